@@ -1,0 +1,84 @@
+"""The devices that gpunbt runs on. Only this package imports CuPy, cuGraph or the compiled kernels."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from gpunbt._errors import DeviceError, GpunbtError, MemoryLimitError
+from gpunbt._options import one_of, whole_number
+from gpunbt.backend._base import Array, Backend, Rows
+from gpunbt.backend._cpu import CpuBackend, thread_limit, usable_cores
+from gpunbt.backend._cuda import CudaBackend, NoGpuError
+
+__all__ = [
+    "CPU",
+    "DEVICES",
+    "Array",
+    "Backend",
+    "Rows",
+    "fallback_note",
+    "holding",
+    "select",
+    "usable_cores",
+    "using",
+]
+
+DEVICES = ("auto", "cpu", "cuda")
+CPU = CpuBackend()
+
+# The outcome of the probe, by process: a CUDA context does not survive fork().
+_probed: dict[int, CudaBackend | DeviceError] = {}
+
+
+def _probe() -> CudaBackend | DeviceError:
+    pid = os.getpid()
+    if pid not in _probed:
+        try:
+            if any(isinstance(outcome, CudaBackend) for outcome in _probed.values()):
+                raise DeviceError("CUDA cannot be used in a forked child; start it with the spawn method")
+            _probed.setdefault(pid, CudaBackend())
+        except DeviceError as error:
+            _probed[pid] = error
+    return _probed[pid]
+
+
+def select(device: str) -> Backend:
+    """The back end of a ``device=`` option."""
+    if one_of("device", device, DEVICES) == "cpu":
+        return CPU
+    outcome = _probe()
+    if isinstance(outcome, Backend):
+        return outcome
+    if device == "auto":
+        return CPU
+    raise DeviceError(f"device 'cuda' is not usable: {outcome}")
+
+
+def fallback_note(device: str) -> tuple[str, ...]:
+    """Why ``auto`` chose the CPU although a GPU is visible; empty otherwise."""
+    if device != "auto" or isinstance(outcome := _probe(), Backend):
+        return ()
+    if isinstance(outcome, NoGpuError) and not os.path.exists("/dev/nvidiactl"):
+        return ()
+    return (f"a GPU is visible but the CPU was used: {outcome}",)
+
+
+def holding(array: Any) -> Backend:
+    """The back end whose memory an array is in."""
+    return select("cuda") if type(array).__module__.partition(".")[0] in ("cupy", "cupyx", "cudf") else CPU
+
+
+@contextlib.contextmanager
+def using(device: str, threads: int | None = None) -> Iterator[Backend]:
+    """The back end for one call, with its thread limit in force and lack of memory raised as our error."""
+    backend = select(device)
+    token = thread_limit.set(thread_limit.get() if threads is None else whole_number("threads", threads, 1, 4096))
+    try:
+        yield backend
+    except MemoryError as error:  # CuPy's OutOfMemoryError is one too, and both name the size
+        if isinstance(error, GpunbtError):
+            raise
+        raise MemoryLimitError(f"out of memory on {backend.name}: {error}") from error
+    finally:
+        thread_limit.reset(token)

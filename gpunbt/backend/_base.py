@@ -1,0 +1,104 @@
+"""What a back end offers: an array namespace, a kernel launcher and free memory."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+from gpunbt._errors import MemoryLimitError
+from gpunbt._options import format_size
+
+#: A NumPy or a CuPy array.
+Array: TypeAlias = Any
+
+
+class Rows(NamedTuple):
+    """Work items that are the rows of a ragged array."""
+
+    size: int
+    work: int
+    teams: dict[str, Array] | None = None  # on a GPU, the rows that each kind of team takes
+
+
+class RunLayout(NamedTuple):
+    """How a device makes percolation runs."""
+
+    kernel: str
+    words: int  # of scratch for each run in flight
+    slots: int  # runs in flight that fill the device
+    items: int  # edges or sites that one slot occupies in a short launch
+    private_sums: bool  # whether two slots must never add to the same sums
+
+
+class Backend(ABC):
+    name: str
+    xp: Any
+    #: Steps that a lone worker makes in a launch short enough for progress and Ctrl-C.
+    serial_steps: int
+    #: The same for the whole device.
+    launch_steps: int
+
+    @abstractmethod
+    def launch(
+        self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
+    ) -> None:
+        """Run a kernel on each item.
+
+        `work` estimates the steps in all, if far more than one an item. `workers` caps the teams that run at
+        once, for a kernel with scratch memory for each.
+        """
+
+    @abstractmethod
+    def rows(self, offsets: Array) -> Rows:
+        """Schedule the rows of a ragged array."""
+
+    @abstractmethod
+    def workers(self) -> int:
+        """How many workers fill the device."""
+
+    @abstractmethod
+    def run_layout(self, nodes: int) -> RunLayout: ...
+
+    @abstractmethod
+    def free_memory(self) -> int: ...
+
+    @abstractmethod
+    def to_host(self, array: Array) -> Array: ...
+
+    @abstractmethod
+    def csr_matrix(self, values: Array, columns: Array, offsets: Array) -> Any:
+        """A square sparse matrix of this device's library."""
+
+    @abstractmethod
+    def describe(self) -> str: ...
+
+    def components(self, n: int, keys: Array) -> Array | None:
+        """A component label for each node from a graph library, or None to use our kernels."""
+        return None
+
+    def core_numbers(self, n: int, keys: Array) -> Array | None:
+        """Each node's core number from a graph library, or None to use our kernels."""
+        return None
+
+    def budget(self, limit: int | None) -> int:
+        """The bytes that a job may allocate: the user's limit, or most of what is free."""
+        return int(0.85 * self.free_memory()) if limit is None else limit
+
+    def require(self, size: float, what: str, limit: int | None = None) -> None:
+        budget = self.budget(limit)
+        if size > budget:
+            raise MemoryLimitError(f"{what} needs {format_size(size)}; the limit is {format_size(budget)}")
+
+    def running_sum(self, counts: Array) -> Array:
+        """The 64-bit offsets of rows with these lengths."""
+        offsets = self.xp.zeros(counts.size + 1, dtype=self.xp.int64)
+        if counts.size:
+            self.xp.cumsum(counts, dtype=self.xp.int64, out=offsets[1:])
+        return offsets
+
+    def slices(self, size: int, work: int) -> Iterator[tuple[int, int]]:
+        """Cut a range of items into short launches."""
+        step = max(size * self.launch_steps // max(work, 1), 1)
+        if step < size:
+            step = max(step, self.workers())
+        for begin in range(0, size, step):
+            yield begin, min(begin + step, size)

@@ -1,0 +1,82 @@
+"""The CPU back end: NumPy, and the kernels compiled into a threaded extension."""
+
+import contextlib
+import os
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpunbt.backend import _native  # type: ignore[attr-defined]
+from gpunbt.backend._base import Array, Backend, Rows, RunLayout
+from gpunbt.backend._signatures import SIGNATURES, check_arguments
+
+#: Below this many steps, waking a second thread costs more than it saves.
+_STEPS_PER_THREAD = 15_000
+_CGROUP = Path("/sys/fs/cgroup")
+
+thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+
+if {name: types.split() for name, types in _native.signatures.items()} != {
+    name: signature.types.split() for name, signature in SIGNATURES.items()
+}:
+    raise ImportError("gpunbt's compiled kernels do not match its Python code; install it again")
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_native.forget_pool)
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    xp = np
+    serial_steps = 30_000_000
+    launch_steps = 100_000_000
+
+    def launch(
+        self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
+    ) -> None:
+        check_arguments(kernel, arguments, np.ndarray)
+        size, work = (items.size, items.work) if isinstance(items, Rows) else (items, max(work, items))
+        threads = min(size, work // _STEPS_PER_THREAD)
+        if threads > 1:
+            threads = min(threads, workers or threads, self.workers())
+        function = getattr(_native, kernel)
+        for begin, end in self.slices(size, work):
+            function(begin, end, threads, arguments)
+
+    def rows(self, offsets: Array) -> Rows:
+        return Rows(offsets.size - 1, int(offsets[-1] - offsets[0]) + 4 * offsets.size)
+
+    def workers(self) -> int:
+        return thread_limit.get() or usable_cores()
+
+    def run_layout(self, nodes: int) -> RunLayout:
+        # A run on a graph too large for the cache waits on memory, and takes several times as long an item.
+        items = 2_000_000 if nodes > 1_000_000 else 6_000_000
+        return RunLayout("percolate_alone", 2 * nodes + 32, self.workers(), items, private_sums=True)
+
+    def free_memory(self) -> int:
+        import psutil
+
+        free = psutil.virtual_memory().available
+        # In a container, the machine's free memory is not ours. File cache counts as used but can be dropped.
+        with contextlib.suppress(OSError, ValueError, KeyError):
+            ceiling = int((_CGROUP / "memory.max").read_text())
+            usage = dict(line.split() for line in (_CGROUP / "memory.stat").read_text().splitlines())
+            free = min(free, ceiling - int(usage["anon"]))
+        return int(free)
+
+    def to_host(self, array: Array) -> Array:
+        return array
+
+    def csr_matrix(self, values: Array, columns: Array, offsets: Array) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, columns, offsets), shape=(offsets.size - 1,) * 2)
+
+    def describe(self) -> str:
+        return f"{self.workers()} threads, {_native.instruction_set()}"
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,114 @@
+"""The CUDA back end: CuPy, and the kernels compiled by NVRTC at first use."""
+
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import DeviceError
+from gpunbt.backend import _cugraph
+from gpunbt.backend._base import Array, Backend, Rows, RunLayout
+from gpunbt.backend._signatures import SIGNATURES, TEAM_WIDTH, check_arguments
+from gpunbt.backend._source import OPTIONS, THREADS_PER_BLOCK, cuda_source, entry_name
+
+#: Rows at least this long go to a warp, and to a block.
+WARP_ROW = 16
+BLOCK_ROW = 1024
+#: Graphs with more nodes get a block for each percolation run, instead of a thread.
+COOPERATIVE_NODES = 20_000
+
+
+class NoGpuError(DeviceError):
+    """There is no GPU to try, as opposed to one that failed."""
+
+
+class CudaBackend(Backend):
+    """The current CUDA device. Making one proves that a kernel runs on it."""
+
+    name = "cuda"
+    serial_steps = 200_000
+    launch_steps = 2_000_000_000
+
+    def __init__(self) -> None:
+        try:
+            import cupy
+        except ImportError as error:
+            raise NoGpuError(f"CuPy cannot be imported ({error}); install the cuda12 or cuda13 extra") from error
+        try:
+            found = cupy.cuda.runtime.getDeviceCount()
+        except RuntimeError as error:
+            raise NoGpuError(f"CUDA finds no GPU ({error})") from error
+        if not found:
+            raise NoGpuError("CUDA finds no GPU")
+        self.xp = cupy
+        self._functions: dict[str, Any] = {}
+        try:
+            self._properties = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
+            self._module = cupy.RawModule(code=cuda_source(), options=OPTIONS)
+            rows = cupy.zeros(3, dtype=cupy.int32)
+            self.launch("row_numbers", 2, cupy.asarray([0, 1, 3], dtype=cupy.int64), rows)
+            works = int(rows.sum()) == 2
+        except Exception as error:  # CuPy's compile, driver and library errors share no base class
+            raise DeviceError(f"the GPU cannot run a kernel ({type(error).__name__}: {error})") from error
+        if not works:
+            raise DeviceError("the GPU gave a wrong answer to a test kernel")
+
+    def launch(
+        self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
+    ) -> None:
+        check_arguments(kernel, arguments, self.xp.ndarray)
+        values = tuple(np.int64(value) if isinstance(value, int) else value for value in arguments)
+        size, work, lists = items if isinstance(items, Rows) else (items, max(work, items), None)
+        for team, rows in (lists or {SIGNATURES[kernel].teams[0]: None}).items():
+            name = entry_name(kernel, team)
+            if name not in self._functions:
+                self._functions[name] = self._module.get_function(name)
+            listed = np.uint64(0) if rows is None else rows  # a null pointer: items are their own numbers
+            for begin, end in self.slices(size if rows is None else rows.size, work):
+                teams = min(end - begin, workers or 2**22)
+                blocks = -(-teams * TEAM_WIDTH[team] // THREADS_PER_BLOCK)
+                span = (np.int64(begin), np.int64(end), np.int64(teams), listed)
+                self._functions[name]((blocks,), (THREADS_PER_BLOCK,), span + values)
+                if work >= self.launch_steps // 16:  # launches queue up; Ctrl-C must not wait behind them all
+                    self.xp.cuda.get_current_stream().synchronize()
+
+    def rows(self, offsets: Array) -> Rows:
+        lengths = offsets[1:] - offsets[:-1]
+        size, work = lengths.size, int(lengths.sum()) + lengths.size
+        if not size or int(lengths.max()) < WARP_ROW:
+            return Rows(size, work)
+        chosen = {
+            "Block": lengths >= BLOCK_ROW,
+            "Warp": (lengths >= WARP_ROW) & (lengths < BLOCK_ROW),
+            "Solo": lengths < WARP_ROW,
+        }
+        return Rows(size, work, {team: self.xp.flatnonzero(m).astype(np.int32) for team, m in chosen.items()})
+
+    def workers(self) -> int:
+        return 32 * self._properties["multiProcessorCount"]
+
+    def run_layout(self, nodes: int) -> RunLayout:
+        processors = self._properties["multiProcessorCount"]
+        if nodes > COOPERATIVE_NODES:
+            return RunLayout("percolate_together", 4 * nodes + 32, 8 * processors, 1_000_000, private_sums=False)
+        return RunLayout("percolate_alone", 2 * nodes + 32, 1024 * processors, 20_000, private_sums=False)
+
+    def free_memory(self) -> int:
+        return self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+
+    def to_host(self, array: Array) -> Array:
+        return self.xp.asnumpy(array)
+
+    def csr_matrix(self, values: Array, columns: Array, offsets: Array) -> Any:
+        import cupyx.scipy.sparse
+
+        return cupyx.scipy.sparse.csr_matrix((values, columns, offsets), shape=(offsets.size - 1,) * 2)
+
+    def components(self, n: int, keys: Array) -> Array | None:
+        return _cugraph.components(self.xp, n, keys)
+
+    def core_numbers(self, n: int, keys: Array) -> Array | None:
+        return _cugraph.core_numbers(self.xp, n, keys)
+
+    def describe(self) -> str:
+        gpu = self._properties
+        return f"{gpu['name'].decode()}, sm_{gpu['major']}{gpu['minor']}, {gpu['totalGlobalMem'] / 1e9:.0f} GB"

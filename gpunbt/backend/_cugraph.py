@@ -1,0 +1,63 @@
+"""Components and core numbers from pylibcugraph, when it is installed."""
+
+from typing import Any
+
+from gpunbt.backend._base import Array
+
+
+def components(xp: Any, n: int, keys: Array) -> Array | None:
+    if not keys.size or (pylibcugraph := _library()) is None:
+        return None
+    handle, graph = _graph(pylibcugraph, xp, n, keys)
+    found = pylibcugraph.weakly_connected_components(
+        resource_handle=handle,
+        graph=graph,
+        offsets=None,
+        indices=None,
+        weights=None,
+        labels=None,
+        do_expensive_check=False,
+    )
+    return _by_node(xp, n, *found)
+
+
+def core_numbers(xp: Any, n: int, keys: Array) -> Array | None:
+    if not keys.size or (pylibcugraph := _library()) is None:
+        return None
+    handle, graph = _graph(pylibcugraph, xp, n, keys)
+    # Both directions are stored, so "bidirectional" would count every edge twice.
+    found = pylibcugraph.core_number(
+        resource_handle=handle, graph=graph, degree_type="outgoing", do_expensive_check=False
+    )
+    return _by_node(xp, n, *found)
+
+
+def _library() -> Any:
+    try:
+        import pylibcugraph
+    except ImportError:
+        return None
+    return pylibcugraph
+
+
+def _graph(pylibcugraph: Any, xp: Any, n: int, keys: Array) -> tuple[Any, Any]:
+    low, high = (keys >> 31).astype(xp.int32), (keys & 0x7FFFFFFF).astype(xp.int32)
+    tails, heads, nodes = xp.concatenate((low, high)), xp.concatenate((high, low)), xp.arange(n, dtype=xp.int32)
+    xp.cuda.get_current_stream().synchronize()  # cuGraph reads these on a stream of its own
+    handle = pylibcugraph.ResourceHandle()
+    graph = pylibcugraph.SGGraph(
+        resource_handle=handle,
+        graph_properties=pylibcugraph.GraphProperties(is_symmetric=True, is_multigraph=False),
+        src_or_offset_array=tails,
+        dst_or_index_array=heads,
+        renumber=False,
+        input_array_format="COO",
+        vertices_array=nodes,
+    )
+    return handle, graph
+
+
+def _by_node(xp: Any, n: int, vertices: Array, values: Array) -> Array:
+    ordered = xp.zeros(n, dtype=xp.int32)
+    ordered[vertices] = values
+    return ordered

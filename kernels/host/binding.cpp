@@ -1,0 +1,145 @@
+// The CPU back end: each kernel as a threaded loop over work items, compiled for three instruction sets.
+// It trusts its arguments; gpunbt/backend/_signatures.py checks them first.
+
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/string.h>
+
+#include <algorithm>
+#include <atomic>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include "pool.h"
+// clang-format off
+#include "../prelude.cuh"
+#include "../adjacency.cuh"
+#include "../union_find.cuh"
+#include "../cores.cuh"
+#include "../vectors.cuh"
+#include "../row_products.cuh"
+#include "../triangles.cuh"
+#include "../cycle_trie.cuh"
+#include "../matrices.cuh"
+#include "../permutation.cuh"
+#include "../newman_ziff.cuh"
+#include "../cooperative.cuh"
+// clang-format on
+
+namespace nb = nanobind;
+
+namespace {
+
+// Never freed: helpers outlive the interpreter, and a forked child has none of them, so it takes a new pool.
+Pool* pool = new Pool;
+
+enum Isa { BASELINE, AVX2, AVX512 };
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+#define TARGET(features) __attribute__((target(features), flatten))
+Isa best_isa() {
+  __builtin_cpu_init();
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("bmi2")) return BASELINE;
+  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+                    __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
+  return wide ? AVX512 : AVX2;
+}
+#else
+#define TARGET(features)
+Isa best_isa() { return BASELINE; }
+#endif
+
+Isa isa = best_isa();
+
+template <class T> T unpack(nb::handle value) {
+  if constexpr (std::is_pointer_v<T>) {
+    Py_buffer view;  // the caller's tuple keeps the array alive
+    if (PyObject_GetBuffer(value.ptr(), &view, PyBUF_SIMPLE) != 0) throw nb::python_error();
+    void* data = view.buf;
+    PyBuffer_Release(&view);
+    return static_cast<T>(data);
+  } else {
+    return nb::cast<T>(value);
+  }
+}
+
+// A parameter's type, as the table of signatures writes it.
+template <class T> std::string type_name() {
+  using Pointee = std::remove_pointer_t<T>;
+  using Plain = std::remove_const_t<Pointee>;
+  const std::string name = std::is_same_v<Plain, f64> ? "f64" : std::is_same_v<Plain, i64> ? "i64" : std::is_same_v<Plain, i32> ? "i32" : "?";
+  return name + (!std::is_pointer_v<T> ? " " : std::is_const_v<Pointee> ? "* " : "*! ");
+}
+
+template <auto kernel> struct Launcher;
+
+template <class... Args, void (*kernel)(Solo, i64, Args...)> struct Launcher<kernel> {
+  static HD void loop(Solo team, i64 begin, i64 end, Args... args) {
+    for (i64 i = begin; i < end; ++i) kernel(team, i, args...);
+  }
+  static void baseline(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
+  TARGET("avx2,fma,bmi2") static void avx2(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
+  TARGET("avx2,fma,bmi2,avx512f,avx512vl,avx512dq,avx512bw")
+  static void avx512(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
+
+  static void run(i64 begin, i64 end, int threads, Args... args) {
+    const auto body = isa == AVX512 ? avx512 : isa == AVX2 ? avx2 : baseline;
+    nb::gil_scoped_release unlocked;
+    if (threads <= 1) return body(Solo{0}, begin, end, args...);
+    const i64 grain = std::max<i64>(1, (end - begin) / (32 * threads));
+    std::atomic<i64> next{begin};
+    pool->run(threads, [&](int worker) {
+      for (i64 at; (at = next.fetch_add(grain)) < end;) body(Solo{worker}, at, std::min(at + grain, end), args...);
+    });
+  }
+
+  template <size_t... I> static void call(i64 begin, i64 end, int threads, nb::tuple args, std::index_sequence<I...>) {
+    run(begin, end, threads, unpack<Args>(args[I])...);
+  }
+
+  static void bind(nb::module_& module, nb::dict& signatures, const char* name) {
+    module.def(name, [](i64 begin, i64 end, int threads, nb::tuple args) {
+      call(begin, end, threads, args, std::index_sequence_for<Args...>{});
+    });
+    signatures[name] = (type_name<Args>() + ...);
+  }
+};
+
+}  // namespace
+
+NB_MODULE(_native, module) {
+  nb::dict signatures;
+#define BIND(name) Launcher<&name<Solo>>::bind(module, signatures, #name)
+  BIND(mark_ids);
+  BIND(pack_pairs);
+  BIND(renumber_edges);
+  BIND(transpose_keys);
+  BIND(key_starts);
+  BIND(fill_rows);
+  BIND(row_numbers);
+  BIND(join_edges);
+  BIND(name_components);
+  BIND(peel_leaves);
+  BIND(dot_rows);
+  BIND(update_last_row);
+  BIND(combine_rows);
+  BIND(sum_rows);
+  BIND(ihara_bass_product);
+  BIND(count_triangles);
+  BIND(list_triangles);
+  BIND(stored_triangle_product);
+  BIND(streamed_triangle_product);
+  BIND(search_cycles);
+  BIND(link_states);
+  BIND(trie_product);
+  BIND(count_extensions);
+  BIND(extend_paths);
+  BIND(fill_reduced_row);
+  BIND(occupation_order);
+  BIND(percolate_alone);
+  BIND(percolate_together);
+  module.attr("signatures") = signatures;
+  module.def("forget_pool", [] { pool = new Pool; });
+  module.def("instruction_set", [] { return isa == AVX512 ? "AVX-512" : isa == AVX2 ? "AVX2" : "baseline"; });
+  module.def("limit_instruction_set", [](int level) { isa = std::min(best_isa(), static_cast<Isa>(level)); });
+}

@@ -1,0 +1,76 @@
+// The order in which a run occupies its edges or sites: a keyed permutation of [0, size), computed on demand.
+//
+// It is a Feistel network on pairs (high, low), with low < 2^bits and high < ⌈size / 2^bits⌉, and cycle
+// walking for the few values past the end (Black and Rogaway's construction for arbitrary domains). It
+// depends on (seed, run) alone, takes no memory for each edge, and its rounds vectorise.
+
+constexpr u64 GOLDEN = 0x9e3779b97f4a7c15ull;
+
+// The SplitMix64 finaliser.
+HD u64 mix64(u64 z) {
+  z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ull;
+  z = (z ^ z >> 27) * 0x94d049bb133111ebull;
+  return z ^ z >> 31;
+}
+
+struct Permutation {
+  u64 key;
+  u32 size, bits, highs, rounds;
+
+  HD Permutation(i64 seed, i64 run, i64 n) : key(mix64(mix64((u64)seed + GOLDEN) + (u64)run * GOLDEN)), size((u32)n) {
+    for (bits = 1; 1ull << 2 * bits < size;) ++bits;
+    highs = greater((size + (1u << bits) - 1) >> bits, 2u);
+    rounds = size < 64 ? 16 : size < 4096 ? 6 : 3;  // narrow halves mix slowly
+  }
+
+  // 16 well-mixed bits.
+  static HD u32 hash(u32 value, u32 round_key) {
+    u32 h = (value ^ round_key) * 0x9e3779b1u;
+    h = (h ^ h >> 15) * 0x85ebca6bu;
+    return h >> 16;
+  }
+
+  HD u32 feistel(u32 x, u64 round_key) const {
+    u32 low = x & ((1u << bits) - 1);
+    u32 high = (x >> bits) + (hash(low, (u32)round_key) * highs >> 16);
+    high = lesser(high, high - highs);  // mod highs, as the difference wraps when high is in range
+    low ^= hash(high, (u32)(round_key >> 32)) >> (16 - bits);
+    return high << bits | low;
+  }
+
+  HD u64 round_key(u32 round) const { return mix64(key + round * GOLDEN); }
+
+  // Feistel rounds can all be even permutations, so one bit of the key swaps 0 and 1.
+  HD u32 swap_first(u32 x) const { return x ^ (x < 2 ? (u32)key & 1 : 0); }
+
+  // Applies the network until the value is in range.
+  HD u32 operator()(u32 x) const {
+    do {
+      x = swap_first(x);
+      for (u32 round = 0; round < rounds; ++round) x = feistel(x, round_key(round));
+    } while (x >= size);
+    return x;
+  }
+
+  // out[k] = (*this)(start + k) for k < count, round by round. The last entries of `out` are padding.
+  template <int TILE> HD void fill(u32 start, int count, u32 (&out)[TILE]) const {
+    const int padded = TILE < 16 ? TILE : (count + 15) & ~15;
+    for (int k = 0; k < padded; ++k) out[k] = swap_first(start + k);
+    for (u32 round = 0; round < rounds; ++round) {
+      const u64 this_key = round_key(round);
+      for (int k = 0; k < padded; ++k) out[k] = feistel(out[k], this_key);
+    }
+    u32 highest = 0;
+    for (int k = 0; k < padded; ++k) highest = greater(highest, out[k]);
+    if (highest < size) return;
+    for (int k = 0; k < count; ++k)
+      if (out[k] >= size) out[k] = (*this)(out[k]);
+  }
+};
+
+// The whole order of each run, for checks of the permutation itself.
+KERNEL occupation_order(Team, i64 run, i64 seed, i64 size,
+                        i32* order) {  // [runs, size]
+  const Permutation permutation(seed, run, size);
+  for (u32 m = 0; m < size; ++m) order[run * size + m] = (i32)permutation(m);
+}

@@ -1,0 +1,154 @@
+// What every kernel is written in: number types, integer atomics and teams.
+//
+// A kernel is a function of a team and a work-item index. The team's lanes share the item: one lane on the
+// CPU; a thread, a warp or a block on the GPU. team.worker numbers the teams that run at once, and indexes
+// their scratch memory. No kernel file includes another: CuPy's cache ignores headers, so the files are
+// joined into one string, and host/binding.cpp includes them in the same order.
+
+typedef int i32;
+typedef unsigned int u32;
+typedef long long i64;
+typedef unsigned long long u64;
+typedef double f64;
+
+#ifdef __CUDACC__
+
+#define HD __device__ __forceinline__
+#define SIMD_SUM(variable)
+constexpr bool ON_GPU = true;
+
+HD i32 atomic_add(i32* at, i32 value) { return atomicAdd(at, value); }
+HD i32 atomic_cas(i32* at, i32 expected, i32 value) { return atomicCAS(at, expected, value); }
+HD i32 load_shared(const i32* at) { return *(const volatile i32*)at; }
+HD void store_shared(i32* at, i32 value) { *(volatile i32*)at = value; }
+HD void fence() { __threadfence(); }
+HD void accumulate(i64* at, i64 value) { atomicAdd((u64*)at, (u64)value); }
+HD void prefetch(const void*) {}
+
+#else
+
+#ifdef __GNUC__
+#define HD inline __attribute__((always_inline))
+#define PRAGMA(text) _Pragma(#text)
+#define SIMD_SUM(variable) PRAGMA(omp simd reduction(+ : variable))
+HD void prefetch(const void* at) { __builtin_prefetch(at); }
+#else
+#define HD inline
+#define SIMD_SUM(variable)
+HD void prefetch(const void*) {}
+#endif
+constexpr bool ON_GPU = false;
+
+HD std::atomic<i32>& as_atomic(const i32* at) { return *reinterpret_cast<std::atomic<i32>*>(const_cast<i32*>(at)); }
+HD i32 atomic_add(i32* at, i32 value) { return as_atomic(at).fetch_add(value); }
+HD i32 atomic_cas(i32* at, i32 expected, i32 value) {
+  as_atomic(at).compare_exchange_strong(expected, value);
+  return expected;
+}
+HD i32 load_shared(const i32* at) { return as_atomic(at).load(std::memory_order_relaxed); }
+HD void store_shared(i32* at, i32 value) { as_atomic(at).store(value, std::memory_order_relaxed); }
+HD void fence() {}  // atomic_add already orders the accesses around it
+HD void accumulate(i64* at, i64 value) { *at += value; }  // CPU workers never share an accumulator
+
+#endif
+
+#define KERNEL template <class Team> HD void
+
+template <class T> HD T lesser(T a, T b) { return a < b ? a : b; }
+template <class T> HD T greater(T a, T b) { return a < b ? b : a; }
+
+// The first position in sorted[lo, hi) whose value is not below `value`.
+template <class T> HD i64 lower_bound(const T* sorted, i64 lo, i64 hi, T value) {
+  while (lo < hi) {
+    const i64 middle = (lo + hi) >> 1;
+    if (sorted[middle] < value) lo = middle + 1;
+    else hi = middle;
+  }
+  return lo;
+}
+
+// The position of `value` in sorted[lo, hi), or -1.
+HD i64 position_of(const i32* sorted, i64 lo, i64 hi, i32 value) {
+  const i64 at = lower_bound(sorted, lo, hi, value);
+  return at < hi && sorted[at] == value ? at : -1;
+}
+
+// An edge is one key, low node first, so that sorting keys sorts edges.
+HD i64 pack(i64 first, i64 second) { return first << 31 | second; }
+HD i32 first_of(i64 key) { return (i32)(key >> 31); }
+HD i32 second_of(i64 key) { return (i32)(key & 0x7fffffff); }
+
+// Reductions give every lane the result, and add in a fixed order, so no sum depends on scheduling.
+struct Solo {
+  static constexpr int width = 1;
+  i64 worker;
+  HD int lane() const { return 0; }
+  HD void sync() const {}
+  template <class T> HD T sum(T value) const { return value; }
+  HD i32 max(i32 value) const { return value; }
+  // How many lower lanes raise the flag; `total` counts all that do.
+  HD int rank(bool flag, int& total) const {
+    total = flag;
+    return 0;
+  }
+};
+
+#ifdef __CUDACC__
+
+struct Warp {
+  static constexpr int width = 32;
+  static constexpr u32 ALL = 0xffffffffu;
+  i64 worker;
+  HD int lane() const { return threadIdx.x % width; }
+  HD void sync() const { __syncwarp(); }
+  template <class T> HD T sum(T value) const {
+    for (int step = 16; step > 0; step >>= 1) value += __shfl_xor_sync(ALL, value, step);
+    return value;
+  }
+  HD i32 max(i32 value) const {
+    for (int step = 16; step > 0; step >>= 1) value = greater(value, __shfl_xor_sync(ALL, value, step));
+    return value;
+  }
+  HD int rank(bool flag, int& total) const {
+    const u32 raised = __ballot_sync(ALL, flag);
+    total = __popc(raised);
+    return __popc(raised & ((1u << lane()) - 1));
+  }
+};
+
+struct Block {
+  static constexpr int width = 256;
+  static constexpr int warps = width / Warp::width;
+  i64 worker;
+  HD int lane() const { return threadIdx.x; }
+  HD void sync() const { __syncthreads(); }
+  // Publishes each warp's value to the whole block.
+  template <class T> HD const T* exchange(T value) const {
+    __shared__ T of_warp[warps];
+    sync();
+    if (lane() % Warp::width == 0) of_warp[lane() / Warp::width] = value;
+    sync();
+    return of_warp;
+  }
+  template <class T> HD T sum(T value) const {
+    const T* of_warp = exchange(Warp{}.sum(value));
+    value = 0;
+    for (int w = 0; w < warps; ++w) value += of_warp[w];
+    return value;
+  }
+  HD i32 max(i32 value) const {
+    const i32* of_warp = exchange(Warp{}.max(value));
+    for (int w = 0; w < warps; ++w) value = greater(value, of_warp[w]);
+    return value;
+  }
+};
+
+// The body of every __global__ function: `teams` teams stride over items [begin, end), or over those
+// positions of the list `items` when there is one.
+template <class Team, class Body> HD void for_each_item(i64 begin, i64 end, i64 teams, const i32* items, Body body) {
+  const i64 worker = ((i64)blockIdx.x * blockDim.x + threadIdx.x) / Team::width;
+  if (worker >= teams) return;
+  for (i64 at = begin + worker; at < end; at += teams) body(Team{worker}, items ? (i64)items[at] : at);
+}
+
+#endif
