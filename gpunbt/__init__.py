@@ -1,0 +1,3 @@
+from gpunbt.graph import *
+from gpunbt.spectral import *
+from gpunbt.percolation import *

@@ -7,8 +7,8 @@ from typing import Any
 
 from gpunbt._errors import DeviceError, GpunbtError, MemoryLimitError
 from gpunbt._options import one_of, whole_number
-from gpunbt.backend._base import Array, Backend, Rows
-from gpunbt.backend._cpu import CpuBackend, thread_limit, usable_cores
+from gpunbt.backend._base import Array, Backend, Rows, RunLayout
+from gpunbt.backend._cpu import CpuBackend, thread_limit, usable_cores, worker_threads
 from gpunbt.backend._cuda import CudaBackend, NoGpuError
 
 __all__ = [
@@ -17,11 +17,13 @@ __all__ = [
     "Array",
     "Backend",
     "Rows",
+    "RunLayout",
     "fallback_note",
     "holding",
     "select",
     "usable_cores",
     "using",
+    "worker_threads",
 ]
 
 DEVICES = ("auto", "cpu", "cuda")

@@ -83,10 +83,12 @@ class Backend(ABC):
         """The bytes that a job may allocate: the user's limit, or most of what is free."""
         return int(0.85 * self.free_memory()) if limit is None else limit
 
-    def require(self, size: float, what: str, limit: int | None = None) -> None:
+    def require(self, size: float, what: str, limit: int | None = None) -> int:
+        """Refuse a job that exceeds the budget, and return the budget."""
         budget = self.budget(limit)
         if size > budget:
             raise MemoryLimitError(f"{what} needs {format_size(size)}; the limit is {format_size(budget)}")
+        return budget
 
     def running_sum(self, counts: Array) -> Array:
         """The 64-bit offsets of rows with these lengths."""

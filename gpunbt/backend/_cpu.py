@@ -72,6 +72,8 @@ class CpuBackend(Backend):
     def csr_matrix(self, values: Array, columns: Array, offsets: Array) -> Any:
         from scipy.sparse import csr_array
 
+        if columns.size < 2**31:  # or SciPy would widen the columns to match
+            offsets = offsets.astype(np.int32)
         return csr_array((values, columns, offsets), shape=(offsets.size - 1,) * 2)
 
     def describe(self) -> str:
@@ -80,3 +82,12 @@ class CpuBackend(Backend):
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def worker_threads() -> int:
+    """The kernel threads for one task on a Dask worker: as many as Dask allows OpenMP there, normally one.
+
+    Dask runs a task for each core that it was given, so more would oversubscribe the machine.
+    """
+    allowed = os.environ.get("OMP_NUM_THREADS", "1")
+    return min(int(allowed), usable_cores()) or 1 if allowed.isdigit() else 1

@@ -101,7 +101,9 @@ class CudaBackend(Backend):
     def csr_matrix(self, values: Array, columns: Array, offsets: Array) -> Any:
         import cupyx.scipy.sparse
 
-        return cupyx.scipy.sparse.csr_matrix((values, columns, offsets), shape=(offsets.size - 1,) * 2)
+        index = np.int32 if columns.size < 2**31 else np.int64
+        parts = (values, columns.astype(index, copy=False), offsets.astype(index, copy=False))
+        return cupyx.scipy.sparse.csr_matrix(parts, shape=(offsets.size - 1,) * 2)
 
     def components(self, n: int, keys: Array) -> Array | None:
         return _cugraph.components(self.xp, n, keys)

@@ -1,0 +1,22 @@
+"""The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
+
+from gpunbt.graph._graph import Graph
+from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
+from gpunbt.graph._specs import format_spec, is_spec, parse_spec
+from gpunbt.graph._topology import Topology
+from gpunbt.graph._triangles import BYTES_PER_TRIANGLE, Triangles
+
+__all__ = [
+    "BYTES_PER_TRIANGLE",
+    "Graph",
+    "Topology",
+    "Triangles",
+    "as_graph",
+    "build",
+    "format_spec",
+    "generate",
+    "is_spec",
+    "load_table",
+    "parse_spec",
+    "read_graph",
+]

@@ -1,0 +1,57 @@
+"""From raw pairs of ids to a simple graph: compact the ids, drop loops and duplicates."""
+
+import numpy as np
+
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt.backend import Array, Backend
+from gpunbt.graph._topology import Topology
+
+#: Nodes and the two directions of each edge are numbered in 32 bits.
+MAX_NODES = 2**31 - 64
+MAX_EDGES = 2**30 - 64
+
+
+def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Array | None, list[str]]:
+    """The graph, the id of each of its nodes, and a note on what was dropped.
+
+    With `n`, the pairs are already node numbers below it, and no ids are returned.
+    """
+    xp = backend.xp
+    pairs = xp.ascontiguousarray(xp.asarray(pairs), dtype=np.int64)
+    count, ids, lowest = pairs.shape[0], None, 0
+    if n is None:
+        lowest = int(pairs.min())
+        span = int(pairs.max()) - lowest + 1
+        if span <= 8 * count + 1024:
+            used = xp.zeros(span, dtype=np.int32)
+            backend.launch("mark_ids", 2 * count, pairs, lowest, used)
+            ids, node = xp.flatnonzero(used) + lowest, xp.cumsum(used, dtype=np.int32) - 1
+        else:
+            ids, pairs = xp.unique(pairs.ravel(), return_inverse=True)
+            lowest, node = 0, xp.arange(ids.size, dtype=np.int32)
+        n = int(ids.size)
+    else:
+        node = xp.arange(min(n, MAX_NODES), dtype=np.int32)
+    if n > MAX_NODES:
+        raise InputError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,}")
+
+    keys = xp.empty(count, dtype=np.int64)
+    backend.launch("pack_pairs", count, pairs, lowest, node, keys, work=4 * count)
+    if not bool((keys[1:] >= keys[:-1]).all()):
+        keys.sort()
+    loops = int(xp.count_nonzero(keys < 0))
+    keys = keys[loops:]
+    duplicates = int(xp.count_nonzero(keys[1:] == keys[:-1]))
+    keys >>= 1  # forget which end came first
+    is_new = xp.ones(keys.size, dtype=np.bool_)
+    is_new[1:] = keys[1:] != keys[:-1]
+    repeats = keys.size - int(xp.count_nonzero(is_new))
+    if repeats:
+        keys = keys[is_new]
+    if keys.size > MAX_EDGES:
+        raise InputError(f"the graph has {keys.size:,} edges; the limit is {MAX_EDGES:,}")
+
+    dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
+    parts = [counted(number, what) for what, number in dropped.items() if number]
+    return Topology(backend, n, keys), ids, ["dropped " + ", ".join(parts)] if parts else []

@@ -1,0 +1,95 @@
+"""The Graph type."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpunbt._errors import InputError
+from gpunbt._lazy import lazy
+from gpunbt._options import counted
+from gpunbt.backend import CPU, Array, Backend, holding
+from gpunbt.graph._topology import NODE_BITS, Topology
+
+
+class Graph:
+    """A simple undirected graph that keeps the user's node labels.
+
+    Make one with `read_graph`, `as_graph` or `generate`. It never changes, and it remembers the structure
+    that it has worked out, so reuse it across calls.
+
+    Attributes
+    ----------
+    n_nodes, n_edges : int
+    labels : numpy.ndarray
+        The label of each node.
+    edges : numpy.ndarray
+        Shape (n_edges, 2): the two ends of each edge, as positions in `labels`.
+    notes : tuple of str
+        What was ignored or dropped on the way from the input.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> g = gpunbt.as_graph([("a", "b"), ("b", "a"), ("b", "c"), ("x", "y")])
+    >>> g, g.notes
+    (Graph(5 nodes, 3 edges), ('dropped 1 reverse duplicate',))
+    >>> g.largest_component().labels.tolist()
+    ['a', 'b', 'c']
+    """
+
+    def __init__(self, topology: Topology, labels: Array = None, notes: Iterable[str] = ()) -> None:
+        if not isinstance(topology, Topology):
+            raise InputError("make a Graph with gpunbt.as_graph, gpunbt.read_graph or gpunbt.generate")
+        self._home = topology
+        self._copies = {topology.backend.name: topology}
+        self._labels = np.arange(topology.n) if labels is None else labels
+        self.notes = tuple(notes)
+
+    @property
+    def n_nodes(self) -> int:
+        return self._home.n
+
+    @property
+    def n_edges(self) -> int:
+        return self._home.n_edges
+
+    @lazy
+    def labels(self) -> NDArray[Any]:
+        labels = holding(self._labels).to_host(self._labels).view()
+        labels.flags.writeable = False
+        return labels
+
+    @property
+    def edges(self) -> NDArray[np.int64]:
+        keys = self._on(CPU).keys
+        return np.column_stack((keys >> NODE_BITS, keys & (2**NODE_BITS - 1)))
+
+    def largest_component(self) -> "Graph":
+        """The component with most nodes. A tie goes to more edges, then to the earliest node."""
+        keep = self._home.largest_component()
+        part = self._home.subgraph(keep)
+        if part is self._home:
+            return self
+        on_host = holding(self._labels) is CPU
+        labels = self._labels[self._home.backend.to_host(keep) if on_host else keep]
+        outside = f"{counted(self.n_nodes - part.n, 'node')} and {counted(self.n_edges - part.n_edges, 'edge')}"
+        return Graph(part, labels, (*self.notes, f"using the largest component; {outside} lie outside it"))
+
+    def _on(self, backend: Backend) -> Topology:
+        """The graph in a device's memory. It is copied there once."""
+        if backend.name not in self._copies:
+            keys = backend.xp.asarray(self._home.backend.to_host(self._home.keys))
+            self._copies.setdefault(backend.name, Topology(backend, self.n_nodes, keys))
+        return self._copies[backend.name]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._on(CPU).keys, self.labels, self.notes)
+
+    def __repr__(self) -> str:
+        return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, 'edge')})"
+
+
+def _restore(keys: Array, labels: Array, notes: tuple[str, ...]) -> Graph:
+    return Graph(Topology(CPU, len(labels), keys), labels, notes)

@@ -1,0 +1,139 @@
+"""The three ways to get a Graph: from a file, from an object, from a model."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from gpunbt._errors import InputError
+from gpunbt.backend import Backend, holding, using
+from gpunbt.graph._adapters import adapt
+from gpunbt.graph._clean import clean
+from gpunbt.graph._graph import Graph
+from gpunbt.graph._specs import from_model, from_spec, is_spec
+from gpunbt.io import EdgeTable, ReadOptions, read_table
+
+
+def read_graph(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    header: bool | None = None,
+    bipartite: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    member: str | None = None,
+    device: str = "auto",
+) -> Graph:
+    """Read a graph file. Its content decides the format, and each option overrides one guess.
+
+    Parameters
+    ----------
+    path : str or path
+        A file, compressed or not; ``"-"`` for standard input; ``"konect:NAME"``; or a generator such as
+        ``"forest-fire:n=5000,q=0.01,seed=1"``.
+    format : str, optional
+        One of edgelist, matrix, mtx, gml, graphml, gexf, pajek, metis, dimacs, parquet, npz.
+    columns : pair of str or int, optional
+        The two columns that hold the nodes, by name or by position counted from 1.
+    header : bool, optional
+        Whether the first row of a table names its columns.
+    bipartite : bool, optional
+        Whether the two columns number different sets of nodes.
+    delimiter : str, optional
+        One character, ``"tab"`` or ``"space"``.
+    encoding : str, optional
+        The encoding of a text file.
+    member : str, optional
+        The file to read inside an archive.
+    device : {"auto", "cpu", "cuda"}
+        Where the graph is cleaned and kept.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, cut short, ambiguous or has no edges.
+
+    Examples
+    --------
+    >>> import gpunbt, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "friends.csv")
+    ...     _ = path.write_text("source,target\\nAda,Grace\\nGrace,Emmy\\n")
+    ...     gpunbt.read_graph(path)
+    Graph(3 nodes, 2 edges)
+    """
+    options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
+    with using(device) as backend:
+        return build(load_table(path, options), backend)
+
+
+def as_graph(data: Any, *, device: str = "auto") -> Graph:
+    """Make a Graph from whatever holds a network.
+
+    Parameters
+    ----------
+    data
+        A `Graph`; a path or a generator's name; an (E, 2) NumPy or CuPy array; pairs of labels; a SciPy or
+        CuPy sparse matrix (a rectangular one is bipartite); a pandas, Arrow or cuDF table of edges; or a
+        NetworkX, igraph or cuGraph graph.
+    device : {"auto", "cpu", "cuda"}
+        Where the graph is cleaned and kept.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> gpunbt.as_graph([(7, 400_000_000), (7, 7)]).labels.tolist()
+    [7, 400000000]
+    """
+    with using(device) as backend:
+        if isinstance(data, Graph):
+            return data
+        is_name = isinstance(data, str | os.PathLike)
+        return build(load_table(data, ReadOptions()) if is_name else adapt(data), backend)
+
+
+def generate(model: str, *, device: str = "auto", **parameters: Any) -> Graph:
+    """Generate a graph. Every model also takes ``seed``, which is 0 by default.
+
+    Parameters
+    ----------
+    model : str
+        ``forest-fire`` (n, q), ``ring`` (n), ``triangle-ring`` (n), ``barabasi-albert`` (n, m),
+        ``erdos-renyi`` (n, and p or m), ``watts-strogatz`` (n, k, p) or ``square-lattice`` (side, periodic).
+    device : {"auto", "cpu", "cuda"}
+        Where the graph is kept.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> gpunbt.generate("barabasi-albert", n=50, m=2, seed=1)
+    Graph(50 nodes, 96 edges)
+    """
+    with using(device) as backend:
+        return build(from_model(model, parameters), backend)
+
+
+def load_table(name: str | os.PathLike[str], options: ReadOptions) -> EdgeTable:
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"expected a path, got a {type(name).__name__}; as_graph takes objects")
+    if not is_spec(name):
+        return read_table(name, options)
+    if options != ReadOptions():
+        raise InputError(f"{name} is a generated graph, so options for reading files do not apply")
+    return from_spec(str(name))
+
+
+def build(table: EdgeTable, backend: Backend) -> Graph:
+    pairs, labels = table.pairs, table.labels
+    prefix = f"{table.source}: " if table.source else ""
+    if not len(pairs):
+        raise InputError(f"{prefix}the graph has no edges")
+    if holding(pairs) is not backend:
+        pairs = holding(pairs).to_host(pairs)
+    if labels is not None and holding(labels) is not backend:
+        labels = holding(labels).to_host(labels)
+    topology, ids, notes = clean(backend, pairs, None if labels is None else len(labels))
+    if not topology.n_edges:
+        raise InputError(f"{prefix}the graph has no edges other than self-loops")
+    return Graph(topology, labels if ids is None else ids, [*table.notes, *notes])

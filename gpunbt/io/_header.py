@@ -1,0 +1,134 @@
+"""Where the edges of a text table begin: past any title, and past a header."""
+
+import re
+from typing import NamedTuple
+
+from gpunbt._errors import InputError
+from gpunbt.io._columns import is_attribute, sounds_like_nodes, source_and_target, twin_names
+from gpunbt.io._options import WHITESPACE
+from gpunbt.io._rows import Dialect, Row
+from gpunbt.io._text import is_number, shown
+
+_MAX_TITLE_ROWS = 10
+
+
+class Heading(NamedTuple):
+    #: How many rows of the sample are titles or the header.
+    rows: int
+    names: list[str]
+    notes: list[str]
+
+
+def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | None) -> Heading:
+    if header is False:
+        return Heading(0, [], [])
+    at = _header_row(text, dialect, sample)
+    if at is None:
+        at = next((k for k, row in enumerate(sample[:_MAX_TITLE_ROWS]) if not _is_title(row)), 0)
+        if not header:
+            verdict = _judge_first_row(text, dialect, sample[at:])
+            if verdict != "header":
+                doubt = f"line {sample[0].line} was read as an edge; if it is a header, use --header"
+                return Heading(0, [], [doubt] * (verdict == "doubtful"))
+    names, body = sample[at].cells, sample[at + 1 :]
+    if body and all(len(row.cells) == len(names) + 1 for row in body) and _numbers_rows(body):
+        names = ["", *names]  # R's write.table leaves the column of row names unnamed
+    is_title = bool(body) and len(names) != len(body[0].cells) and source_and_target(names) is None
+    titles = sample[: at + is_title]
+    notes = [f"line {row.line} skipped as a title: {shown(' '.join(row.cells).strip())}" for row in titles]
+    return Heading(at + 1, [] if is_title else names, notes)
+
+
+def _is_title(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    return len(filled) == 1 and not is_number(filled[0])
+
+
+def _numbers_rows(rows: list[Row]) -> bool:
+    return len({row.cells[0] for row in rows}) == len(rows) and all(row.cells[0].isdigit() for row in rows)
+
+
+def _numeric_cells(row: Row) -> int:
+    return sum(map(is_number, row.cells[:12]))
+
+
+def _header_row(text: str, dialect: Dialect, sample: list[Row]) -> int | None:
+    """The row that names a source and a target, or else the last row of words above rows of numbers."""
+    head = sample[: _MAX_TITLE_ROWS + 1]
+    for at, row in reversed(list(enumerate(head))):
+        pair, body = source_and_target(row.cells), sample[at + 1 :]
+        if pair is None or any(_numeric_cells(above) > 1 and len(above.cells) == len(row.cells) for above in head[:at]):
+            continue
+        if any(above.cells == row.cells for above in head[:at]):
+            continue
+        if dialect.delimiter == WHITESPACE and body and len(row.cells) > len(body[0].cells) + 1:
+            continue  # a sentence that happens to say "from" and "to"
+        if not any(_recurs(text, dialect, row, row.cells[k]) for k in pair):
+            return at
+        if at == 0:
+            raise InputError(
+                f"line {row.line} looks like a header, but its names are nodes further down; "
+                "settle it with --header or --no-header"
+            )
+    for at, row in enumerate(head):
+        if _numeric_cells(row) > 1 and all(map(is_number, filter(None, row.cells[:2]))) and row.cells[0]:
+            rest = sample[at:]
+            mostly_numbers = sum(_numeric_cells(below) > 1 for below in rest) > 0.9 * len(rest)
+            if not at or not mostly_numbers:
+                return None
+            above = head[at - 1]
+            words = not any(map(is_number, above.cells[:2])) or (len(above.cells) != len(row.cells) and not is_number(above.cells[0]))
+            recurs = any(_recurs(text, dialect, each, each.cells[0]) for each in head[:at] if each.cells[0])
+            return at - 1 if words and not recurs else None
+    return None
+
+
+def _judge_first_row(text: str, dialect: Dialect, sample: list[Row]) -> str:
+    """Whether a row is a "header", an "edge", or an edge that is "doubtful"."""
+    row, body = sample[0], sample[1:]
+    cells = row.cells
+    if len(cells) < 2 or not body:
+        return "edge"
+    counts_columns = [cell for cell in cells if cell] == [str(k) for k in range(len(cells) - (not cells[0]))]
+    if not cells[0] and all(below.cells[0] for below in body) and len(cells) > 2:
+        return "header"  # over an index column
+    if counts_columns and not any(is_number(cell) for below in body for cell in below.cells[:2]):
+        return "header"  # pandas' default names
+    words = [cell for cell in cells if cell]
+    if any(map(is_number, words)) or len(words) < 2 or any(_recurs(text, dialect, row, cell) for cell in words[:2]):
+        return "edge"
+    for k, cell in enumerate(cells[:12]):
+        if cell and all(k < len(below.cells) and is_number(below.cells[k]) for below in body):
+            return "header"
+    if _shape(words[0]) in {_shape(below.cells[0]) for below in body} - {None}:
+        return "doubtful" if twin_names(cells) else "edge"
+    if twin_names(cells) or any(map(sounds_like_nodes, words[:2])) or any(map(is_attribute, words)):
+        return "header"
+    if dialect.delimiter == WHITESPACE or len(body) < 3:
+        return "doubtful"
+    raise InputError(
+        f"line {row.line}, {shown(dialect.delimiter.join(cells))}, may be a header or an edge between two nodes "
+        "that appear nowhere else; settle it with --header or --no-header"
+    )
+
+
+def _shape(label: str) -> str | None:
+    """What labels from one series have in common: n1 and n27, or a and q."""
+    if any(map(str.isdigit, label)):
+        return re.sub(r"\d+", "0", label)
+    return "a" if len(label) == 1 else None
+
+
+def _recurs(text: str, dialect: Dialect, row: Row, cell: str) -> bool:
+    """Whether a cell comes again below its row, other than in a copy of that row."""
+    at = text.find("\n", row.offset)
+    for _ in range(10_000):
+        if at < 0 or (at := text.find(cell, at)) < 0:
+            return False
+        end = text.find("\n", at)
+        line = text[text.rfind("\n", 0, at) + 1 : None if end < 0 else end]
+        cells = [] if dialect.is_comment(line) else dialect.split(line[:10_000])
+        if cell in cells and cells != row.cells:
+            return True
+        at = end
+    return any(cell in below.cells and below.cells != row.cells for below in dialect.rows(text, row.offset))

@@ -1,0 +1,45 @@
+"""The user's overrides of how a file is read."""
+
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpunbt._errors import InputError
+from gpunbt._options import one_of
+
+FORMATS = ("edgelist", "matrix", "mtx", "gml", "graphml", "gexf", "pajek", "metis", "dimacs", "parquet", "npz")
+_ALIASES = {"csv": "edgelist", "tsv": "edgelist", "konect": "edgelist", "snap": "edgelist", "matrixmarket": "mtx"}
+#: The delimiter that stands for any run of spaces and tabs.
+WHITESPACE = " "
+DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", WHITESPACE: "space"}
+
+
+@dataclass
+class ReadOptions:
+    format: str | None = None
+    columns: str | Sequence[str | int] | None = None
+    header: bool | None = None
+    bipartite: bool | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    member: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            name = str(self.format).lower()
+            self.format = one_of("format", _ALIASES.get(name, name), FORMATS)
+        if self.columns is not None:
+            given = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+            if not isinstance(given, Sequence) or len(given) != 2 or given[0] == given[1]:
+                raise InputError(f"columns must be two different names or positions, got {self.columns!r}")
+            self.columns = [int(c) if isinstance(c, numbers.Integral) else str(c).strip() for c in given]
+        if self.delimiter is not None:
+            named = {name: character for character, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
+            self.delimiter = named.get(self.delimiter, self.delimiter)
+            if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
+                raise InputError(f"delimiter must be one character, tab or space; got {self.delimiter!r}")
+        if self.encoding is not None:
+            try:
+                "".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(f"unknown text encoding {self.encoding!r}") from None

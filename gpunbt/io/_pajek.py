@@ -1,0 +1,75 @@
+"""Pajek: ``*Vertices``, then sections of edges, arcs, lists of either, or a matrix."""
+
+import re
+
+import numpy as np
+
+from gpunbt._errors import InputError
+from gpunbt.io._options import ReadOptions
+from gpunbt.io._table import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
+from gpunbt.io._text import integers, is_number, lines, shown
+
+SIGNATURE = re.compile(r"(?:[ \t]*+(?:[%#].*+|/\*.*+)?\n)*+[ \t]*\*(?:vertices|network)\b", re.IGNORECASE)
+_VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"(.*?)"(?!\S)|(\S+)))?')
+_LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+
+
+def read(text: str, options: ReadOptions) -> EdgeTable:
+    sizes: list[int] = []
+    names: dict[int, str] = {}
+    ends: list[int] = []
+    matrices: list[list[float]] = []
+    section, directed, weighted = "", False, False
+    for number, _, line in lines(text):
+        words = line.split()
+        if not words or words[0].startswith(("%", "#", "/*")):
+            continue
+        if words[0].startswith("*"):
+            keyword = words[0].lower()
+            if keyword == "*vertices" and section in _OTHER_DATA:
+                continue
+            section = keyword
+            if section == "*vertices":
+                if sizes:
+                    raise InputError(f"line {number}: a second network begins; keep one in each file")
+                sizes = integers(words[1:3] or [""], number, "the number of vertices")
+            elif section not in ("*network", *_OTHER_DATA) and (section not in _LINKS or not sizes):
+                raise InputError(f"line {number}: {shown(words[0])} is not a Pajek section, or is out of place")
+            if section == "*matrix":
+                matrices.append([])
+        elif section == "*vertices" and (vertex := _VERTEX.match(line)):
+            names[integers([vertex[1]], number, "a vertex number")[0]] = vertex[2] or vertex[3]
+        elif section == "*matrix":
+            if not all(map(is_number, words)):
+                raise InputError(f"line {number}: expected a row of numbers, got {shown(line)}")
+            matrices[-1] += [float(word.replace(",", ".")) for word in words]
+        elif section in _LINKS:
+            directed |= section.startswith("*arcs")
+            if section.endswith("list"):
+                first, *others = integers(words, number, "a vertex number")
+                ends += [end for other in others for end in (first, abs(other))]
+            else:
+                ends += integers([*words, ""][:2], number, "two vertex numbers")
+                weighted |= len(words) > 2
+        elif section not in _OTHER_DATA:
+            raise InputError(f"line {number}: expected *Vertices, got {shown(line)}")
+    if not sizes:
+        raise InputError("no *Vertices line")
+
+    pairs = np.concatenate([np.array(ends, dtype=np.int64).reshape(-1, 2), *(_entries(m, sizes) for m in matrices)])
+    table = EdgeTable.numbered(pairs, sizes[0], format="Pajek")
+    if names:
+        ids = table.labels.tolist()
+        table.labels, table.notes = names_or_ids([names.get(vertex) for vertex in ids], ids)
+    weighted |= any(set(values) - {0, 1} for values in matrices)
+    return table.noting(DIRECTION_IGNORED, when=directed).noting(WEIGHTS_IGNORED, when=weighted)
+
+
+def _entries(values: list[float], sizes: list[int]) -> np.ndarray:
+    """In a two-mode network, rows are the first mode and columns the rest."""
+    rows, before = (sizes[1], sizes[1]) if len(sizes) > 1 and len(values) != sizes[0] ** 2 else (sizes[0], 0)
+    columns = sizes[0] - before
+    if len(values) != rows * columns or min(rows, columns) < 0:
+        raise InputError(f"the matrix should hold {rows} × {columns} values but holds {len(values):,}; it may be cut short")
+    return np.argwhere(np.reshape(values, (rows, columns))) + np.array([1, 1 + before])

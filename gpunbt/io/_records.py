@@ -1,0 +1,54 @@
+"""Nodes and edges as GML, GraphML and GEXF declare them: by ids, with optional names."""
+
+import re
+
+import numpy as np
+
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt.io._table import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
+from gpunbt.io._text import shown
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+
+
+class Records:
+    def __init__(self) -> None:
+        self.names: dict[str, str | None] = {}
+        self.ends: list[str] = []
+        self.graphs = 0
+        self.directed = False
+        self.weighted = False
+
+    def begin_graph(self) -> None:
+        self.graphs += 1
+        if self.graphs > 1:
+            raise InputError("a second graph begins; keep one in each file")
+
+    def add_node(self, node: str | None, name: str | None) -> None:
+        if node is None:
+            raise InputError("a node has no id")
+        if node in self.names:
+            raise InputError(f"two nodes have the id {shown(node)}")
+        self.names[node] = name or None
+
+    def add_edge(self, source: str | None, target: str | None) -> None:
+        if source is None or target is None:
+            raise InputError("an edge lacks its source or its target")
+        self.ends += (source, target)
+
+    def table(self, format: str) -> EdgeTable:
+        undeclared = [node for node in dict.fromkeys(self.ends) if node not in self.names]
+        self.names |= dict.fromkeys(undeclared)
+        number = {node: position for position, node in enumerate(self.names)}
+        pairs = np.array([number[node] for node in self.ends], dtype=np.int64).reshape(-1, 2)
+        labels, notes = names_or_ids(_typed(list(self.names.values())), _typed(list(self.names)))
+        if undeclared:
+            notes.append(f"edges name {counted(len(undeclared), 'undeclared node')}, such as {shown(undeclared[0])}")
+        table = EdgeTable(pairs, labels, notes, format)
+        return table.noting(DIRECTION_IGNORED, when=self.directed).noting(WEIGHTS_IGNORED, when=self.weighted)
+
+
+def _typed(labels: list[str | None]) -> list[int] | list[str | None]:
+    integers = [int(label) for label in labels if label is not None and _PLAIN_INTEGER.fullmatch(label)]
+    return integers if len(integers) == len(labels) else labels

@@ -1,0 +1,138 @@
+"""What every reader returns: pairs of nodes as the input gave them, before cleaning."""
+
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt.io._limits import check_declared_nodes
+
+DIRECTION_IGNORED = "edge directions ignored"
+WEIGHTS_IGNORED = "edge weights ignored"
+
+
+@dataclass
+class EdgeTable:
+    #: [rows, 2] integers: positions in `labels`, or the labels themselves if that is None.
+    pairs: Any
+    labels: Any = None
+    notes: list[str] = field(default_factory=list)
+    format: str = ""
+    #: How the format was read, for ``gpunbt info``.
+    details: dict[str, str] = field(default_factory=dict)
+    source: str = ""
+
+    @classmethod
+    def numbered(cls, pairs: Any, n: int, first: int = 1, format: str = "") -> Self:
+        """Nodes first … first + n − 1, with or without edges."""
+        check_declared_nodes(n, len(pairs))
+        if len(pairs) and not first <= int(pairs.min()) <= int(pairs.max()) < first + n:
+            row = int(((pairs < first) | (pairs >= first + n)).any(axis=1).argmax())
+            u, v = (int(node) for node in pairs[row])
+            raise InputError(f"edge {row + 1}, ({u}, {v}), is outside the declared nodes {first} to {first + n - 1}")
+        return cls(pairs - first if first else pairs, np.arange(first, first + n), format=format)
+
+    @classmethod
+    def two_sided(cls, pairs: Any, left: Sequence[Any], right: Sequence[Any]) -> Self:
+        """A bipartite graph whose columns are positions in two lists of labels, which may overlap."""
+        pairs = pairs.astype(np.int64)
+        pairs[:, 1] += len(left)
+        labels = [f"left:{label}" for label in left] + [f"right:{label}" for label in right]
+        note = f"bipartite: {len(left):,} left and {len(right):,} right nodes are kept apart"
+        return cls(pairs, label_array(labels), [note])
+
+    def split_sides(self) -> "EdgeTable":
+        """The bipartite reading, in which an id in one column is not the same node in the other."""
+        (left, first), (right, second) = (np.unique(column, return_inverse=True) for column in self.pairs.T)
+        if self.labels is not None:
+            left, right = self.labels[left], self.labels[right]
+        return EdgeTable.two_sided(np.column_stack((first, second)), left.tolist(), right.tolist()).noting(*self.notes)
+
+    def noting(self, *notes: str, when: bool = True) -> Self:
+        if when:
+            self.notes += [note for note in notes if note not in self.notes]
+        return self
+
+
+def check_edge_count(found: int, declared: int) -> list[str]:
+    """Refuse a file with fewer edges than it declares. One with more gets a note."""
+    if found < declared:
+        raise InputError(f"the header declares {counted(declared, 'edge')} but the file holds {found:,}; it is cut short")
+    return [f"the header declares {counted(declared, 'edge')} but the file holds {found:,}"] if found > declared else []
+
+
+def label_array(labels: Sequence[Any]) -> NDArray[Any]:
+    """64-bit integers if all the labels are; otherwise the objects themselves."""
+    if all(issubclass(kind, numbers.Integral) and kind is not bool for kind in set(map(type, labels))):
+        try:
+            return np.array([int(label) for label in labels], dtype=np.int64)
+        except OverflowError:
+            pass
+    return np.fromiter(labels, dtype=object, count=len(labels))
+
+
+def names_or_ids(names: Sequence[Any], ids: Sequence[Any]) -> tuple[NDArray[Any], list[str]]:
+    """Labels, and a note. Names serve if every node has its own: equal names must not merge nodes."""
+    if None not in names and len(set(names)) == len(names):
+        return label_array(names), []
+    named = any(name is not None for name in names)
+    return label_array(ids), ["node names are missing or repeated, so labels are node ids"] if named else []
+
+
+def from_columns(first: NDArray[Any], second: NDArray[Any]) -> EdgeTable:
+    """Edges from two arrays of labels of any type."""
+    if all(map(_fits_int64, (first, second))):
+        return EdgeTable(np.column_stack((first.astype(np.int64), second.astype(np.int64))))
+    ends = first.tolist() + second.tolist()
+    try:
+        labels = list(dict.fromkeys(ends))
+    except TypeError as error:
+        raise InputError(f"node labels must be hashable: {error}") from None
+    for label in labels:
+        if label is None or (isinstance(label, float | np.floating) and np.isnan(label)):
+            raise InputError(f"edge {ends.index(label) % len(first)} has no node: {label!r}")
+    for column in (first, second):
+        if column.dtype.kind == "f" and not _fits_int64(column):
+            odd = next(value for value in column if not _fits_int64(np.array([value])))
+            raise InputError(f"floating-point node ids must be exact whole numbers, got {odd}")
+    try:  # sorted labels make the result independent of the order of the rows
+        labels = sorted(labels)
+    except TypeError:
+        labels = sorted(labels, key=repr)
+    number = {label: position for position, label in enumerate(labels)}
+    pairs = np.fromiter(map(number.__getitem__, ends), dtype=np.int64, count=len(ends))
+    return EdgeTable(pairs.reshape(2, -1).T, label_array(labels))
+
+
+def _fits_int64(column: NDArray[Any]) -> bool:
+    if column.dtype.kind == "f":
+        exact = 2.0 ** (np.finfo(column.dtype).nmant + 1)
+        return bool(((np.abs(column) <= exact) & (column == np.floor(column))).all())
+    return column.dtype.kind == "i" or (column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63)
+
+
+def from_entries(pairs: Any, values: Any, shape: tuple[int, int], first: int, bipartite: bool | None) -> EdgeTable:
+    """Edges from the entries of a matrix whose rows are numbered from `first`. A rectangular one is bipartite."""
+    notes = []
+    if values is not None:
+        if bool((values != values).any()):
+            raise InputError("the matrix holds NaN, which is neither an edge nor the lack of one")
+        if zeros := int((values == 0).sum()):
+            pairs, values = pairs[values != 0], values[values != 0]
+            notes.append(f"skipped {counted(zeros, 'stored zero')}")
+        notes += [WEIGHTS_IGNORED] * bool((values != 1).any())
+    rows, columns = shape
+    if rows == columns and not bipartite:
+        return EdgeTable.numbered(pairs, rows, first).noting(*notes)
+    if bipartite is False:
+        raise InputError(f"a {rows} × {columns} matrix can only be read as bipartite")
+    check_declared_nodes(rows + columns, len(pairs))
+    if len(pairs) and (int(pairs.min()) < first or any(int(pairs[:, k].max()) >= first + shape[k] for k in (0, 1))):
+        raise InputError(f"an entry lies outside the declared {rows} × {columns} matrix")
+    sides = range(first, first + rows), range(first, first + columns)
+    return EdgeTable.two_sided(pairs - first, *sides).noting(*notes)

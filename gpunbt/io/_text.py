@@ -1,0 +1,109 @@
+"""From bytes to text with ``\\n`` line ends, and from lines of text to arrays of numbers."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpunbt._errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", re.IGNORECASE)
+_COMMENT_LINE = re.compile(r"^[ \t]*[#%].*", re.MULTILINE)
+_CHUNK = 1 << 20
+INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+    """The text, the encoding that was used, and a note if that was a guess."""
+    marked = encoding or _marked_encoding(data)
+    for name in [marked] if marked else ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = data.decode(name)
+            break
+        except (UnicodeError, LookupError) as error:
+            if marked:
+                raise InputError(f"it is not valid {name} text ({error}); give the right --encoding") from None
+    if "\0" in text:
+        raise InputError("it holds NUL bytes, so it is damaged or in a binary format that gpunbt does not read")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():  # files joined with `cat` have a byte-order mark each
+        text = text.replace("\ufeff", "").replace("\u2028", "\n").replace("\xa0", " ")
+    # Any one-byte code page keeps different labels different, so a wrong guess cannot change the graph.
+    guessed = not marked and name != "utf-8"
+    return text.removesuffix("\x1a"), name, [f"not UTF-8: labels were read as {name} (see --encoding)"] * guessed
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:400]
+    for name, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if high.count(0) > len(high) / 2 and 0 not in low:
+            return name
+    declared = _XML_ENCODING.match(data)
+    return declared[1].decode() if declared else None
+
+
+def chunks(text: str, start: int = 0) -> Iterator[str]:
+    """Whole lines, about a megabyte at a time, so that memory stays small and Ctrl-C is heard."""
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def lines(text: str, start: int = 0) -> Iterator[tuple[int, int, str]]:
+    """Each line's number, its offset in the text, and the line without its end."""
+    number = text.count("\n", 0, start)
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        number += 1
+        yield number, start, text[start:end]
+        start = end + 1
+
+
+def load_numbers(
+    text: str, start: int, columns: Sequence[int], dtype: Any, delimiter: str | None = None
+) -> NDArray[Any]:
+    """Columns of numbers, at the speed of NumPy's parser. Raises ValueError if a line has anything else."""
+    parts = [np.empty((0, len(columns)), dtype=dtype)]
+    for chunk in chunks(text, start):
+        if "#" in chunk or "%" in chunk:
+            chunk = _COMMENT_LINE.sub("", chunk)
+        if chunk.strip():
+            stream = io.StringIO(chunk)
+            parts.append(np.loadtxt(stream, dtype, None, delimiter, usecols=columns, ndmin=2, quotechar='"'))
+    return np.concatenate(parts)
+
+
+def integers(words: Sequence[str], line: int, what: str) -> list[int]:
+    for word in words:
+        if not INTEGER.fullmatch(word):
+            raise InputError(f"line {line}: expected {what}, got {shown(word)}")
+    return [int(word) for word in words]
+
+
+def is_number(word: str) -> bool:
+    try:
+        return bool(np.isfinite(float(word.replace(",", ".")))) and "_" not in word
+    except ValueError:
+        return False
+
+
+def shown(text: str) -> str:
+    """Text from a file, short and safe enough for a message."""
+    return repr(text if len(text) <= 50 else text[:50] + "…")

@@ -1,0 +1,64 @@
+"""Bounds on a spectral radius that hold whatever the solver did.
+
+For a non-negative matrix A, the Collatz-Wielandt inequalities say that ρ ≤ max (Ax)ᵢ/xᵢ for any x > 0, and
+ρ ≥ min (Ax)ᵢ/xᵢ over the support of any x ≥ 0. Here x holds whole numbers, small enough that every sum in the
+product is exact in double precision. The only rounding is in the last division, and it is directed outward.
+
+The solver's vector is no use as it comes: its small entries are noise. Monotone sweeps repair them, raising x
+until Ax ≤ (1 + ε)λx, or lowering it until Ax ≥ (1 − ε)λx.
+"""
+
+import math
+
+import numpy as np
+
+from gpunbt.backend import Array
+from gpunbt.graph import Topology
+from gpunbt.spectral._basis import Product
+
+_MARGINS = (1e-7, 1e-5, 1e-3, 1e-1)
+_SWEEPS = 400
+
+
+def bracket(graph: Topology, product: Product, value: float, vector: Array, alive: Array) -> tuple[float, float]:
+    """Bound the radius of `product`, which must be zero outside the 0/1 vector `alive`."""
+    xp = graph.backend.xp
+    ceiling = 2.0**53 / (4 * int(graph.degrees.max()))
+    x = xp.abs(vector) * alive
+    x = xp.floor(x * (ceiling / 4 / float(x.max())))
+    lower, upper = 0.0, math.inf
+    for margin in _MARGINS:
+        if lower < value * (1 - 2 * margin):
+            lower = max(lower, _lower(graph, product, x.copy(), value, margin))
+        if upper > value * (1 + 2 * margin):
+            upper = min(upper, _upper(graph, product, xp.maximum(x, alive), value, margin, ceiling))
+    return math.nextafter(lower, 0), math.nextafter(upper, math.inf)
+
+
+def _upper(graph: Topology, product: Product, x: Array, value: float, margin: float, ceiling: float) -> float:
+    xp, best = graph.backend.xp, math.inf
+    y = xp.empty(x.size, dtype=np.float64)
+    for _ in range(_SWEEPS):
+        product(x, y)
+        best = min(best, float((y / xp.maximum(x, 1)).max()))
+        if best <= value * (1 + 2 * margin):
+            break
+        x = xp.maximum(x, xp.ceil(y / (value * (1 + margin))))
+        if float(x.max()) > ceiling:
+            break
+    return best
+
+
+def _lower(graph: Topology, product: Product, x: Array, value: float, margin: float) -> float:
+    xp, best = graph.backend.xp, 0.0
+    y = xp.empty(x.size, dtype=np.float64)
+    for _ in range(_SWEEPS):
+        support = x > 0
+        if not bool(support.any()):
+            break
+        product(x, y)
+        best = max(best, float((y[support] / x[support]).min()))
+        if best >= value * (1 - 2 * margin):
+            break
+        x = xp.minimum(x, xp.floor(y / (value * (1 - margin))))
+    return best

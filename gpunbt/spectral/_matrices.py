@@ -1,0 +1,162 @@
+"""The explicit matrices B^(g) and M. Each is counted before it is built."""
+
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import MemoryLimitError
+from gpunbt._options import format_size, parse_size, whole_number
+from gpunbt.backend import Array, using
+from gpunbt.graph import Topology, Triangles, as_graph
+from gpunbt.spectral._trie import CycleTrie, count_states
+
+_MAX_ROWS = 2**31 - 1
+#: The largest trie worth building only to count paths.
+_COUNTING_STATES = 8_000_000
+
+
+def nonbacktracking_matrix(
+    graph: Any,
+    *,
+    order: int = 2,
+    return_paths: bool = False,
+    memory_limit: float | str | None = None,
+    device: str = "auto",
+    threads: int | None = None,
+) -> Any:
+    """The sparse matrix B^(g), whose rows and columns are the directed paths of g edges.
+
+    An entry is 1 where one path continues into another to make a path of g + 1 edges. Paths are in
+    lexicographic order of their nodes' positions in ``graph.labels``.
+
+    Parameters
+    ----------
+    graph
+        Anything that `as_graph` takes.
+    order : int
+    return_paths : bool
+        Also return the path of each row: a NumPy array of node labels, of shape (rows, order + 1).
+    memory_limit, device, threads
+        As for `spectral_radius`.
+
+    Returns
+    -------
+    scipy.sparse.csr_array, or cupyx.scipy.sparse.csr_matrix on a GPU
+
+    Raises
+    ------
+    MemoryLimitError
+        Before anything is built, with the size that the matrix needs.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> B, paths = gpunbt.nonbacktracking_matrix([("a", "b"), ("b", "c")], order=1, return_paths=True)
+    >>> B.shape, B.nnz, paths.tolist()
+    ((4, 4), 2, [['a', 'b'], ['b', 'a'], ['b', 'c'], ['c', 'b']])
+    """
+    order, limit = whole_number("order", order), parse_size(memory_limit)
+    with using(device, threads) as backend:
+        graph = as_graph(graph, device=device)
+        topology, xp = graph._on(backend), backend.xp
+        _check_paths(topology, order, return_paths, backend.budget(limit))
+        # At each length: the offsets of each path's extensions, and the suffix of each extension.
+        offsets, columns = topology.adjacency.indptr.copy(), topology.adjacency.indices.copy()
+        first = last = xp.arange(topology.n, dtype=np.int32)
+        paths = last[:, None]
+        for _ in range(order):
+            parent = xp.empty(columns.size, dtype=np.int32)
+            backend.launch("row_numbers", backend.rows(offsets), offsets, parent)
+            first, last = first[parent], last[columns]
+            if return_paths:
+                paths = xp.concatenate((paths[parent], last[:, None]), axis=1)
+            known = (first, last, columns, offsets)
+            counts = xp.empty(columns.size, dtype=np.int64)
+            backend.launch("count_extensions", counts.size, *known, counts, work=8 * counts.size)
+            offsets = backend.running_sum(counts)
+            columns = xp.empty(int(offsets[-1]), dtype=np.int32)
+            backend.launch("extend_paths", backend.rows(offsets), *known, offsets, columns)
+            if not counts.size:
+                paths = xp.empty((0, order + 1), dtype=np.int32)
+                break
+        matrix = backend.csr_matrix(xp.ones(columns.size, dtype=np.float64), columns, offsets)
+        return (matrix, graph.labels[backend.to_host(paths)]) if return_paths else matrix
+
+
+def reduced_matrix(
+    graph: Any, *, memory_limit: float | str | None = None, device: str = "auto", threads: int | None = None
+) -> Any:
+    """The paper's 8E × 8E matrix M, which has the non-zero eigenvalues of B^(2).
+
+    It may also have −1 and (1 ± √3 i)/2. Each of its four blocks is indexed as the rows of
+    ``nonbacktracking_matrix(graph, order=1)``. Options, result and errors are as for that function.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> gpunbt.reduced_matrix([(0, 1), (1, 2), (2, 0)]).shape
+    (24, 24)
+    """
+    limit = parse_size(memory_limit)
+    with using(device, threads) as backend:
+        topology, xp = as_graph(graph, device=device)._on(backend), backend.xp
+        indptr, indices, direction, _ = topology.adjacency
+        arcs, by_edge = indices.size, Triangles(topology).offsets
+        triangles = (by_edge[1:] - by_edge[:-1])[direction >> 1]
+        top = 2 * (topology.degrees[indices] - 1) + (triangles != 1)
+        entries = int(top.sum()) + 3 * arcs
+        _refuse("M", 4 * arcs, entries, _matrix_bytes(4 * arcs, entries), backend.budget(limit))
+        offsets = backend.running_sum(xp.concatenate((top, xp.ones(3 * arcs, dtype=np.int64))))
+        columns, values = xp.empty(entries, dtype=np.int32), xp.ones(entries, dtype=np.float64)
+        columns[entries - 3 * arcs :] = xp.arange(3 * arcs, dtype=np.int32)  # the three identity blocks
+        rows = (indptr, indices, topology.tails(), triangles, offsets, arcs)
+        backend.launch("fill_reduced_row", arcs, *rows, columns, values, work=10 * entries)
+        return backend.csr_matrix(values, columns, offsets)
+
+
+def _matrix_bytes(rows: float, entries: float) -> float:
+    return 12 * rows + (12 if entries <= _MAX_ROWS else 20) * entries  # past 2³¹, columns are widened
+
+
+def _refuse(name: str, rows: float, entries: float, size: float, budget: int, bound: str = "") -> None:
+    if size > budget or rows > _MAX_ROWS:
+        limit = format_size(budget) if size > budget else f"{_MAX_ROWS:,} rows"
+        rows_text, entries_text = (f"{count:,.0f}" if count < 1e15 else f"{count:.3g}" for count in (rows, entries))
+        raise MemoryLimitError(
+            f"{name} has {bound}{rows_text} rows and {entries_text} entries, and needs {bound}{format_size(size)}; "
+            f"the limit is {limit}. spectral_radius does not form it"
+        )
+
+
+def _check_paths(graph: Topology, order: int, return_paths: bool, budget: int) -> None:
+    """Count paths as walks of rising order: an upper bound at first, and exact at the order itself."""
+    longest = min(order + 1, graph.n)
+    counts, exact = _walk_counts(graph, None, longest), order <= 1
+    if order == 2 and longest == 3:
+        counts[3], exact = counts[3] - 6 * Triangles(graph).total, True
+    for counted_order in range(2, longest + 2):
+        rows, entries = (counts[k] if k < graph.n else 0 for k in (order, order + 1))
+        widest = max(counts[: order + 1])
+        size = _matrix_bytes(rows, entries) + widest * (36 + return_paths * 16 * longest)
+        if size <= budget and widest <= _MAX_ROWS:
+            return
+        states = None if exact else count_states(graph, counted_order, _COUNTING_STATES)
+        if states is None:
+            break
+        counts = _walk_counts(graph, CycleTrie(graph, counted_order, states), longest)
+        exact = counted_order >= longest - 1
+    _refuse(f"B^({order})", max(rows, widest * (widest > _MAX_ROWS)), entries, size, budget, "" if exact else "up to ")
+
+
+def _walk_counts(graph: Topology, trie: CycleTrie | None, longest: int) -> list[float]:
+    """How many walks of the trie's order (by default, 1) have 0, 1, …, `longest` edges."""
+    xp = graph.backend.xp
+    trie = trie or CycleTrie(graph, 1, count_states(graph, 1, _MAX_ROWS))
+    x: Array = xp.ones(trie.size, dtype=np.float64)
+    y: Array = xp.empty(trie.size, dtype=np.float64)
+    counts = [float(graph.n)]
+    while len(counts) <= longest and 0 < counts[-1] < 1e100:
+        trie.apply(x, y)
+        x, y = y, x
+        counts.append(float(trie.node_scores(x).sum()))
+    return counts + counts[-1:] * (longest + 1 - len(counts))

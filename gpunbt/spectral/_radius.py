@@ -1,0 +1,133 @@
+"""`spectral_radius`: choose the operator and the solver for an order."""
+
+import contextlib
+import math
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import ConvergenceError, MemoryLimitError
+from gpunbt._options import parse_size, whole_number
+from gpunbt.backend import Backend, using
+from gpunbt.graph import Graph, Topology, as_graph
+from gpunbt.spectral import _bracket, _general, _low_orders
+from gpunbt.spectral._arnoldi import MIN_ROWS
+from gpunbt.spectral._basis import Eigenpair
+from gpunbt.spectral._operators import Adjacency, TriangleProduct
+from gpunbt.spectral._result import Scores, SpectralRadius
+from gpunbt.spectral._trie import BYTES_PER_STATE, CycleTrie
+
+Bounds = tuple[float, float]
+_NO_WALKS = Eigenpair(0.0, None, 0.0, 0)
+
+
+def spectral_radius(
+    graph: Any,
+    *,
+    order: int = 2,
+    bracket: bool = False,
+    memory_limit: float | str | None = None,
+    device: str = "auto",
+    threads: int | None = None,
+) -> SpectralRadius:
+    """The spectral radius λ of the non-backtracking matrix of any order, to a relative error of 1e-9.
+
+    1/λ is a lower bound on the percolation threshold of a large network. The matrix is never formed.
+
+    Parameters
+    ----------
+    graph
+        Anything that `as_graph` takes. It is used whole, connected or not.
+    order : int
+        0 is the adjacency matrix, 1 the usual non-backtracking matrix. Order g avoids cycles of up to g + 1 edges.
+    bracket : bool
+        Also prove a `lower` and an `upper` bound on the radius.
+    memory_limit : int or str, optional
+        Bytes, or text such as ``"4GB"``. By default, most of what is free.
+    device : {"auto", "cpu", "cuda"}
+    threads : int, optional
+        CPU threads; by default, every core.
+
+    Raises
+    ------
+    MemoryLimitError
+        If the order does not fit. The message names the highest order known to.
+    ConvergenceError
+        Rather than return a value that fails its checks.
+
+    Examples
+    --------
+    >>> import gpunbt, itertools
+    >>> complete = list(itertools.combinations(range(6), 2))
+    >>> [round(gpunbt.spectral_radius(complete, order=g).radius, 9) for g in range(7)]
+    [5.0, 4.0, 3.0, 2.0, 1.0, 0.0, 0.0]
+    """
+    order, limit = whole_number("order", order), parse_size(memory_limit)
+    with using(device, threads) as backend:
+        return radius_on(backend, as_graph(graph, device=device), order, bracket, limit)
+
+
+def radius_on(
+    backend: Backend, graph: Graph, order: int, bracket: bool, limit: int | None, deadline: float = math.inf
+) -> SpectralRadius:
+    topology = graph._on(backend)
+    bounds: Bounds | None = None
+    if order == 0:
+        pair = _low_orders.order_0(topology, limit)
+        if bracket:
+            everywhere = backend.xp.ones(topology.n, dtype=np.float64)
+            bounds = _bracket.bracket(topology, Adjacency(topology).apply, pair.value, pair.vector, everywhere)
+    else:
+        pair, bounds = _solve_core(topology.core, order, bracket, limit, deadline)
+    lower, upper = bounds if bracket and bounds else (None, None)
+    radius = pair.value
+    if bounds and not bounds[0] * (1 - 1e-9) <= radius <= bounds[1] * (1 + 1e-9):
+        raise ConvergenceError(f"the solver gave {radius!r}, outside the proven bracket {bounds}")
+    if lower is not None and upper is not None:
+        lower, upper = min(lower, radius), max(upper, radius)
+    scores = Scores(graph, pair.vector, radius) if radius else None
+    threshold = 1 / radius if radius else math.inf
+    return SpectralRadius(order, radius, threshold, pair.residual, pair.products, lower, upper, graph, scores)
+
+
+def _solve_core(
+    core: Topology, order: int, bracket: bool, limit: int | None, deadline: float
+) -> tuple[Eigenpair, Bounds | None]:
+    """Trees carry no endless walk that never steps back, so from order 1 only the 2-core matters."""
+    if order + 2 > core.n:
+        return _NO_WALKS, (0.0, 0.0)
+    pair = None
+    if order <= 2:
+        with contextlib.suppress(ConvergenceError):
+            pair = (_low_orders.order_1 if order == 1 else _low_orders.order_2)(core, limit)
+    if pair is not None and not bracket:
+        return pair, None
+
+    budget = core.backend.budget(limit)
+    try:
+        trie = CycleTrie.within(core, order, budget, deadline)
+    except MemoryLimitError:
+        if pair is None:
+            raise
+        return pair, (0.0, float(int(core.degrees.max()) - 1))  # true, but no room to do better
+    solution = _general.solve(trie, MIN_ROWS + (budget // trie.size - BYTES_PER_STATE) // 8)
+    exact, alive = solution.structure.radius, solution.structure.support
+    if exact == 0:
+        return _NO_WALKS, (0.0, 0.0)
+    bounds = None if exact is None else (1.0, 1.0)
+    if bracket and exact is None:
+        value, vector, _, _ = solution.pair
+        lower, upper = _bracket.bracket(core, _general.restricted(trie, alive), value, vector, alive)
+        bounds = max(lower, 1.0), upper
+    return pair or solution.pair._replace(vector=trie.node_scores(_general.whole_vector(trie, solution))), bounds
+
+
+def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> float:
+    """The radius of B − ΔB₁, from Radicchi and Castellano's estimate of the site threshold."""
+    core = graph._on(backend).core
+    if not core.n:
+        return 0.0
+    row = 16 * core.n_edges
+    spare = backend.require(row * (MIN_ROWS + 6), "the triangle-free estimate", limit) - row * (MIN_ROWS + 6)
+    walks = TriangleProduct(core, spare)
+    return _general.solve(walks, MIN_ROWS + (spare - walks.stored_bytes) // row).pair.value

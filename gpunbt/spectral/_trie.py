@@ -1,0 +1,110 @@
+"""The cycle trie: an operator with the spectral radius of B^(g), at a cost that follows the short cycles.
+
+``kernels/cycle_trie.cuh`` describes the states, and docs/high-orders.md the method.
+"""
+
+import itertools
+import math
+import time
+
+import numpy as np
+
+from gpunbt._errors import MemoryLimitError
+from gpunbt._options import format_size
+from gpunbt.backend import Array
+from gpunbt.graph import Topology
+from gpunbt.spectral._arnoldi import MIN_ROWS
+
+#: Three 32-bit links, the smallest Krylov basis, and six more vectors.
+BYTES_PER_STATE = 12 + 8 * (MIN_ROWS + 6)
+_MAX_STATES = 2**30
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed. Only ``orders="auto"`` sets one, and it catches this."""
+
+
+class CycleTrie:
+    def __init__(self, graph: Topology, order: int, counts: Array, deadline: float = math.inf) -> None:
+        """Build the trie that `count_states` has sized."""
+        self.graph, self._deadline = graph, deadline
+        backend, xp = graph.backend, graph.backend.xp
+        numbers = backend.running_sum(counts.ravel())
+        bounds = backend.to_host(xp.ascontiguousarray(numbers[:: graph.n])).tolist()
+        self.size: int = bounds[-1]
+        last, self._suffix, self._closing = (xp.zeros(self.size, dtype=np.int32) for _ in range(3))
+        self._first_child = xp.full(self.size + 1, self.size, dtype=np.int32)
+        filled = (last, self._first_child, self._closing)
+        _search(graph, order, numbers[:-1].astype(np.int32), filled, self.size, deadline)
+        self._levels = [
+            (start, backend.rows(self._first_child[start : end + 1]))
+            for start, end in itertools.pairwise(bounds)
+            if start < end
+        ]
+        for start, rows in self._levels:
+            backend.launch("link_states", rows, start, last, self._first_child, self._suffix, self._closing)
+
+    @classmethod
+    def within(cls, graph: Topology, order: int, budget: int, deadline: float = math.inf) -> "CycleTrie":
+        """Size the trie, then build it or refuse it. Lower orders go first: they are cheap, and fail sooner."""
+        fits, tried = min(order, 3) - 1, min(order, 3)
+        while True:
+            table = 16 * (tried + 2) * graph.n  # the counts, and their running sum
+            most = min((budget - table) // BYTES_PER_STATE, _MAX_STATES)
+            counts = count_states(graph, tried, most, deadline)
+            if counts is None:
+                known = f"; the highest order known to fit is {fits}" if order > 2 else ""
+                raise MemoryLimitError(
+                    f"order {order} needs more than the memory limit of {format_size(budget)} "
+                    f"(over {max(most, 0):,} states of {BYTES_PER_STATE} bytes){known}"
+                )
+            if tried == order:
+                return cls(graph, order, counts, deadline)
+            fits, tried = tried, min(order, tried + 1 + tried // 16 * (tried // 4))
+
+    def apply(self, x: Array, y: Array) -> None:
+        _check(self._deadline)
+        links = (self._first_child, self._suffix, self._closing)
+        for start, rows in self._levels:
+            self.graph.backend.launch("trie_product", rows, start, *links, x, y)
+
+    def reversals(self) -> tuple[Array, Array]:
+        first, end = self.graph.n, self.graph.n + 2 * self.graph.n_edges
+        return self.graph.backend.xp.arange(first, end, dtype=np.int32), self._closing[first:end]
+
+    def node_scores(self, x: Array) -> Array:
+        return x[: self.graph.n].copy()
+
+
+def count_states(graph: Topology, order: int, most: int, deadline: float = math.inf) -> Array | None:
+    """The states by level and root, or None as soon as there are more than `most`."""
+    if graph.n + 2 * graph.n_edges > most:
+        return None
+    counts = graph.backend.xp.zeros((order + 2, graph.n), dtype=np.int32)
+    return counts if _search(graph, order, counts, None, most, deadline) else None
+
+
+def _search(
+    graph: Topology, order: int, next_state: Array, filled: tuple[Array, ...] | None, most: int, deadline: float
+) -> bool:
+    backend, xp, n = graph.backend, graph.backend.xp, graph.n
+    stride = 4 * (order + 2) + 32  # padded, so that two threads share no cache line
+    workers = max(1, min(backend.workers(), n, backend.budget(None) // 8 // (8 * n + 4 * stride)))
+    next_root = xp.zeros(1, dtype=np.int32)
+    searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, 2 * n))
+    indptr, indices, _, _ = graph.adjacency
+    settings = (n, order, int(filled is not None), backend.serial_steps)
+    memory = (next_root, searches, stacks, stride, scratch, next_state, *(filled or (next_root,) * 3))
+    found = 0
+    while int(next_root[0]) < n or bool(searches[:, 1].any()):
+        _check(deadline)
+        backend.launch("search_cycles", workers, indptr, indices, *settings, *memory, work=backend.launch_steps)
+        found += int(searches[:, 3].sum())
+        if found > most:
+            return False
+    return True
+
+
+def _check(deadline: float) -> None:
+    if time.monotonic() > deadline:
+        raise OutOfTimeError
