@@ -1,3 +1,46 @@
-from gpunbt.graph import *
-from gpunbt.spectral import *
-from gpunbt.percolation import *
+"""Percolation thresholds of networks: non-backtracking lower bounds, and Newman-Ziff simulation.
+
+>>> import gpunbt
+>>> report = gpunbt.threshold("triangle-ring:n=100", runs=0)
+>>> [round(bound.threshold, 4) for bound in report.spectral]
+[0.3333, 0.5523, 1.0]
+"""
+
+from gpunbt._errors import (
+    ConvergenceError,
+    DeviceError,
+    GpunbtError,
+    InputError,
+    MemoryLimitError,
+    OutputError,
+)
+from gpunbt._report import Report
+from gpunbt._threshold import threshold
+from gpunbt._version import __version__
+from gpunbt.graph import Graph, as_graph, generate, read_graph
+from gpunbt.percolation import Percolation, percolate
+from gpunbt.spectral import SpectralRadius, nonbacktracking_matrix, reduced_matrix, spectral_radius
+from gpunbt.sweep import sweep
+
+__all__ = [
+    "ConvergenceError",
+    "DeviceError",
+    "GpunbtError",
+    "Graph",
+    "InputError",
+    "MemoryLimitError",
+    "OutputError",
+    "Percolation",
+    "Report",
+    "SpectralRadius",
+    "__version__",
+    "as_graph",
+    "generate",
+    "nonbacktracking_matrix",
+    "percolate",
+    "read_graph",
+    "reduced_matrix",
+    "spectral_radius",
+    "sweep",
+    "threshold",
+]

@@ -9,7 +9,7 @@ class InputError(GpunbtError, ValueError):
     """A graph, a file or an option cannot be used as given."""
 
 
-class MissingFileError(InputError, FileNotFoundError):
+class MissingFileError(FileNotFoundError, InputError):
     """The named file does not exist."""
 
 

@@ -18,6 +18,7 @@ __all__ = [
     "Backend",
     "Rows",
     "RunLayout",
+    "driver_device",
     "fallback_note",
     "holding",
     "select",
@@ -55,6 +56,11 @@ def select(device: str) -> Backend:
     if device == "auto":
         return CPU
     raise DeviceError(f"device 'cuda' is not usable: {outcome}")
+
+
+def driver_device(device: str) -> str:
+    """The device of a cluster's driver, which needs no GPU for its workers to use theirs."""
+    return "auto" if device == "cuda" else device
 
 
 def fallback_note(device: str) -> tuple[str, ...]:

@@ -42,7 +42,11 @@ def _library() -> Any:
 
 def _graph(pylibcugraph: Any, xp: Any, n: int, keys: Array) -> tuple[Any, Any]:
     low, high = (keys >> 31).astype(xp.int32), (keys & 0x7FFFFFFF).astype(xp.int32)
-    tails, heads, nodes = xp.concatenate((low, high)), xp.concatenate((high, low)), xp.arange(n, dtype=xp.int32)
+    tails, heads, nodes = (
+        xp.concatenate((low, high)),
+        xp.concatenate((high, low)),
+        xp.arange(n, dtype=xp.int32),
+    )
     xp.cuda.get_current_stream().synchronize()  # cuGraph reads these on a stream of its own
     handle = pylibcugraph.ResourceHandle()
     graph = pylibcugraph.SGGraph(

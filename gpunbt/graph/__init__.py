@@ -3,6 +3,7 @@
 from gpunbt.graph._graph import Graph
 from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
+from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import Topology
 from gpunbt.graph._triangles import BYTES_PER_TRIANGLE, Triangles
 
@@ -19,4 +20,5 @@ __all__ = [
     "load_table",
     "parse_spec",
     "read_graph",
+    "summarise",
 ]

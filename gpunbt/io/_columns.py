@@ -9,14 +9,20 @@ from gpunbt.io._text import INTEGER, is_number, shown
 
 Pair = tuple[int, int]
 
-_PARTNERS = [
-    pair.split("/")
-    for pair in (
-        "source/target src/dst src/dest src/tgt src/trg source/destination source/dest source/sink from/to "
-        "origin/destination origin/dest sender/receiver sender/recipient head/tail start/end ego/alter "
-        "parent/child quelle/ziel von/nach origen/destino source/cible"
-    ).split()
-]
+_PARTNERS = {
+    "source": ("target", "destination", "dest", "sink", "cible"),
+    "src": ("dst", "dest", "tgt", "trg"),
+    "from": ("to",),
+    "origin": ("destination", "dest"),
+    "sender": ("receiver", "recipient"),
+    "head": ("tail",),
+    "start": ("end",),
+    "ego": ("alter",),
+    "parent": ("child",),
+    "quelle": ("ziel",),
+    "von": ("nach",),
+    "origen": ("destino",),
+}
 #: Names that may as well be nodes.
 _WEAK_PARTNERS = [("u", "v"), ("i", "j"), ("a", "b"), ("x", "y"), ("s", "t"), ("row", "col")]
 _FILLER = re.compile(r"node|vertex|id|name|label|index|user|airport|station|bus|[\W_]")
@@ -37,9 +43,10 @@ def _plain(name: str) -> str:
 def source_and_target(names: Sequence[str]) -> Pair | None:
     """The columns that are called source and target, from and to, or the like."""
     for words in ([_plain(name) for name in names], [_FILLER.sub("", name.lower()) for name in names]):
-        for source, target in _PARTNERS:
-            if source in words and target in words:
-                return words.index(source), words.index(target)
+        for position, word in enumerate(words):
+            for target in _PARTNERS.get(word, ()):
+                if target in words:
+                    return position, words.index(target)
     return None
 
 
@@ -47,7 +54,13 @@ def twin_names(names: Sequence[str]) -> Pair | None:
     """Columns such as node1 and node2, gene_a and gene_b, or u and v."""
     words = [_plain(name) for name in names[:50]]
     for (i, first), (j, second) in itertools.combinations(enumerate(words), 2):
-        numbered = first[:-1] == second[:-1] != "" and first[-1:] + second[-1:] in ("12", "ab", "01", "ij", "uv")
+        numbered = first[:-1] == second[:-1] != "" and first[-1:] + second[-1:] in (
+            "12",
+            "ab",
+            "01",
+            "ij",
+            "uv",
+        )
         if (numbered and not first.isdigit() and not is_attribute(first[:-1] + "x" * (first[:-1] == "id"))) or (
             (first, second) in _WEAK_PARTNERS
         ):

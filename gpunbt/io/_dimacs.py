@@ -9,7 +9,9 @@ from gpunbt.io._options import ReadOptions
 from gpunbt.io._table import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, check_edge_count
 from gpunbt.io._text import integers, lines, shown
 
-SIGNATURE = re.compile(r"(?:[ \t]*+(?:[c%#].*+)?\n)*+[ \t]*p[ \t]+[A-Za-z]+[ \t]+\d+[ \t]+\d+\s*?(?:\n\s*(?:[acen]\s|\d)|$)")
+SIGNATURE = re.compile(
+    r"(?:[ \t]*+(?:[c%#].*+)?\n)*+[ \t]*p[ \t]+[A-Za-z]+[ \t]+\d+[ \t]+\d+\s*?(?:\n\s*(?:[acen]\s|\d)|$)"
+)
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:

@@ -13,7 +13,9 @@ from gpunbt.io._records import Records
 from gpunbt.io._table import EdgeTable
 from gpunbt.io._text import shown
 
-SIGNATURE = re.compile(r'(?:\s++|#.*+|(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[\d.]++)){0,100}+graph\s*\[', re.IGNORECASE)
+SIGNATURE = re.compile(
+    r'(?:\s++|#.*+|(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[\d.]++)){0,100}+graph\s*\[', re.IGNORECASE
+)
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 
 

@@ -77,7 +77,9 @@ def _header_row(text: str, dialect: Dialect, sample: list[Row]) -> int | None:
             if not at or not mostly_numbers:
                 return None
             above = head[at - 1]
-            words = not any(map(is_number, above.cells[:2])) or (len(above.cells) != len(row.cells) and not is_number(above.cells[0]))
+            words = not any(map(is_number, above.cells[:2])) or (
+                len(above.cells) != len(row.cells) and not is_number(above.cells[0])
+            )
             recurs = any(_recurs(text, dialect, each, each.cells[0]) for each in head[:at] if each.cells[0])
             return at - 1 if words and not recurs else None
     return None

@@ -59,9 +59,8 @@ def read(rows: list[Row], options: ReadOptions) -> EdgeTable:
     if len(table.labels) == len(grid) and labels:
         if column_labels and row_labels and set(row_labels) == set(column_labels) and row_labels != column_labels:
             raise InputError("the rows and the columns of the matrix name the same nodes in different orders")
-        if column_labels and row_labels and not _same_nodes(row_labels, column_labels):
-            if options.bipartite is None:
-                raise InputError("the rows and columns of the matrix have different labels; settle it with --bipartite or --no-bipartite")
+        if options.bipartite is None and not _same_nodes(row_labels, column_labels):
+            raise InputError("the matrix's rows and columns have different labels; give --bipartite or --no-bipartite")
         if len(set(labels)) == len(grid):
             table.labels = label_array([int(x) for x in labels] if all(map(_is_plain_integer, labels)) else labels)
     elif row_labels and len(column_labels) == width:
@@ -92,7 +91,9 @@ def _frame(rows: list[Row], header: bool | None) -> tuple[list[str], list[str], 
     if not below:
         return [], [], [] if header else grid
     down = [cells[0] for cells in below]
-    indexed = len(top) == len(below[0]) - 1 or (not top[0] and all(down)) or (len(top) > 3 and top[1 : len(down) + 1] == down)
+    indexed = (
+        len(top) == len(below[0]) - 1 or (not top[0] and all(down)) or (len(top) > 3 and top[1 : len(down) + 1] == down)
+    )
     if header is None:
         numbered = len(top) == len(below) > 2 and top in ([str(k + base) for k in range(len(top))] for base in (0, 1))
         header = indexed or numbered or not any(map(is_number, top[1:]))

@@ -38,9 +38,16 @@ def recognise(text: str, name: str) -> bool:
         return name.endswith(".metis")
     complete = len(arcs) == 2 * header.edges and len(inside) == len(arcs)
     widths = {len(neighbours) * header.step + header.skip for neighbours in sample if neighbours}
-    return complete or len(inside) >= 8 or len(widths) > 1 or name.endswith((".graph", ".metis")) or (
-        widths != {header.width} and text.count("\n") in range(header.nodes, header.nodes + 50)
-        and 2 * header.edges == header.nodes * len(sample[0])
+    return (
+        complete
+        or len(inside) >= 8
+        or len(widths) > 1
+        or name.endswith((".graph", ".metis"))
+        or (
+            widths != {header.width}
+            and text.count("\n") in range(header.nodes, header.nodes + 50)
+            and 2 * header.edges == header.nodes * len(sample[0])
+        )
     )
 
 

@@ -7,8 +7,26 @@ from dataclasses import dataclass
 from gpunbt._errors import InputError
 from gpunbt._options import one_of
 
-FORMATS = ("edgelist", "matrix", "mtx", "gml", "graphml", "gexf", "pajek", "metis", "dimacs", "parquet", "npz")
-_ALIASES = {"csv": "edgelist", "tsv": "edgelist", "konect": "edgelist", "snap": "edgelist", "matrixmarket": "mtx"}
+FORMATS = (
+    "edgelist",
+    "matrix",
+    "mtx",
+    "gml",
+    "graphml",
+    "gexf",
+    "pajek",
+    "metis",
+    "dimacs",
+    "parquet",
+    "npz",
+)
+_ALIASES = {
+    "csv": "edgelist",
+    "tsv": "edgelist",
+    "konect": "edgelist",
+    "snap": "edgelist",
+    "matrixmarket": "mtx",
+}
 #: The delimiter that stands for any run of spaces and tabs.
 WHITESPACE = " "
 DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", WHITESPACE: "space"}

@@ -71,5 +71,7 @@ def _entries(values: list[float], sizes: list[int]) -> np.ndarray:
     rows, before = (sizes[1], sizes[1]) if len(sizes) > 1 and len(values) != sizes[0] ** 2 else (sizes[0], 0)
     columns = sizes[0] - before
     if len(values) != rows * columns or min(rows, columns) < 0:
-        raise InputError(f"the matrix should hold {rows} × {columns} values but holds {len(values):,}; it may be cut short")
+        raise InputError(
+            f"the matrix should hold {rows} × {columns} values but holds {len(values):,}; it may be cut short"
+        )
     return np.argwhere(np.reshape(values, (rows, columns))) + np.array([1, 1 + before])

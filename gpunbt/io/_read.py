@@ -91,7 +91,12 @@ def _text_format(text: str, name: str, options: ReadOptions) -> str:
         if root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", text, re.IGNORECASE):
             return root[1].lower()
         raise InputError("it is XML or HTML, but neither GraphML nor GEXF")
-    signatures = {"mtx": _mtx.BANNER, "pajek": _pajek.SIGNATURE, "dimacs": _dimacs.SIGNATURE, "gml": _gml.SIGNATURE}
+    signatures = {
+        "mtx": _mtx.BANNER,
+        "pajek": _pajek.SIGNATURE,
+        "dimacs": _dimacs.SIGNATURE,
+        "gml": _gml.SIGNATURE,
+    }
     for kind, signature in signatures.items():
         if signature.match(text):
             return kind

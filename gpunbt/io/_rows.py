@@ -14,7 +14,7 @@ COMMENT_MARKS = ("#", "%", "//")
 _WORD = re.compile(r""""((?:[^"\\]|\\.|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
 _ATTRIBUTES = re.compile(r"\s\{.*\}\s*$")  # NetworkX writes a dict after each edge
 _TRAILING_COMMENT = re.compile(r"([0-9]+)\s+[#%].*")
-_SECOND_IS_HASHTAG = re.compile(r'^(?:#?\w[^\s,;|]* +|#?\w[^\t\n,;|]*[\t,;|] *)#\w', re.MULTILINE)
+_SECOND_IS_HASHTAG = re.compile(r"^(?:#?\w[^\s,;|]* +|#?\w[^\t\n,;|]*[\t,;|] *)#\w", re.MULTILINE)
 _MAX_QUOTED_LINES = 100
 
 

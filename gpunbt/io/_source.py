@@ -26,7 +26,8 @@ _STREAMS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
 # What the standard library's unpackers raise on damaged input.
 _DAMAGE = (OSError, EOFError, ValueError, OverflowError, RuntimeError, zlib.error, lzma.LZMAError)
 _COMPANION = re.compile(
-    r"(readme|licen[cs]e|copying|meta|ent|rel|gprops)(\.|$)|\.|.*\.(md|html?|pdf|png|jpe?g|bib|cff)$", re.IGNORECASE
+    r"(readme|licen[cs]e|copying|meta|ent|rel|gprops)(\.|$)|\.|.*\.(md|html?|pdf|png|jpe?g|bib|cff)$",
+    re.IGNORECASE,
 )
 _PREFERRED = (r"^out\.", r"edges|links", r"\.(mtx|gml|graphml|gexf|net|graph|gr|col|parquet|npz)$")
 
@@ -56,7 +57,7 @@ def read_bytes(name: str | os.PathLike[str]) -> bytes:
 
 def unpack(data: bytes, name: str, member: str | None) -> tuple[bytes, str, list[str]]:
     """The innermost file, its name, and the layers that were round it."""
-    packed, layers = len(data), []
+    packed, layers = len(data), list[str]()
     while (kind := _container(data)) is not None:
         if len(layers) == MAX_LAYERS:
             raise InputError(f"it is packed in more than {MAX_LAYERS} layers, which is the limit")

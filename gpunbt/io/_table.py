@@ -62,13 +62,15 @@ class EdgeTable:
 def check_edge_count(found: int, declared: int) -> list[str]:
     """Refuse a file with fewer edges than it declares. One with more gets a note."""
     if found < declared:
-        raise InputError(f"the header declares {counted(declared, 'edge')} but the file holds {found:,}; it is cut short")
+        raise InputError(
+            f"the header declares {counted(declared, 'edge')} but the file holds {found:,}; it is cut short"
+        )
     return [f"the header declares {counted(declared, 'edge')} but the file holds {found:,}"] if found > declared else []
 
 
 def label_array(labels: Sequence[Any]) -> NDArray[Any]:
     """64-bit integers if all the labels are; otherwise the objects themselves."""
-    if all(issubclass(kind, numbers.Integral) and kind is not bool for kind in set(map(type, labels))):
+    if all(kind is not bool and issubclass(kind, numbers.Integral) for kind in set(map(type, labels))):
         try:
             return np.array([int(label) for label in labels], dtype=np.int64)
         except OverflowError:

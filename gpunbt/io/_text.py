@@ -42,7 +42,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
         text = text.replace("\ufeff", "").replace("\u2028", "\n").replace("\xa0", " ")
     # Any one-byte code page keeps different labels different, so a wrong guess cannot change the graph.
     guessed = not marked and name != "utf-8"
-    return text.removesuffix("\x1a"), name, [f"not UTF-8: labels were read as {name} (see --encoding)"] * guessed
+    return (
+        text.removesuffix("\x1a"),
+        name,
+        [f"not UTF-8: labels were read as {name} (see --encoding)"] * guessed,
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:

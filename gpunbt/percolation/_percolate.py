@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
 from gpunbt._progress import progress_bar
-from gpunbt.backend import using
+from gpunbt.backend import driver_device, using
 from gpunbt.graph import as_graph
 from gpunbt.percolation._cluster import tally_on_cluster
 from gpunbt.percolation._curves import Convolution, Floats, probability_grid
@@ -110,7 +110,7 @@ def percolate(
     grid = None if p is None else _probabilities(p)
     if batch_size is not None:
         batch_size = whole_number("batch_size", batch_size, 1)
-    local = "cpu" if client is not None and device == "cuda" else device  # the driver of a cluster needs no GPU
+    local = device if client is None else driver_device(device)
     with using(local, threads) as backend, progress_bar(progress, "simulating", runs) as advance:
         graph = as_graph(graph, device=local)
         points = checkpoints(graph.n_nodes if site else graph.n_edges)
@@ -140,7 +140,9 @@ def percolate(
     s1, s2, square = convolve(np.column_stack((total[:, :2], total[:, 2] + 2.0**32 * total[:, 3])), grid).T
     susceptibility = np.maximum(square - s1 * s1, 0) / np.where(s1 > 1e-200, s1, np.inf)
     threshold, interval = find_peak(convolve, sums, runs)
-    return Percolation(kind, runs, seed, threshold, interval, grid, s1 / graph.n_nodes, s2 / graph.n_nodes, susceptibility)
+    return Percolation(
+        kind, runs, seed, threshold, interval, grid, s1 / graph.n_nodes, s2 / graph.n_nodes, susceptibility
+    )
 
 
 def _probabilities(p: ArrayLike) -> Floats:

@@ -58,7 +58,12 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
 
     fixed = 32 * GROUPS * len(points)
     budget = backend.require(fixed + 4 * layout.words, "one percolation run")
-    slots = min(layout.slots, batch.end - batch.first, batch_size or layout.slots, (budget - fixed) // (4 * layout.words))
+    slots = min(
+        layout.slots,
+        batch.end - batch.first,
+        batch_size or layout.slots,
+        (budget - fixed) // (4 * layout.words),
+    )
     scratch, sums, slots = _allocate(graph, layout, slots, len(points))
 
     # A launch makes whole runs, or part of one in each slot.
@@ -69,7 +74,18 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
     for first in range(batch.first, batch.end, step):
         end = min(first + step, batch.end)
         for start, stop in itertools.pairwise(cuts):
-            settings = (n, len(points), int(batch.site), batch.seed, first, end, slots, start, stop, len(sums))
+            settings = (
+                n,
+                len(points),
+                int(batch.site),
+                batch.seed,
+                first,
+                end,
+                slots,
+                start,
+                stop,
+                len(sums),
+            )
             busy = min(slots, end - first)
             backend.launch(layout.kernel, busy, *edges, *settings, scratch, sums, work=backend.launch_steps)
             if advance:
@@ -84,7 +100,11 @@ def _allocate(graph: Topology, layout: RunLayout, slots: int, points: int) -> tu
         # A slot's runs are equal mod `slots`. If that divides `rows`, no two slots share a row.
         rows = math.lcm(GROUPS, slots) if layout.private_sums else GROUPS
         try:
-            return xp.zeros(slots * layout.words, dtype=np.int32), xp.zeros((rows, points, 4), dtype=np.int64), slots
+            return (
+                xp.zeros(slots * layout.words, dtype=np.int32),
+                xp.zeros((rows, points, 4), dtype=np.int64),
+                slots,
+            )
         except MemoryError:
             if slots == 1:
                 raise

@@ -65,7 +65,7 @@ class Basis:
             along, square = overlaps[:-1], float(overlaps[-1])
             if scale * math.sqrt(square) <= negligible:
                 return h
-            length = math.sqrt(max(square - along @ along, 1e-14 * square))  # Pythagoras
+            length = math.sqrt(max(square - float(along @ along), 1e-14 * square))  # Pythagoras
             h[:-1] += scale * along
             scale *= length
             weights = overlaps / -length
@@ -82,7 +82,14 @@ class Basis:
         out = self.backend.xp.empty((outputs, self.n), dtype=np.float64)
         arguments = (self.backend.xp.asarray(np.ascontiguousarray(weights)), self.rows[first : first + count])
         self.backend.launch(
-            "combine_rows", self._tiles, *arguments, self.n, count, outputs, out, work=self.n * weights.size // 4
+            "combine_rows",
+            self._tiles,
+            *arguments,
+            self.n,
+            count,
+            outputs,
+            out,
+            work=self.n * weights.size // 4,
         )
         return out
 

@@ -145,7 +145,14 @@ def _check_paths(graph: Topology, order: int, return_paths: bool, budget: int) -
             break
         counts = _walk_counts(graph, CycleTrie(graph, counted_order, states), longest)
         exact = counted_order >= longest - 1
-    _refuse(f"B^({order})", max(rows, widest * (widest > _MAX_ROWS)), entries, size, budget, "" if exact else "up to ")
+    _refuse(
+        f"B^({order})",
+        max(rows, widest * (widest > _MAX_ROWS)),
+        entries,
+        size,
+        budget,
+        "" if exact else "up to ",
+    )
 
 
 def _walk_counts(graph: Topology, trie: CycleTrie | None, longest: int) -> list[float]:

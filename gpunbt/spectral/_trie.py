@@ -85,7 +85,12 @@ def count_states(graph: Topology, order: int, most: int, deadline: float = math.
 
 
 def _search(
-    graph: Topology, order: int, next_state: Array, filled: tuple[Array, ...] | None, most: int, deadline: float
+    graph: Topology,
+    order: int,
+    next_state: Array,
+    filled: tuple[Array, ...] | None,
+    most: int,
+    deadline: float,
 ) -> bool:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
     stride = 4 * (order + 2) + 32  # padded, so that two threads share no cache line

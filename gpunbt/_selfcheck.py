@@ -1,0 +1,110 @@
+"""What ``gpunbt doctor`` runs: every operation on a device, against the CPU and against known values."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpunbt.backend import holding, using
+from gpunbt.graph import Graph, Triangles, as_graph, generate
+from gpunbt.percolation import percolate
+from gpunbt.spectral import nonbacktracking_matrix, reduced_matrix, spectral_radius, triangle_free_radius
+
+#: Enough nodes for a GPU to give each percolation run a block.
+LARGE_NODES = 30_000
+_PETERSEN = (
+    [(k, (k + 1) % 5) for k in range(5)] + [(k, k + 5) for k in range(5)] + [(k + 5, (k + 2) % 5 + 5) for k in range(5)]
+)
+
+
+class Outcome(NamedTuple):
+    operation: str
+    seconds: float
+    problem: str | None
+
+
+class _Operation(NamedTuple):
+    run: Callable[[str], Any]
+    tolerance: float = 0
+    #: The right answer, where one is known; otherwise the CPU on one thread gives it.
+    expected: Any = None
+
+
+def check_device(device: str) -> Iterator[Outcome]:
+    for name, (run, tolerance, expected) in _operations().items():
+        seconds, problem = math.nan, None
+        try:
+            if expected is None:
+                with using("cpu", 1):
+                    expected = run("cpu")
+            start = time.perf_counter()
+            got = np.asarray(run(device))
+            seconds = time.perf_counter() - start
+            if got.shape != np.shape(expected) or not np.allclose(got, expected, rtol=tolerance, atol=0):
+                problem = "wrong answer"
+        except Exception as error:  # a broken install may raise anything, and the other checks still matter
+            problem = f"{type(error).__name__}: {error}"
+        yield Outcome(name, seconds, problem)
+
+
+def _operations() -> dict[str, _Operation]:
+    small = generate("forest-fire", n=300, q=0.3, device="cpu").edges
+    hub = np.column_stack((np.zeros(1500, dtype=np.int64), np.arange(1, 1501)))  # a row for a whole block
+    large = np.concatenate((generate("forest-fire", n=LARGE_NODES, q=0.25, device="cpu").edges, hub))
+    messy = np.concatenate((large * 1000, large[::3, ::-1] * 1000, [[1, 1], [2, 3]]))
+    paths = [
+        (0 if k == 0 else 200 * arm + k, 1 if k == 99 else 200 * arm + k + 1) for arm in (1, 2, 3) for k in range(100)
+    ]
+
+    def radii(graph: Any, orders: range | tuple[int, ...], **options: Any) -> Callable[[str], Any]:
+        return lambda device: [spectral_radius(graph, order=k, device=device, **options).radius for k in orders]
+
+    def simulation(graph: Any, kind: str, runs: int) -> Callable[[str], Any]:
+        def run(device: str) -> Any:
+            result = percolate(graph, kind=kind, runs=runs, device=device)
+            return np.concatenate((result.s1, result.s2, result.susceptibility, result.interval))
+
+        return run
+
+    def structure(device: str) -> Any:
+        with using(device) as backend:
+            topology = as_graph(large, device=device)._on(backend)
+            return [topology.core.n, topology.core.n_edges, Triangles(topology).total]
+
+    def triangle_free(device: str) -> Any:
+        with using(device) as backend:
+            return triangle_free_radius(backend, as_graph(small, device=device), None)
+
+    def bracketed(device: str) -> Any:
+        result = spectral_radius(small, bracket=True, device=device)
+        return [result.lower, result.upper, result.ipr]
+
+    known = [3, 2, 2, 2, (1 + math.sqrt(5)) / 2, 1.324717957244746]
+    return {
+        "cleaning and components": _Operation(lambda device: _cleaned(as_graph(messy, device=device))),
+        "cores and triangles": _Operation(structure),
+        "matrix B^(2)": _Operation(lambda device: _parts(nonbacktracking_matrix(small, device=device))),
+        "matrix M": _Operation(lambda device: _parts(reduced_matrix(small, device=device))),
+        "order 0 (Lanczos)": _Operation(radii(large, (0,)), 1e-9),
+        "orders 1 and 2 (Arnoldi)": _Operation(radii(large, (1, 2)), 1e-9),
+        "order 3 (cycle trie)": _Operation(radii(small, (3,)), 1e-9),
+        "known radii: Petersen, orders 0-5": _Operation(radii(_PETERSEN, range(6)), 1e-9, known),
+        "known radius: long chains": _Operation(radii(paths, (2,)), 1e-9, [2 ** (1 / 100)]),
+        "bracket and centrality": _Operation(bracketed, 1e-6),
+        "triangle-free estimate": _Operation(triangle_free, 1e-9),
+        "bond percolation, small graph": _Operation(simulation(small, "bond", 500)),
+        "site percolation, small graph": _Operation(simulation(small, "site", 500)),
+        "bond percolation, large graph": _Operation(simulation(large, "bond", 8)),
+        "site percolation, large graph": _Operation(simulation(large, "site", 8)),
+    }
+
+
+def _cleaned(graph: Graph) -> Any:
+    largest = graph.largest_component()
+    return np.concatenate((largest.labels, largest.edges.ravel()))
+
+
+def _parts(matrix: Any) -> Any:
+    return np.concatenate([holding(part).to_host(part) for part in (matrix.indptr, matrix.indices, matrix.data)])

@@ -1,0 +1,54 @@
+"""``gpunbt info``"""
+
+from gpunbt.backend import using
+from gpunbt.cli import _options as o
+from gpunbt.cli._terminal import print_json, print_table
+from gpunbt.graph import build, load_table, summarise
+from gpunbt.io import ReadOptions
+
+
+def info(
+    graph: o.GraphName,
+    json: o.Json = False,
+    device: o.Device = "auto",
+    threads: o.Threads = None,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    header: o.Header = None,
+    bipartite: o.Bipartite = None,
+    delimiter: o.Delimiter = None,
+    encoding: o.Encoding = None,
+    member: o.Member = None,
+) -> None:
+    """Show how a file was understood, and its nodes, edges, components and triangles."""
+    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
+    with using(device, threads) as backend:
+        table = load_table(graph, reading)
+        loaded = build(table, backend)
+        counts = summarise(loaded, backend)
+    labels = loaded.labels[:5].tolist()
+    if json:
+        print_json(
+            {
+                "format": table.format,
+                "read_as": table.details,
+                **counts,
+                "labels": labels,
+                "notes": loaded.notes,
+            }
+        )
+        return
+    largest = counts.pop("largest_component")
+    rows = [
+        ("format", table.format),
+        *table.details.items(),
+        *((name, f"{count:,}") for name, count in counts.items()),
+    ]
+    rows.append(
+        (
+            "largest component",
+            f"{largest['nodes']:,} nodes, {largest['edges']:,} edges, {largest['triangles']:,} triangles",
+        )
+    )
+    rows.append(("first labels", ", ".join(map(repr, labels))))
+    print_table(["", ""], rows + [("note", note) for note in loaded.notes])

@@ -1,0 +1,54 @@
+"""The options that several commands share."""
+
+import re
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gpunbt._errors import InputError
+from gpunbt._options import whole_number
+from gpunbt.io import FORMATS
+
+GraphName = Annotated[
+    str,
+    Argument(
+        metavar="GRAPH",
+        help="A file, - for standard input, konect:NAME, or a generator such as forest-fire:n=5000,q=0.01.",
+    ),
+]
+Orders = Annotated[str, Option(help="Orders of the bounds: a list such as 0,1,2 or 0-5, or auto.")]
+Runs = Annotated[int, Option(help="Simulated runs; 0 skips the simulation.")]
+Seed = Annotated[int, Option(help="Seed of the simulation.")]
+Kind = Annotated[str, Option(metavar="bond|site", help="What is occupied.")]
+Bracket = Annotated[bool, Option("--bracket", help="Prove a lower and an upper bound on each radius.")]
+MemoryLimit = Annotated[
+    str | None, Option(metavar="SIZE", help="Such as 4GB, for each order. Default: most of what is free.")
+]
+TimeBudget = Annotated[float, Option(metavar="SECONDS", help="For the orders above 2, with --orders auto.")]
+Device = Annotated[str, Option(metavar="auto|cpu|cuda", help="Where to compute.")]
+Threads = Annotated[int | None, Option(help="CPU threads. Default: every core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler (or scheduler file).")]
+Gpus = Annotated[bool, Option("--gpus", help="Run on dask-cuda, with a worker for each GPU.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+
+Format = Annotated[str | None, Option(help=f"One of {', '.join(FORMATS)}. Default: by content.")]
+Columns = Annotated[str | None, Option(metavar="A,B", help="The node columns: names, or positions from 1.")]
+Header = Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")]
+Bipartite = Annotated[
+    bool | None, Option("--bipartite/--no-bipartite", help="Whether the columns number different nodes.")
+]
+Delimiter = Annotated[str | None, Option(help="One character, tab or space.")]
+Encoding = Annotated[str | None, Option(help="Such as cp1251. Default: by byte-order mark, else UTF-8, else cp1252.")]
+Member = Annotated[str | None, Option(help="The file to read inside an archive.")]
+
+
+def parse_orders(text: str) -> list[int] | str:
+    if text.strip().lower() == "auto":
+        return "auto"
+    orders: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(-?[0-9]{1,18})(?:-([0-9]{1,4}))?\s*", part)
+        if not match or (match[2] and int(match[2]) < int(match[1])):
+            raise InputError(f"orders must be a list such as 0,1,2 or 0-5, or auto; got {text!r}")
+        orders += range(whole_number("order", int(match[1])), int(match[2] or match[1]) + 1)
+    return orders

@@ -1,0 +1,41 @@
+"""Printing. Text from a file stays text: no markup, no escape sequences."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def harmless(text: object) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def say(kind: str, message: str) -> None:
+    print(f"{kind}: {harmless(message)}", file=sys.stderr)
+
+
+def on_terminal() -> bool:
+    return sys.stderr.isatty()
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right: Sequence[int] = ()) -> None:
+    """Aligned columns that are never wrapped or cut, so that a narrow terminal loses no digit."""
+    cells = [[harmless(cell) for cell in row] for row in rows]
+    widths = [max(len(row[k]) for row in [headings, *cells]) for k in range(len(headings))]
+    above = [
+        headings,
+        ["-" * width if heading else "" for heading, width in zip(headings, widths, strict=True)],
+    ]
+    for row in (above if any(headings) else []) + list(cells):
+        padded = (cell.rjust(widths[k]) if k in right else cell.ljust(widths[k]) for k, cell in enumerate(row))
+        print("  ".join(padded).rstrip())
+
+
+def spreadsheet_text(value: Any) -> Any:
+    """A spreadsheet would run a cell that begins with one of these; after an apostrophe it is text."""
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value

@@ -1,0 +1,129 @@
+"""``gpunbt threshold``"""
+
+import csv
+import io
+from typing import Annotated, Any
+
+import typer
+
+import gpunbt
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt._output import check_writable, replacing
+from gpunbt._progress import progress_bar
+from gpunbt._threshold import checked_options
+from gpunbt.backend import driver_device, using
+from gpunbt.cli import _options as o
+from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
+from gpunbt.graph import build, load_table
+from gpunbt.io import ReadOptions
+from gpunbt.sweep import connect
+
+
+def threshold(
+    graph: o.GraphName,
+    orders: o.Orders = "0,1,2",
+    runs: o.Runs = 1000,
+    seed: o.Seed = 0,
+    kind: o.Kind = "bond",
+    bracket: o.Bracket = False,
+    json: o.Json = False,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw the curves and bounds: .png, .pdf or .svg.")
+    ] = None,
+    centrality: Annotated[str | None, typer.Option(metavar="FILE", help="Write each node's score as CSV.")] = None,
+    memory_limit: o.MemoryLimit = None,
+    time_budget: o.TimeBudget = 10.0,
+    device: o.Device = "auto",
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    gpus: o.Gpus = False,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    header: o.Header = None,
+    bipartite: o.Bipartite = None,
+    delimiter: o.Delimiter = None,
+    encoding: o.Encoding = None,
+    member: o.Member = None,
+) -> None:
+    """Predict and simulate the percolation threshold of a graph's largest component."""
+    options = checked_options(o.parse_orders(orders), runs, seed, kind, memory_limit, time_budget)
+    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
+    _check_outputs(graph, plot, centrality, runs)
+    with using(driver_device(device) if scheduler else device, threads) as backend:
+        with progress_bar(on_terminal(), "reading", None):
+            loaded = build(load_table(graph, reading), backend)
+        with connect(scheduler, gpus=gpus) as client:
+            options |= {"bracket": bracket, "curves": plot is not None, "device": device, "client": client}
+            report = gpunbt.threshold(loaded, progress=on_terminal(), threads=threads, **options)
+    for note in report.notes:
+        say("note", note)
+    (print_json if json else _print_report)(report.to_dict())
+    if plot is not None:
+        report.plot(plot)
+    if centrality is not None and report.spectral:
+        _write_centrality(report, centrality)
+    for error in report.unfinished.values():
+        say("error", error)
+    if report.unfinished:
+        raise typer.Exit(1)
+
+
+def _check_outputs(graph: str, plot: str | None, centrality: str | None, runs: int) -> None:
+    if plot is not None:
+        from gpunbt._plot import picture_format
+
+        if not runs:
+            raise InputError("--plot needs a simulation, and --runs is 0")
+        picture_format(plot)
+        check_writable(plot, inputs=[graph])
+    if centrality is not None:
+        check_writable(centrality, inputs=[graph, plot or graph])
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    simulation = report["simulation"]
+    size = f"{counted(report['nodes'], 'node')}, {counted(report['edges'], 'edge')}"
+    print(f"{size} (largest component), on {report['device']}\n")
+    rows = []
+    for bound in report["spectral"]:
+        remarks = ["above the simulated threshold"] * bool(bound["above_simulation"])
+        remarks += ["tightest bound"] * (bound["order"] == report["tightest_order"])
+        if bound["lower"] is not None:
+            remarks.append(f"radius in [{bound['lower']!r}, {bound['upper']!r}]")
+        rows.append([f"order {bound['order']} bound", f"{bound['radius']:.10g}", *_cells(bound), "; ".join(remarks)])
+    rows += [[f"order {entry['order']} bound", "", "not finished", "", ""] for entry in report["unfinished"]]
+    for key, name in (
+        ("degree_moment", "degree-moment estimate"),
+        ("triangle_free", "triangle-free estimate"),
+    ):
+        if report[key]:
+            rows.append([name, "", *_cells(report[key]), ""])
+    if simulation:
+        low, high = simulation["interval"]
+        value = "no peak" if simulation["threshold"] is None else f"{simulation['threshold']:#.4g}"
+        remark = f"95%: {low:#.4g} to {high:#.4g}; {counted(simulation['runs'], 'run')}"
+        rows.append([f"simulated ({simulation['kind']})", "", value, "", remark])
+    print_table(["", "radius", "threshold", "error" if simulation else "", ""], rows, right=(1, 2, 3))
+    if found := report["localization"]:
+        few = f"about {1 / found['ipr']:.0f} nodes"
+        print(f"\nThe order {found['order']} Perron vector sits on {few}, so the bounds may be far too low.")
+        print(f"Leading nodes: {harmless(', '.join(map(str, found['nodes'])))}")
+
+
+def _cells(estimate: dict[str, Any]) -> list[str]:
+    value, error = estimate["threshold"], estimate["relative_error"]
+    return ["no percolation" if value is None else f"{value:#.4g}", "" if error is None else f"{error:.1%}"]
+
+
+def _write_centrality(report: gpunbt.Report, path: str) -> None:
+    """One column for each order, with the highest order's leading nodes first."""
+    scores = [bound.centrality for bound in report.spectral]
+    ranking = next((bound for bound in reversed(report.spectral) if bound.radius), report.spectral[0]).centrality
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["node", *(f"order_{bound.order}" for bound in report.spectral)])
+    for node in sorted(ranking, key=ranking.__getitem__, reverse=True):
+        writer.writerow([spreadsheet_text(node), *(score[node] for score in scores)])
+    with replacing(path) as file:
+        file.write(text.getvalue().encode(errors="backslashreplace"))

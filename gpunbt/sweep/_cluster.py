@@ -1,0 +1,99 @@
+"""Tasks on Dask: connecting, and keeping a bounded number in flight."""
+
+import contextlib
+import itertools
+import logging
+import os
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from gpunbt._errors import DeviceError, InputError
+from gpunbt._options import whole_number
+from gpunbt.backend import select, usable_cores
+from gpunbt.percolation import task_slots
+from gpunbt.sweep._store import Row
+from gpunbt.sweep._tasks import Settings, Task
+from gpunbt.sweep._work import failed_row, run_on_worker
+
+_IN_FLIGHT_PER_SLOT = 4
+_TASKS_BETWEEN_COUNTS = 64
+
+
+@contextlib.contextmanager
+def connect(scheduler: str | None, workers: int | None = None, gpus: bool = False) -> Iterator[Any]:
+    """A client of a running scheduler, of local worker processes, or of one worker for each GPU; else None."""
+    if (scheduler is not None) + (workers is not None) + gpus > 1:
+        raise InputError("give only one of --scheduler, --workers and --gpus")
+    if scheduler is None and workers is None and not gpus:
+        yield None
+        return
+    if gpus:
+        select("cuda")  # says plainly why there is no GPU, where dask-cuda would raise an NVML error
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError as error:
+        raise DeviceError("Dask is not installed; install gpunbt's dask extra") from error
+
+    with contextlib.ExitStack() as stack:
+        local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
+        target: Any = scheduler
+        if gpus:
+            target = stack.enter_context(_gpu_cluster(local))
+        elif workers is not None:
+            threads = str(max(1, usable_cores() // whole_number("workers", workers, 1, 4096)))
+            # Workers budget their own memory; Dask's limit would kill one for using what is free.
+            sizes = {"n_workers": workers, "threads_per_worker": 1, "memory_limit": 0}
+            target = stack.enter_context(LocalCluster(**sizes, env={"OMP_NUM_THREADS": threads}, **local))
+        try:
+            is_file = scheduler is not None and os.path.isfile(scheduler)
+            client = stack.enter_context(Client(scheduler_file=target) if is_file else Client(target))
+        except (OSError, ValueError) as error:
+            raise DeviceError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from error
+        yield client
+
+
+def _gpu_cluster(options: dict[str, Any]) -> Any:
+    try:
+        from dask_cuda import LocalCUDACluster
+    except ImportError as error:
+        raise DeviceError("--gpus needs dask-cuda; install gpunbt's dask-cuda extra") from error
+    try:
+        return LocalCUDACluster(threads_per_worker=1, **options)
+    except Exception as error:  # NVML's errors are not RuntimeErrors
+        raise DeviceError(f"dask-cuda could not start: {type(error).__name__}: {error}") from error
+
+
+def run_on_cluster(
+    client: Any, tasks: Iterator[Task], settings: Settings, threads: int | None
+) -> Iterator[tuple[Task, list[Row]]]:
+    """Each task with its rows, as they finish. Dask runs a task again if its worker dies."""
+    from distributed import KilledWorker, as_completed
+
+    running: dict[Any, Task] = {}
+    finished = as_completed(loop=client.loop)
+    try:
+        for count in itertools.count():
+            if count % _TASKS_BETWEEN_COUNTS == 0:  # workers come and go
+                bound = _IN_FLIGHT_PER_SLOT * task_slots(client)
+            for task in itertools.islice(tasks, max(bound - len(running), 0)):
+                future = client.submit(run_on_worker, task, settings, threads, pure=False)
+                running[future] = task
+                finished.add(future)
+            if not running:
+                return
+            future = next(finished)
+            task = running.pop(future)
+            try:
+                rows = future.result()
+            except KilledWorker:
+                rows = [failed_row(task, settings, DeviceError("every worker that took this graph died"))]
+            except (CancelledError, OSError) as error:
+                raise DeviceError(f"the cluster was lost ({error}); with out=, the same command resumes") from error
+            except ImportError as error:
+                raise DeviceError(f"a worker lacks gpunbt or what it needs: {error}") from error
+            future.release()
+            yield task, rows
+    finally:
+        for future in running:
+            future.release()

@@ -1,0 +1,154 @@
+"""`sweep`: many graphs to one table."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import InputError
+from gpunbt._options import whole_number
+from gpunbt._progress import progress_bar
+from gpunbt._threshold import checked_options
+from gpunbt.backend import driver_device, using
+from gpunbt.graph import parse_spec
+from gpunbt.io import ReadOptions
+from gpunbt.percolation import task_slots
+from gpunbt.sweep._cluster import run_on_cluster
+from gpunbt.sweep._store import Row, Store, to_arrow
+from gpunbt.sweep._tasks import Settings, Task, expand, prepare
+from gpunbt.sweep._work import run_task
+
+_ROWS_PER_BLOCK = 500
+
+
+def sweep(
+    graphs: Any,
+    *,
+    orders: int | Iterable[int] | str = (0, 1, 2),
+    runs: int = 1000,
+    seed: int = 0,
+    kind: str = "bond",
+    replicates: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    bracket: bool = False,
+    memory_limit: float | str | None = None,
+    time_budget: float = 10.0,
+    read_options: Mapping[str, Any] | None = None,
+    device: str = "auto",
+    threads: int | None = None,
+    progress: bool = False,
+) -> Any:
+    """Run `threshold` on many graphs.
+
+    Parameters
+    ----------
+    graphs
+        Files, folders, generator grids such as ``"forest-fire:n=5000,q=0.1,0.2"``, and anything else that
+        `as_graph` takes: one, an iterable of them, or a mapping from names to them.
+    replicates : int
+        Graphs for each point of a generator grid, with consecutive seeds.
+    out : str or path, optional
+        A folder where each result lands as it finishes. The same call resumes from it.
+    client : dask.distributed.Client, optional
+        Run on this cluster instead of in this process.
+    read_options : dict, optional
+        Keyword arguments of `read_graph`, for every file.
+    orders, runs, seed, kind, bracket, memory_limit, time_budget, device, threads, progress
+        As for `threshold`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each graph and order, in the order given. A bad graph has one row, with its ``error``.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> gpunbt.sweep("ring:n=3,9", orders=2, runs=0)[["n", "order", "radius"]]
+       n  order  radius
+    0  3      2     0.0
+    1  9      2     1.0
+    """
+    options = checked_options(orders, runs, seed, kind, memory_limit, time_budget)
+    try:
+        reading = ReadOptions(**(read_options or {}))
+    except TypeError as error:
+        raise InputError(f"read_options must be keyword arguments of read_graph: {error}") from None
+    settings = Settings({**options, "bracket": bool(bracket), "device": device}, reading)
+    replicates = whole_number("replicates", replicates, 1)
+    if client is not None:
+        task_slots(client)
+    with using(device if client is None else driver_device(device), threads):
+        store = None if out is None else Store(out)
+        skip = store.folder.resolve() if store else None
+        # Counting also finds a mistake in the last grid now, instead of in the morning.
+        total = None if isinstance(graphs, Iterator) else sum(1 for _ in expand(graphs, replicates, skip))
+        table = _Table()
+        with progress_bar(progress, "sweeping", total) as advance:
+
+            def unfinished() -> Iterator[Task]:
+                for position, source in enumerate(expand(graphs, replicates, skip)):
+                    task = prepare(position, source, settings)
+                    if store and (rows := store.load(task.key, task.name)):
+                        table.add(position, rows)
+                        advance(1)
+                    else:
+                        yield task
+
+            if client is None:
+                results: Any = ((task, run_task(task, settings, threads)) for task in unfinished())
+            else:
+                results = run_on_cluster(client, unfinished(), settings, threads)
+            try:
+                for task, rows in results:
+                    if store:
+                        store.save(task.key, task.name, rows)
+                    table.add(task.position, rows)
+                    advance(1)
+            finally:
+                results.close()
+    return table.to_pandas()
+
+
+class _Table:
+    """Rows that arrive in any order, kept as compact Arrow blocks."""
+
+    def __init__(self) -> None:
+        self.blocks: list[Any] = []
+        self.rows: list[Row] = []
+        self.positions: list[int] = []
+
+    def add(self, position: int, rows: list[Row]) -> None:
+        self.rows += rows
+        self.positions += [position] * len(rows)
+        if len(self.rows) >= _ROWS_PER_BLOCK:
+            self.blocks.append(to_arrow(self.rows))
+            self.rows = []
+
+    def to_pandas(self) -> Any:
+        import pandas
+        import pyarrow
+
+        if not self.positions:
+            raise InputError("there are no graphs to sweep")
+        table = pyarrow.concat_tables([*self.blocks, to_arrow(self.rows)])
+        self.blocks = []
+        frame = table.take(np.argsort(self.positions, kind="stable")).to_pandas()
+        for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats
+            if frame[count].isna().any():
+                frame[count] = frame[count].astype("Int64")
+        if frame["generator"].isna().all():
+            return frame
+        parameters = {spec: _parameters(spec) for spec in frame["generator"].dropna().unique()}
+        grid = pandas.DataFrame.from_dict(parameters, orient="index")
+        return frame.join(grid, on="generator")[["graph", *grid.columns, *frame.columns[1:]]]
+
+
+def _parameters(spec: str) -> Row:
+    model, values = parse_spec(spec)
+    return {
+        "model": model,
+        **{"graph_seed" if name == "seed" else name: value for name, (value,) in values.items()},
+    }

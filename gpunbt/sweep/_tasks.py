@@ -1,0 +1,117 @@
+"""From what the user names to tasks, each with a key of its content and parameters."""
+
+import dataclasses
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpunbt._errors import GpunbtError, InputError
+from gpunbt.graph import Graph, as_graph, format_spec, is_spec, parse_spec
+from gpunbt.io import ReadOptions, is_companion, is_konect_name, read_bytes
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    """What a sweep applies to every graph."""
+
+    #: Keyword arguments of `threshold`.
+    options: dict[str, Any]
+    reading: ReadOptions
+
+    def to_json(self) -> str:
+        reading = {name: value for name, value in dataclasses.asdict(self.reading).items() if value is not None}
+        return json.dumps({**self.options, "read_options": reading}, sort_keys=True)
+
+
+class Source(NamedTuple):
+    """One graph, not yet opened: a generator's name, a file's name, or an object."""
+
+    name: str
+    data: Any
+
+
+# Not a tuple, which Dask would take apart in search of futures.
+@dataclasses.dataclass(frozen=True)
+class Task:
+    position: int
+    name: str
+    #: A generator's name, an absolute path, a Graph, or the error that already spoils the task.
+    data: Any
+    #: The SHA-256 of the content.
+    digest: str
+    key: str
+
+
+def expand(graphs: Any, replicates: int, skip: Path | None) -> Iterator[Source]:
+    """Folders become their files, and grids their points."""
+    for name, item in _named(graphs):
+        if is_spec(item):
+            yield from (Source(f"{name}/{spec}" if name else spec, spec) for spec in _grid(item, replicates))
+        elif isinstance(item, str | os.PathLike) and Path(item).expanduser().is_dir():
+            found = list(_files(Path(item).expanduser(), skip))
+            if not found:
+                raise InputError(f"{item}: the folder holds no graph files")
+            yield from (Source(f"{name}/{path.name}" if name else str(path), path) for path in found)
+        elif isinstance(item, str) and item == "-":
+            raise InputError("a sweep cannot read standard input; save the graph to a file")
+        else:
+            yield Source(name or os.fspath(item), item)
+
+
+def prepare(position: int, source: Source, settings: Settings) -> Task:
+    data, content = source.data, hashlib.sha256()
+    try:
+        if is_spec(data) or (isinstance(data, str) and is_konect_name(data)):
+            content.update(data.encode())
+        elif isinstance(data, str | os.PathLike):
+            data = Path(data).expanduser().absolute()  # a worker may run in another folder
+            content.update(read_bytes(data))
+        else:
+            data = as_graph(data, device="cpu")
+            content.update(data.edges.tobytes() + repr((data.n_nodes, data.notes)).encode())
+    except GpunbtError as error:
+        data = type(error)(f"{source.name}: {error}")
+        content.update(source.name.encode(errors="replace"))
+    digest = content.hexdigest()
+    key = hashlib.sha256((digest + settings.to_json()).encode()).hexdigest()[:32]
+    return Task(position, source.name, data, digest, key)
+
+
+def _named(graphs: Any) -> Iterator[tuple[str, Any]]:
+    """Each item, with the name that the user gave it or, for an object, its position."""
+    if type(graphs).__module__.partition(".")[0] == "networkx" or isinstance(graphs, str | os.PathLike | Graph):
+        graphs = [graphs]
+    elif isinstance(graphs, Mapping) and not hasattr(graphs, "shape"):
+        yield from ((str(name), item) for name, item in graphs.items())
+        return
+    elif len(getattr(graphs, "shape", ())) == 2 or not isinstance(graphs, Iterable):
+        graphs = [graphs]
+    for position, item in enumerate(graphs):
+        if isinstance(item, tuple) and item and all(isinstance(end, int | str) for end in item):
+            raise InputError(f"item {position}, {item!r}, is an edge; to sweep one list of edges, pass [edges]")
+        yield "" if isinstance(item, str | os.PathLike) else f"graph {position}", item
+
+
+def _grid(spec: str, replicates: int) -> Iterator[str]:
+    model, values = parse_spec(spec)
+    seeds = sorted({seed + k for seed in values.pop("seed", [0]) for k in range(replicates)})
+    for *point, seed in itertools.product(*values.values(), seeds):
+        yield format_spec(model, {**dict(zip(values, point, strict=True)), "seed": seed})
+
+
+def _files(folder: Path, skip: Path | None) -> Iterator[Path]:
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be listed: {error.strerror}") from error
+    for path in entries:
+        if is_companion(path.name) or path.resolve() == skip:
+            continue
+        if not path.is_dir():
+            yield path
+        elif path.resolve() not in (parent.resolve() for parent in path.absolute().parents):  # a link may loop
+            yield from _files(path, skip)

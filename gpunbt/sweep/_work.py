@@ -1,0 +1,83 @@
+"""One task to its rows. This is what runs on a worker."""
+
+import hashlib
+import time
+from pathlib import Path
+from typing import Any
+
+from gpunbt._errors import GpunbtError, InputError
+from gpunbt._threshold import threshold
+from gpunbt._version import __version__
+from gpunbt.backend import using, worker_threads
+from gpunbt.graph import Graph, build, is_spec, load_table
+from gpunbt.io import ReadOptions, read_bytes, read_table
+from gpunbt.sweep._store import FORMAT_VERSION, Row
+from gpunbt.sweep._tasks import Settings, Task
+
+
+def run_task(task: Task, settings: Settings, threads: int | None) -> list[Row]:
+    """A row for each order; or one row with the error, if the graph is bad."""
+    started = time.perf_counter()
+    try:
+        report = threshold(_load(task, settings), threads=threads, **settings.options).to_dict()
+    except Exception as error:  # one graph must not end a night's sweep, whatever it raises
+        return [failed_row(task, settings, error)]
+    simulation = report["simulation"] or {"threshold": None, "interval": (None, None)}
+    shared = {
+        **_identity(task, settings),
+        "nodes": report["nodes"],
+        "edges": report["edges"],
+        "simulated": simulation["threshold"],
+        "simulated_low": simulation["interval"][0],
+        "simulated_high": simulation["interval"][1],
+        "degree_moment": _or_infinite(report["degree_moment"]["threshold"]),
+        "triangle_free": report["triangle_free"] and _or_infinite(report["triangle_free"]["threshold"]),
+        "notes": "; ".join(report["notes"]),
+        "device": report["device"],
+        "seconds": time.perf_counter() - started,
+    }
+    finished = [{**bound, "threshold": _or_infinite(bound["threshold"])} for bound in report["spectral"]]
+    return [{**shared, **entry} for entry in sorted(finished + report["unfinished"], key=lambda e: e["order"]) or [{}]]
+
+
+def run_on_worker(task: Task, settings: Settings, threads: int | None) -> list[Row]:
+    return run_task(task, settings, threads or worker_threads())
+
+
+def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
+    message = str(error) if isinstance(error, GpunbtError) else f"{type(error).__name__}: {error}"
+    return {**_identity(task, settings), "error": message}
+
+
+def _identity(task: Task, settings: Settings) -> Row:
+    return {
+        "graph": task.name,
+        **{name: settings.options[name] for name in ("kind", "runs", "seed")},
+        "generator": task.data if is_spec(task.data) else None,
+        "parameters": settings.to_json(),
+        "content_sha256": task.digest,
+        "key": task.key,
+        "gpunbt_version": __version__,
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def _load(task: Task, settings: Settings) -> Any:
+    if isinstance(task.data, Exception):
+        raise task.data
+    if isinstance(task.data, Graph):
+        return task.data
+    with using(settings.options["device"]) as backend:
+        if not isinstance(task.data, Path):
+            return build(load_table(task.data, ReadOptions() if is_spec(task.data) else settings.reading), backend)
+        try:
+            content = read_bytes(task.data)
+        except InputError as error:
+            raise InputError(f"{task.data}: {error}, on the worker; workers must see the driver's files") from error
+        if hashlib.sha256(content).hexdigest() != task.digest:
+            raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
+        return build(read_table(task.name, settings.reading, content), backend)
+
+
+def _or_infinite(value: float | None) -> float:
+    return float("inf") if value is None else value
