@@ -16,6 +16,8 @@ MAX_PRODUCTS = 30_000
 MIN_ROWS = 12
 _MAX_BASIS = 256
 _RESTARTS_BEFORE_GROWING = 20
+#: A small residual is not a small error if the eigenvalue is nearly defective. This is the ratio allowed.
+_ERROR_PER_RESIDUAL = 1000
 
 
 def arnoldi(
@@ -44,7 +46,7 @@ def arnoldi(
         product(basis.rows[k], basis.rows[k + 1])
         H[: k + 2, k] = basis.orthonormalise(0, k + 1, 1e-10)
         k, products = k + 1, products + 1
-        invariant = H[k, k - 1] <= tolerance * abs(H[0, 0])  # as on a regular graph, where it means success
+        invariant = H[k, k - 1] <= 1e-13 * abs(H[0, 0])  # as on a regular graph, where it means success
         if k < m and products < next_check and not invariant:
             continue
 
@@ -55,7 +57,12 @@ def arnoldi(
             break
         estimate = (abs(H[k, :k] @ y) + abs(values[top].imag)) / value if value > 0 else np.inf
         next_check = products + (m if k > 48 else 1 if n > 50_000 else 2 if estimate < 1e3 * tolerance else 6)
-        if estimate <= tolerance or invariant:
+        converged = estimate <= tolerance
+        if converged and _condition(H[:k, :k], value, y) * max(estimate, 1e-16) > _ERROR_PER_RESIDUAL * tolerance:
+            if invariant or estimate < 1e-16:
+                raise ConvergenceError(f"the eigenvalue near {value:.6g} is too ill-conditioned to give 9 digits")
+            converged = False
+        if converged or invariant:
             start = basis.combine(y.real[None])[0]
             residual = estimate = basis.residual(product, value, start)
             products += 1
@@ -76,6 +83,12 @@ def arnoldi(
             H = np.zeros((m + 1, m))
             H[: k + 1, :k] = kept
     raise ConvergenceError(f"Arnoldi did not converge: the residual is {estimate:.1e} after {products:,} products")
+
+
+def _condition(H: Small, value: float, right: np.ndarray) -> float:
+    """How much a perturbation of H is magnified in one of its eigenvalues."""
+    values, left = np.linalg.eig(H.T)
+    return 1 / max(abs(left[:, np.abs(values - value).argmin()] @ right), 1e-300)
 
 
 def _rightmost_subspace(H: Small, values: np.ndarray) -> tuple[Small, Small]:

@@ -17,7 +17,6 @@ from gpunbt.graph import Topology
 from gpunbt.spectral._basis import Product
 
 _MARGINS = (1e-7, 1e-5, 1e-3, 1e-1)
-_SWEEPS = 400
 
 
 def bracket(graph: Topology, product: Product, value: float, vector: Array, alive: Array) -> tuple[float, float]:
@@ -35,10 +34,15 @@ def bracket(graph: Topology, product: Product, value: float, vector: Array, aliv
     return math.nextafter(lower, 0), math.nextafter(upper, math.inf)
 
 
+def _sweeps(x: Array) -> range:
+    """Repairs travel one step in each sweep, so small graphs get as many as is cheap."""
+    return range(min(max(400, 200_000_000 // x.size), 20_000))
+
+
 def _upper(graph: Topology, product: Product, x: Array, value: float, margin: float, ceiling: float) -> float:
     xp, best = graph.backend.xp, math.inf
     y = xp.empty(x.size, dtype=np.float64)
-    for _ in range(_SWEEPS):
+    for _ in _sweeps(x):
         product(x, y)
         best = min(best, float((y / xp.maximum(x, 1)).max()))
         if best <= value * (1 + 2 * margin):
@@ -52,7 +56,7 @@ def _upper(graph: Topology, product: Product, x: Array, value: float, margin: fl
 def _lower(graph: Topology, product: Product, x: Array, value: float, margin: float) -> float:
     xp, best = graph.backend.xp, 0.0
     y = xp.empty(x.size, dtype=np.float64)
-    for _ in range(_SWEEPS):
+    for _ in _sweeps(x):
         support = x > 0
         if not bool(support.any()):
             break
