@@ -1,0 +1,1 @@
+"""Benchmarks: ours against a peer in one run. Start with ``python -m bench --help``."""

@@ -1,0 +1,49 @@
+"""``python -m bench``: run the benchmarks, and print Markdown tables."""
+
+import argparse
+import os
+from pathlib import Path
+
+from bench import high_orders, reading, scale, small, speed, sweeps
+from bench.harness import Setup, hardware
+from gpunbt import GpunbtError
+from gpunbt.backend import DEVICES
+
+PARTS = {
+    "radii": speed.radii,
+    "simulation": speed.simulation,
+    "small": small.small,
+    "high-orders": high_orders.high_orders,
+    "reading": reading.reading,
+    "bandwidth": scale.bandwidth,
+    "scale": scale.scale,
+    "sweeps": sweeps.sweeps,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("GPUNBT_DATA") or None,
+        help="a folder of networks, or one that holds large/ and paper/; by default $GPUNBT_DATA, else generated ones",
+    )
+    parser.add_argument("--device", choices=DEVICES, default="cpu")
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if options.data is not None and not options.data.is_dir():
+        parser.error(f"no such folder: {options.data}")
+    try:
+        print(hardware(options.device))
+        for part in options.parts or PARTS:
+            PARTS[part](Setup(options.data, options.device, options.repeats))
+    except GpunbtError as error:
+        parser.exit(2, f"error: {error}\n")
+
+
+if __name__ == "__main__":
+    main()
