@@ -39,7 +39,9 @@ def measure(job: Callable[..., Any], *arguments: Any, repeats: int, warm_up: Seq
         return pool.submit(_measure, job, arguments, repeats, warm_up).result()
 
 
-def _measure(job: Callable[..., Any], arguments: Sequence[Any], repeats: int, warm_up: Sequence[Any] | None) -> Measured:
+def _measure(
+    job: Callable[..., Any], arguments: Sequence[Any], repeats: int, warm_up: Sequence[Any] | None
+) -> Measured:
     if warm_up is not None:
         job(*warm_up)
     with contextlib.suppress(OSError):

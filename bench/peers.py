@@ -74,7 +74,9 @@ def explicit_m(edges: Edges) -> float:
     tails, heads, n = _arcs(edges)
     size = len(tails)
     arcs = np.arange(size, dtype=np.int32)
-    B = _ones(arcs, heads, (size, n)) @ _ones(tails, arcs, (n, size)) - _ones(arcs, np.roll(arcs, size // 2), (size, size))
+    B = _ones(arcs, heads, (size, n)) @ _ones(tails, arcs, (n, size)) - _ones(
+        arcs, np.roll(arcs, size // 2), (size, size)
+    )
     corners = _corners(tails, heads, n)
     diagonal = sp.diags_array(np.diff(corners.indptr) - 1.0, format="csr")
     top = sp.hstack((B, -corners.T.tocsr(), diagonal, B - corners), format="csr")

@@ -36,7 +36,13 @@ def reading(setup: Setup) -> None:
             pandas.DataFrame(pairs).to_csv(path, sep=" ", header=False, index=False)
             if path != small:
                 mine = measure(ours, path, setup.device, repeats=setup.repeats, warm_up=(small, setup.device))
-                row("gpunbt", f"{size:,}", mine, f"{1e9 * mine.seconds / size:.0f} ns, {mine.memory / size:.0f} bytes", "")
+                row(
+                    "gpunbt",
+                    f"{size:,}",
+                    mine,
+                    f"{1e9 * mine.seconds / size:.0f} ns, {mine.memory / size:.0f} bytes",
+                    "",
+                )
         for name, peer, target in (("igraph, with simplify", with_igraph, 1), ("NetworkX", with_networkx, 10)):
             theirs = measure(peer, path, repeats=setup.repeats, warm_up=(small,))
             agree(name, mine.answer, theirs.answer, 0)

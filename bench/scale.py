@@ -33,11 +33,21 @@ def report(edges: Edges, device: str) -> float:
 
 def scale(setup: Setup) -> None:
     warm_up = (networks.tiny(), setup.device)
-    columns = ("order 2", "products", "ns an edge", "bytes an edge", f"{RUNS} full runs", "ns an edge and run", "bytes an edge")
+    columns = (
+        "order 2",
+        "products",
+        "ns an edge",
+        "bytes an edge",
+        f"{RUNS} full runs",
+        "ns an edge and run",
+        "bytes an edge",
+    )
     heading("Clustered graphs of growing size", "edges", *columns)
     for size in (1_000_000, 10_000_000, 50_000_000):
         edges = networks.clustered(size)
-        solved, simulated = (measure(job, edges, setup.device, repeats=1, warm_up=warm_up) for job in (order_2, simulate))
+        solved, simulated = (
+            measure(job, edges, setup.device, repeats=1, warm_up=warm_up) for job in (order_2, simulate)
+        )
         count, products = solved.answer
         row(
             f"{count:,}",
@@ -91,7 +101,16 @@ def product_time(edges: Edges, device: str) -> tuple[float, int]:
 def bandwidth(setup: Setup) -> None:
     once = functools.partial(measure, repeats=1)
     ceiling = once(stream_bandwidth, setup.device).answer
-    heading(f"The order-2 product against a stream of {ceiling / 1e9:.1f} GB/s", "network", "product", "bytes", "share of the stream")
-    for name, edges in {**networks.large(setup.data), "clustered, 10 million edges": networks.clustered(10_000_000)}.items():
+    heading(
+        f"The order-2 product against a stream of {ceiling / 1e9:.1f} GB/s",
+        "network",
+        "product",
+        "bytes",
+        "share of the stream",
+    )
+    for name, edges in {
+        **networks.large(setup.data),
+        "clustered, 10 million edges": networks.clustered(10_000_000),
+    }.items():
         seconds, moved = once(product_time, edges, setup.device).answer
         row(name, duration(seconds), f"{moved / 1e6:.0f} MB", f"{moved / seconds / ceiling:.0%}")

@@ -24,7 +24,10 @@ def small(setup: Setup) -> None:
     with tempfile.TemporaryDirectory() as folder:
         karate = Path(folder, "karate.edges")
         networkx.write_edgelist(networkx.karate_club_graph(), karate, data=False)
-        commands = (["-m", "gpunbt", "threshold", str(karate), "--device", setup.device], ["-c", "import numpy, scipy.sparse.linalg"])
+        commands = (
+            ["-m", "gpunbt", "threshold", str(karate), "--device", setup.device],
+            ["-c", "import numpy, scipy.sparse.linalg"],
+        )
         times: tuple[list[float], list[float]] = [], []
         for _ in range(5 * setup.repeats):
             for command, record in zip(commands, times, strict=True):
@@ -38,4 +41,9 @@ def small(setup: Setup) -> None:
     sources = [str(path) for path in networks.files(setup.data, "paper")]
     sources = sources or [f"forest-fire:n={20 + n * n},q=0.35" for n in range(42)]
     result = measure(reports, sources, setup.device, repeats=1)  # cold: the time includes what it loads
-    row(f"{len(sources)} networks, orders 0–2 and 1,000 runs each", result, "", verdict(result.seconds, 3, " s", at_most=True))
+    row(
+        f"{len(sources)} networks, orders 0–2 and 1,000 runs each",
+        result,
+        "",
+        verdict(result.seconds, 3, " s", at_most=True),
+    )

@@ -41,7 +41,9 @@ def radii(setup: Setup) -> None:
         heading(title, "network", "gpunbt", "peer", "ratio")
         ratios: dict[str, list[float]] = {"all": [], "social": [], "road": []}
         for name, edges in graphs.items():
-            ours = measure(radius, edges, order, setup.device, repeats=setup.repeats, warm_up=(tiny, order, setup.device))
+            ours = measure(
+                radius, edges, order, setup.device, repeats=setup.repeats, warm_up=(tiny, order, setup.device)
+            )
             if peer is peers.explicit_m and (size := peers.explicit_m_bytes(edges)) > psutil.virtual_memory().available:
                 row(name, ours, f"would need about {size / 1e9:.0f} GB", "")
                 continue
@@ -58,7 +60,9 @@ def simulation(setup: Setup) -> None:
     graphs, tiny = networks.large(setup.data), networks.tiny()
 
     def ours(edges: Edges, curves: bool, device: str, threads: int | None = None) -> Measured:
-        return measure(simulate, edges, curves, device, threads, repeats=setup.repeats, warm_up=(tiny, curves, device, threads))
+        return measure(
+            simulate, edges, curves, device, threads, repeats=setup.repeats, warm_up=(tiny, curves, device, threads)
+        )
 
     def per_edge(result: Measured, runs: int, edges: Edges) -> str:
         return f"{1e9 * result.seconds / runs / len(edges):.3g} ns, {result.memory / 1e6:,.0f} MB"
@@ -68,7 +72,10 @@ def simulation(setup: Setup) -> None:
         for name, edges in graphs.items()
     }
     full: dict[str, Measured] = {}
-    for title, curves, group, target in (("Full S₁ and S₂ curves", True, "all", 6), ("The threshold alone", False, "social", 20)):
+    for title, curves, group, target in (
+        ("Full S₁ and S₂ curves", True, "all", 6),
+        ("The threshold alone", False, "social", 20),
+    ):
         heading(f"{title} against cpyrcolate, for each edge and run", "network", "gpunbt", "peer", "ratio")
         ratios = []
         for name, edges in graphs.items():

@@ -24,9 +24,17 @@ def cluster(workers: int) -> Iterator[Client]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    commands = [["scheduler", "--port", str(port), *local], ["worker", address, "--nworkers", str(workers), "--nthreads", "1", *local]]
-    processes = [subprocess.Popen([sys.executable, "-m", "dask", *each], stderr=subprocess.DEVNULL) for each in commands]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    commands = [
+        ["scheduler", "--port", str(port), *local],
+        ["worker", address, "--nworkers", str(workers), "--nthreads", "1", *local],
+    ]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *each], stderr=subprocess.DEVNULL) for each in commands
+    ]
     try:
         with Client(address) as client:
             client.wait_for_workers(workers, timeout=120)
@@ -43,7 +51,11 @@ def sweeps(setup: Setup) -> None:
     def graphs() -> Iterator[str]:
         for seed in range(1, GRAPHS + 1):
             if seed % (GRAPHS // 5) == 0:
-                row(f"{seed:,}", duration(time.perf_counter() - start), f"{psutil.Process().memory_info().rss / 1e6:.0f} MB")
+                row(
+                    f"{seed:,}",
+                    duration(time.perf_counter() - start),
+                    f"{psutil.Process().memory_info().rss / 1e6:.0f} MB",
+                )
             yield f"forest-fire:n=40,q=0.3,seed={seed}"
 
     with cluster(2) as client, tempfile.TemporaryDirectory() as out:

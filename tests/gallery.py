@@ -70,5 +70,5 @@ GALLERY = {
     "necklace": beads(3, 7, closed=True),
     "disconnected": nx.disjoint_union_all([nx.cycle_graph(6), nx.complete_graph(4), theta(2, 2, 3), nx.empty_graph(2)]),
     "twins": nx.disjoint_union(nx.wheel_graph(6), nx.wheel_graph(6)),
-    "karate": nx.Graph(list(nx.karate_club_graph().edges)),
+    "karate": nx.compose(nx.empty_graph(34), nx.Graph(list(nx.karate_club_graph().edges))),
 }

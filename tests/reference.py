@@ -39,7 +39,9 @@ def triangle_blocks(graph):
 def reduced(graph):
     B, B1, B2, D = triangle_blocks(graph)
     one, zero = np.eye(len(B)), np.zeros_like(B)
-    return np.block([[B, -B2, D - one, B - B1], [one, zero, zero, zero], [zero, one, zero, zero], [zero, zero, one, zero]])
+    return np.block(
+        [[B, -B2, D - one, B - B1], [one, zero, zero, zero], [zero, one, zero, zero], [zero, zero, one, zero]]
+    )
 
 
 def perron_root(matrix):

@@ -42,7 +42,8 @@ class CudaBackend(Backend):
         self.xp = cupy
         self._functions: dict[str, Any] = {}
         try:
-            self._properties = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
+            self._device = cupy.cuda.runtime.getDevice()
+            self._properties = cupy.cuda.runtime.getDeviceProperties(self._device)
             self._module = cupy.RawModule(code=cuda_source(), options=OPTIONS)
             rows = cupy.zeros(3, dtype=cupy.int32)
             self.launch("row_numbers", 2, cupy.asarray([0, 1, 3], dtype=cupy.int64), rows)
@@ -56,6 +57,8 @@ class CudaBackend(Backend):
         self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
     ) -> None:
         check_arguments(kernel, arguments, self.xp.ndarray)
+        if (current := self.xp.cuda.runtime.getDevice()) != self._device:
+            raise DeviceError(f"a process uses one GPU: gpunbt began on GPU {self._device}, and {current} is current")
         values = tuple(np.int64(value) if isinstance(value, int) else value for value in arguments)
         size, work, lists = items if isinstance(items, Rows) else (items, max(work, items), None)
         for team, rows in (lists or {SIGNATURES[kernel].teams[0]: None}).items():

@@ -18,7 +18,7 @@ def components(xp: Any, n: int, keys: Array) -> Array | None:
         labels=None,
         do_expensive_check=False,
     )
-    return _by_node(xp, n, *found)
+    return xp.unique(_by_node(xp, n, *found), return_inverse=True)[1].astype(xp.int32)  # its labels are arbitrary
 
 
 def core_numbers(xp: Any, n: int, keys: Array) -> Array | None:

@@ -26,6 +26,7 @@ from gpunbt.io._text import INTEGER, chunks, is_number, load_numbers, shown
 
 _SAMPLE_ROWS = 200
 _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})(\.0*|(\.[0-9]{1,40})?[eE]\+?[0-9]{1,2})?")
+_MARKED_LINE = re.compile(r"^[#%].*", re.MULTILINE)
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[1-9][0-9]")
 
 
@@ -41,6 +42,9 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
 
     skipped, names, notes = find_heading(text, dialect, sample, options.header)
     header, body = (sample[skipped - 1].cells if skipped else None), sample[skipped:]
+    if header and dialect.delimiter != WHITESPACE and not any(is_number(c) for row in body[:1] for c in row.cells[:2]):
+        dialect = dialect._replace(hashtags=True)  # below the header of a table of names, "#tag" is a name
+        body = list(itertools.islice(dialect.rows(text, sample[skipped - 1].offset), 1, _SAMPLE_ROWS))
     if not body:
         raise InputError("the graph has no edges")
     width = max(len(row.cells) for row in body)
@@ -56,9 +60,6 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
             _refuse_ragged(dialect, body)
         pair = guess_from_names(names) or guess_from_values(names, [row.cells for row in body])
 
-    if header and dialect.delimiter != WHITESPACE and not any(map(is_number, body[0].cells[:2])):
-        dialect = dialect._replace(hashtags=True)  # below a CSV header, "#tag" is a label
-        body = [next(dialect.rows(text, text.index("\n", sample[skipped - 1].offset))), *body[1:]]
     table = _read_integers(text, dialect, body, pair) or _read_labels(text, dialect, body[0].offset, pair, header)
     _check_last_row(text, dialect, body)
     if options.header is None and not skipped and preamble.edges is None and pair == (0, 1):
@@ -138,7 +139,19 @@ def _read_labels(text: str, dialect: Dialect, start: int, pair: Pair, header: li
         return from_columns(*(label_array([values[label] for label in column]) for column in (first, second)))
     table = from_columns(np.array(first, dtype=object), np.array(second, dtype=object))
     odd = f"among integer ids, {counted(len(words), 'other label')} read as nodes, such as {shown(words[0])}"
-    return table.noting(odd, when=len(words) < len(seen) / 4)
+    return table.noting(odd, when=len(words) < len(seen) / 4).noting(*_doubtful_comments(text, dialect, start))
+
+
+def _doubtful_comments(text: str, dialect: Dialect, start: int) -> list[str]:
+    """Among names, a line that begins with # or % and has the shape of an edge could be either. Say which it was."""
+    notes = {}
+    for found in _MARKED_LINE.finditer(text, start):
+        is_comment = dialect.is_comment(found[0])
+        if is_comment not in notes and len(dialect.split(found[0][:10_000])) > 1:
+            line = text.count("\n", 0, found.start()) + 1
+            verdict = "a comment; quote a label that begins so" if is_comment else "an edge, not a comment"
+            notes[is_comment] = f"line {line}, {shown(found[0])}, and any like it: read as {verdict}"
+    return list(notes.values())
 
 
 def _whole_number(label: str) -> int | None:

@@ -1,9 +1,9 @@
 """``konect:NAME``: a network of the KONECT collection, downloaded once into the user's cache."""
 
+import bz2
 import logging
 import os
 import re
-import tarfile
 from typing import Any
 
 from gpunbt._errors import InputError
@@ -31,15 +31,18 @@ def download(name: str) -> str:
         # KONECT publishes no checksums. pooch caches a file only if this returns, so an error page or half a
         # bundle is never kept.
         pooch.HTTPDownloader(timeout=_TIMEOUT)(url, target, fetcher)
-        with tarfile.open(target, "r:bz2") as bundle:
-            bundle.getmembers()
+        with bz2.open(target) as bundle:
+            if bundle.read(512)[257:262] != b"ustar":
+                raise EOFError("the answer is not a KONECT bundle")
+            while bundle.read(1 << 23):
+                pass
 
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:
         return pooch.retrieve(url, None, fname=file, path=cache, downloader=checked_download)
-    except (OSError, EOFError, tarfile.TarError) as error:
+    except (OSError, EOFError) as error:
         raise InputError(f"could not download {url}: {error}") from error
     finally:
         logger.setLevel(level)

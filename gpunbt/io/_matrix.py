@@ -92,7 +92,9 @@ def _frame(rows: list[Row], header: bool | None) -> tuple[list[str], list[str], 
         return [], [], [] if header else grid
     down = [cells[0] for cells in below]
     indexed = (
-        len(top) == len(below[0]) - 1 or (not top[0] and all(down)) or (len(top) > 3 and top[1 : len(down) + 1] == down)
+        len(top) == len(below[0]) - 1
+        or (not top[0] and all(down))
+        or (len(top) > 3 and not is_number(top[0]) and top[1 : len(down) + 1] == down)
     )
     if header is None:
         numbered = len(top) == len(below) > 2 and top in ([str(k + base) for k in range(len(top))] for base in (0, 1))

@@ -26,12 +26,16 @@ class Row(NamedTuple):
 
 class Dialect(NamedTuple):
     delimiter: str
-    #: Whether ``#word`` at the start of a line is a label, not a comment.
+    #: Whether ``#word`` or ``%word`` at the start of a line may be a label, not a comment.
     hashtags: bool = False
 
     def is_comment(self, line: str) -> bool:
         line = line.lstrip()
-        return line.startswith(COMMENT_MARKS) and not (self.hashtags and re.match(r"#\w", line))
+        if not line.startswith(COMMENT_MARKS):
+            return False
+        if self.delimiter == WHITESPACE:
+            return not (self.hashtags and re.match(r"#\w", line))
+        return not (self.hashtags and line[1:2] != " " and self.delimiter in line)
 
     def split(self, line: str) -> list[str]:
         if self.delimiter == WHITESPACE:

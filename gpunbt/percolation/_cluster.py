@@ -32,7 +32,7 @@ def tally_on_cluster(
     waiting = {client.submit(_work, shared, part, device, batch_size, pure=False): part for part in parts}
     total: Any = 0
     try:
-        for future in as_completed(list(waiting)):
+        for future in as_completed(list(waiting), loop=client.loop):
             total, part = total + future.result(), waiting.pop(future)
             if advance:
                 advance(part.end - part.first)

@@ -32,6 +32,7 @@ class Convolution:
         at = np.minimum(lo + np.arange(int((hi - lo).max(initial=1)))[:, None], hi - 1)
         log = self._log_weight[at] + (self.points[at] - self.points[lo]) * (np.log(inner) - np.log1p(-inner))
         weights = np.exp(log - log.max(axis=0)) * (np.arange(len(at))[:, None] < hi - lo)
+        weights[:, (p == 0) | (p == 1)] = weights[:, (p == 0) | (p == 1)] == 1  # certain, where the logarithms are not
         total, result = np.zeros((len(p), 1)), np.zeros((len(p), values.shape[1]))
         for weight, index in zip(weights[:, :, None], at, strict=True):  # a fixed order of addition
             total += weight

@@ -90,7 +90,7 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
             backend.launch(layout.kernel, busy, *edges, *settings, scratch, sums, work=backend.launch_steps)
             if advance:
                 advance((end - first) * (stop - start) / batch.reach)
-    return backend.to_host(sums[:, : batch.reach].reshape(-1, GROUPS, batch.reach, 4).sum(axis=0))
+    return backend.to_host(sums)[:, : batch.reach].reshape(-1, GROUPS, batch.reach, 4).sum(axis=0)
 
 
 def _allocate(graph: Topology, layout: RunLayout, slots: int, points: int) -> tuple[Array, Array, int]:

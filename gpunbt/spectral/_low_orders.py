@@ -27,7 +27,9 @@ _EXTRA_ROWS = 4
 def order_0(graph: Topology, limit: int | None) -> Eigenpair:
     rows = _rows(graph, graph.n, 3, 0, limit)
     start = graph.degrees.astype(np.float64)
-    return positive(lanczos(graph.backend, Adjacency(graph).apply, start, rows))
+    pair = positive(lanczos(graph.backend, Adjacency(graph).apply, start, rows))
+    largest = float(start.max())  # the radius of a regular graph, exactly
+    return pair._replace(value=largest) if float(start[start > 0].min()) == largest else pair
 
 
 def order_1(core: Topology, limit: int | None) -> Eigenpair:

@@ -36,7 +36,8 @@ def connect(scheduler: str | None, workers: int | None = None, gpus: bool = Fals
         raise DeviceError("Dask is not installed; install gpunbt's dask extra") from error
 
     with contextlib.ExitStack() as stack:
-        local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.ERROR}
+        # A cluster of our own listens on loopback only, on free ports.
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
         target: Any = scheduler
         if gpus:
             target = stack.enter_context(_gpu_cluster(local))

@@ -74,7 +74,7 @@ def prepare(position: int, source: Source, settings: Settings) -> Task:
             data = as_graph(data, device="cpu")
             content.update(data.edges.tobytes() + repr((data.n_nodes, data.notes)).encode())
     except GpunbtError as error:
-        data = type(error)(f"{source.name}: {error}")
+        data = InputError(f"{source.name}: {error}")
         content.update(source.name.encode(errors="replace"))
     digest = content.hexdigest()
     key = hashlib.sha256((digest + settings.to_json()).encode()).hexdigest()[:32]

@@ -1,0 +1,67 @@
+import multiprocessing
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import gpunbt
+from gpunbt.backend import CPU, _native, select
+
+
+def answers(threads=None):
+    report = gpunbt.threshold("barabasi-albert:n=20000,m=3", runs=20, device="cpu", threads=threads)
+    return [bound.radius for bound in report.spectral], report.simulation.threshold
+
+
+def test_any_thread_count_gives_the_same_bits():
+    assert answers(1) == answers(2) == answers(5)
+
+
+def test_several_python_threads_at_once():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(answers, [2, 3, 2, 4] * 2)) == [answers()] * 8
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_forked_while_a_thread_computes():
+    expected = answers(2)
+    with ThreadPoolExecutor(1) as pool:
+        busy = pool.submit(gpunbt.percolate, "square-lattice:side=100", device="cpu", threads=2)
+        with multiprocessing.get_context("fork").Pool(2) as children:
+            assert children.map_async(answers, [2, 2]).get(120) == [expected] * 2
+        assert busy.result().threshold == pytest.approx(0.5, abs=0.02)
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_older_instruction_sets(level):
+    radii, simulated = answers()
+    _native.limit_instruction_set(level)
+    try:
+        assert _native.instruction_set() != "AVX-512"
+        assert answers() == (pytest.approx(radii, rel=1e-10), simulated)
+    finally:
+        _native.limit_instruction_set(2)
+
+
+def test_the_launcher_checks_its_arguments(device):
+    backend = select(device)
+    keys, out = backend.xp.zeros(8, dtype=np.int64), backend.xp.zeros(8, dtype=np.int64)
+    wrong = [(keys,), (keys.astype(np.int32), out), (keys[::2], out), ([0] * 8, out)]
+    for arguments in wrong + [(np.zeros(8, dtype=np.int64), out)] * (backend is not CPU):
+        with pytest.raises(TypeError, match="transpose_keys"):
+            backend.launch("transpose_keys", 4, *arguments)
+    with pytest.raises(TypeError, match=r"must be a 64-bit int, got 4\.0"):
+        backend.launch("key_starts", 4, keys, 4.0, 4, out)
+
+
+def test_a_small_job_loads_no_heavy_library():
+    code = (
+        "import sys, gpunbt; gpunbt.threshold([(0, 1), (1, 2), (2, 0), (2, 3), (3, 0)], device='cpu');"
+        "heavy = 'cupy cudf cugraph pylibcugraph dask distributed networkx igraph pandas pyarrow matplotlib scipy';"
+        "print(set(heavy.split()) & set(sys.modules))"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (result.stdout, result.stderr) == ("set()\n", "")

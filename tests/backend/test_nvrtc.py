@@ -1,0 +1,112 @@
+"""The kernels and our use of CuPy, against the real NVRTC and the real CuPy. Neither needs a GPU."""
+
+import ast
+import functools
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import gpunbt
+from gpunbt.backend._signatures import SIGNATURES
+from gpunbt.backend._source import FILES, OPTIONS, cuda_source, entry_name
+from tests.emulator import arrays
+
+cupy = pytest.importorskip("cupy", reason="CuPy is not installed")
+ROOT = Path(__file__).parents[2]
+ENTRIES = {entry_name(name, team) for name, signature in SIGNATURES.items() for team in signature.teams}
+
+
+def compile_for(architecture, output):
+    from cupy.cuda import nvrtc
+
+    program = nvrtc.createProgram(cuda_source(), "gpunbt.cu", [], [])
+    try:
+        nvrtc.compileProgram(program, [*OPTIONS, f"-arch={architecture}", "--ptxas-options=-v"])
+    except nvrtc.NVRTCError:
+        pytest.fail(nvrtc.getProgramLog(program))
+    return nvrtc.getProgramLog(program), getattr(nvrtc, output)(program)
+
+
+@pytest.mark.parametrize("architecture", [75, 80, 90, 100, 120])
+def test_every_kernel_compiles_without_spills(architecture):
+    log, binary = compile_for(f"sm_{architecture}", "getCUBIN")
+    spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads", log)
+    assert binary and "warning" not in log
+    assert set(spills) == {(name, "0", "0") for name in ENTRIES}
+
+
+def test_atomics_are_integer_only():
+    ptx = compile_for("compute_90", "getPTX")[1].decode()
+    assert set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+)\s", ptx)) == {"u32", "b32", "u64"}
+
+
+def test_cupy_is_handed_that_string(emulator):
+    assert gpunbt.backend.select("cuda")._module.code == cuda_source()
+
+
+def test_the_installed_sources_are_the_checkouts():
+    binding = (ROOT / "kernels/host/binding.cpp").read_text()
+    assert tuple(re.findall(r'#include "\.\./(\w+)\.cuh"', binding)) == FILES
+    assert {path.stem for path in (ROOT / "kernels").glob("*.cuh")} == set(FILES)
+    for name in FILES:
+        assert (ROOT / f"kernels/{name}.cuh").read_text("utf-8").encode("ascii", "replace").decode() in cuda_source()
+
+
+def test_the_table_matches_the_source():
+    source = re.sub(r"//.*", "", cuda_source())
+    declared = {}
+    for name, parameters in re.findall(r"KERNEL (\w+)\(Team[^,]*, i64 \w+,([^)]*)\)", source):
+        types = re.findall(r"(const )?(\w+)(\*?) \w+(?:,|$)", parameters)
+        declared[name] = " ".join(base + star + ("!" if star and not const else "") for const, base, star in types)
+    assert {name: declared[name] for name in SIGNATURES} == {name: each.types for name, each in SIGNATURES.items()}
+
+
+def cupy_uses():
+    """Each dotted name that the package reaches from ``xp``, ``cupy`` or ``cupyx``, with the keywords of its call."""
+    for path in (ROOT / "gpunbt").rglob("*.py"):
+        tree = ast.parse(path.read_text("utf-8"))
+        keywords = {
+            id(node.func): [k.arg for k in node.keywords] for node in ast.walk(tree) if isinstance(node, ast.Call)
+        }
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Attribute) and (
+                found := re.search(r"\b(xp|cupy|cupyx)\.([\w.]+)$", ast.unparse(node))
+            ):
+                yield found[1], found[2], keywords.get(id(node), [])
+
+
+def takes(function, keyword):
+    try:
+        if keyword in inspect.signature(function).parameters:
+            return True
+        if inspect.isclass(function) and "kwargs" in inspect.signature(function).parameters:
+            return any(keyword in inspect.signature(base.__init__).parameters for base in function.__mro__)
+    except ValueError:
+        pass
+    return re.search(rf"\b{keyword}\b", function.__doc__.strip().split("\n\n")[0]) is not None  # Cython's signature
+
+
+def test_every_cupy_name_and_keyword_exists():
+    import cupyx.scipy.sparse
+
+    uses = list(cupy_uses())
+    assert {"RawModule", "cumsum", "cuda.runtime.memGetInfo", "scipy.sparse.csr_matrix"} <= {
+        name for _, name, _ in uses
+    }
+    for root, name, keywords in uses:
+        target = functools.reduce(getattr, name.split("."), cupyx if root == "cupyx" else cupy)
+        assert [keyword for keyword in keywords if not takes(target, keyword)] == [], name
+    assert not takes(cupy.cumsum, "no_such_keyword") and not takes(cupy.RawModule, "no_such_keyword")
+
+
+def test_every_array_method_and_keyword_exists():
+    import cupyx.scipy.sparse
+
+    assert all(hasattr(cupy.ndarray, name) for name in arrays.METHODS + arrays.ATTRIBUTES)
+    assert takes(cupy.ndarray.astype, "copy") and takes(cupy.ndarray.sum, "axis") and takes(cupy.ndarray.any, "axis")
+    assert hasattr(cupy.cuda.MemoryPool, "free_bytes") and hasattr(cupy.cuda.Stream, "synchronize")
+    assert hasattr(cupy.RawModule, "get_function") and issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
+    assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)
+    assert all(hasattr(cupyx.scipy.sparse.csr_matrix, name) for name in ("tocoo", "nnz", "ndim", "shape"))

@@ -1,0 +1,54 @@
+import os
+import sys
+
+import pytest
+
+from gpunbt import DeviceError, backend
+from gpunbt.cli import main
+from tests.emulator import cupy
+from tests.emulator.arrays import memory
+
+
+@pytest.fixture
+def emulator(monkeypatch):
+    """Makes ``device="cuda"`` the emulator, and gives the record of its memory and launches."""
+    for name, module in cupy.modules().items():
+        monkeypatch.setitem(sys.modules, name, module)
+    monkeypatch.setattr(backend, "_probed", {})
+    memory.reset()
+    return memory
+
+
+@pytest.fixture(params=["cpu", "emulator", "gpu"])
+def device(request):
+    """One test body for every device."""
+    if request.param == "emulator":
+        request.getfixturevalue("emulator")
+    if request.param == "gpu":
+        try:
+            backend.select("cuda")
+        except DeviceError:
+            pytest.skip("no GPU on this machine")
+    return "cpu" if request.param == "cpu" else "cuda"
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs the command in this process, and gives its exit status, output and errors."""
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([os.fspath(word) if isinstance(word, os.PathLike) else str(word) for word in arguments])
+        return stopped.value.code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def call(content, name="graph.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return call

@@ -1,0 +1,44 @@
+"""Compiling a CUDA source string for the host."""
+
+import ctypes
+import functools
+import hashlib
+import os
+import re
+import subprocess
+from pathlib import Path
+
+HEADER = Path(__file__).with_name("cuda.h")
+CACHE = Path(__file__).parents[2] / "build" / "emulator"
+FLAGS = {
+    "": ["-O2"],
+    "address": ["-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
+    "thread": [
+        "-O1",
+        "-g",
+        "-fsanitize=thread",
+        "--param=tsan-distinguish-volatile=1",
+        "-DEMULATE_WITH_THREADS",
+        "-ftls-model=initial-exec",
+    ],
+}
+
+
+def compile_library(source, sanitizer):
+    source = re.sub(r"__shared__ (\w+) (\w+)\[\w+\];", r"\1* \2 = emu::shared<\1>();", source)
+    for name in re.findall(r"__global__ void __launch_bounds__\(.*?\) (\w+)\(", source):
+        source += f"EXPORT({name}, {str(not name.endswith('_solo')).lower()})\n"
+    source = HEADER.read_text() + source
+    command = ["g++", "-std=c++17", "-shared", "-fPIC", "-pthread", "-Wl,-Bsymbolic", *FLAGS[sanitizer], "-xc++", "-"]
+    library = CACHE / f"{hashlib.sha256((source + repr(command)).encode()).hexdigest()[:16]}.so"
+    if not library.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        partial = library.with_suffix(f".{os.getpid()}")
+        subprocess.run([*command, "-o", partial], input=source.encode(), check=True)
+        partial.replace(library)
+    return library
+
+
+@functools.cache
+def load(source):
+    return ctypes.PyDLL(compile_library(source, os.environ.get("EMULATOR_SANITIZER", "")))

@@ -1,0 +1,96 @@
+"""The stand-in for CuPy. It has only the names that gpunbt uses, and they are checked against the real CuPy."""
+
+import ctypes
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+import scipy.sparse
+
+from tests.emulator import build
+from tests.emulator.arrays import memory, ndarray, on_device, unwrap
+
+FUNCTIONS = (  # noqa: SIM905
+    "abs add arange ascontiguousarray bincount ceil concatenate count_nonzero cumsum exp flatnonzero floor full maximum "
+    "minimum ones searchsorted sort stack unique where zeros"
+).split()
+PROPERTIES = {"name": b"Emulated GPU", "major": 0, "minor": 0, "multiProcessorCount": 1, "totalGlobalMem": 2 * 10**9}
+
+
+def empty(shape, dtype):
+    """Full of what no kernel expects."""
+    return ndarray(np.full(shape, np.nan if np.dtype(dtype).kind == "f" else 0x5A5A5A5A, dtype=dtype))
+
+
+def asarray(a, dtype=None):
+    if isinstance(a, ndarray):
+        return a if dtype is None else a.astype(dtype)
+    memory.uploads.append(np.size(a))
+    return ndarray(np.array(a, dtype=dtype))
+
+
+def asnumpy(a):
+    if not isinstance(a, ndarray):
+        raise TypeError("only a device array is copied to the host")
+    memory.downloads.append(a.size)
+    return a.host.copy()
+
+
+class RawModule:
+    def __init__(self, *, code, options):
+        self.code = code
+
+    def get_function(self, name):
+        function = getattr(build.load(self.code), f"launch_{name}")
+
+        def launch(grid, block, args):
+            assert block == (256,) and 0 < grid[0] < 2**31
+            assert all(isinstance(value, ndarray | np.int64 | np.uint64) for value in args)
+            words = [value.host.ctypes.data if isinstance(value, ndarray) else int(value) for value in args]
+            memory.launches.append(name)
+            function(grid[0], (ctypes.c_uint64 * len(words))(*words), ctypes.c_size_t(len(words)))
+
+        return launch
+
+
+class csr_matrix:
+    __module__ = "cupyx.scipy.sparse"
+    ndim = 2
+
+    def __init__(self, arg1, shape):
+        self.data, self.indices, self.indptr = arg1
+        assert self.data.dtype.kind == "f" and self.indices.dtype == self.indptr.dtype
+        self.shape, self.nnz = shape, self.data.size
+
+    def get(self):
+        return scipy.sparse.csr_array(unwrap((self.data, self.indices, self.indptr)), shape=self.shape)
+
+    def tocoo(self):
+        entries = self.get().tocoo()
+        return SimpleNamespace(**{name: ndarray(getattr(entries, name)) for name in ("row", "col", "data")})
+
+
+def module(name, **contents):
+    made = ModuleType(name)
+    vars(made).update(contents)
+    return made
+
+
+def modules():
+    """Entries for ``sys.modules``. cuGraph is absent until a test adds its stand-in."""
+    runtime = SimpleNamespace(
+        getDeviceCount=lambda: 1,
+        getDevice=lambda: 0,
+        getDeviceProperties=lambda device: PROPERTIES,
+        memGetInfo=lambda: (memory.capacity - memory.used[0], memory.capacity),
+    )
+    cupy = module(
+        "cupy",
+        **{name: on_device(getattr(np, name)) for name in FUNCTIONS},
+        **{item.__name__: item for item in (ndarray, empty, asarray, asnumpy, RawModule, np.int32, np.int64)},
+        cuda=SimpleNamespace(runtime=runtime, get_current_stream=lambda: SimpleNamespace(synchronize=lambda: None)),
+        get_default_memory_pool=lambda: SimpleNamespace(free_bytes=lambda: 0),
+    )
+    sparse = module("cupyx.scipy.sparse", csr_matrix=csr_matrix, spmatrix=csr_matrix)
+    scipy_like = module("cupyx.scipy", sparse=sparse)
+    found = (cupy, sparse, scipy_like, module("cupyx", scipy=scipy_like))
+    return {each.__name__: each for each in found} | {"pylibcugraph": None}

@@ -1,0 +1,45 @@
+"""What runs under a sanitizer: ``python -m tests.emulator.workloads WORK OLD NEW``, with OLD replaced in the source."""
+
+import itertools
+import sys
+
+import numpy as np
+
+import gpunbt
+from gpunbt import _selfcheck
+from gpunbt.backend import _cuda, using
+from gpunbt.graph import summarise
+from tests.emulator import cupy
+
+
+def everything():
+    _selfcheck.LARGE_NODES, _cuda.COOPERATIVE_NODES, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1000, 6, 20
+    assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
+    complete = list(itertools.combinations(range(20), 2))
+    assert round(gpunbt.spectral_radius(complete, memory_limit=50_000, device="cuda").radius, 9) == 17
+
+
+def concurrent():
+    """Components and peeling across blocks, triangles across warps, and runs that share a block's union-find."""
+    _cuda.COOPERATIVE_NODES = 0
+    edges = np.concatenate(
+        [gpunbt.generate("forest-fire", n=700, q=0.2, seed=k, device="cpu").edges + 700 * k for k in range(2)]
+    )
+    small = gpunbt.generate("erdos-renyi", n=40, m=60, device="cpu")
+    results = []
+    for device in ("cuda", "cpu"):
+        with using(device) as backend:
+            graph = gpunbt.as_graph(edges, device=device)
+            results.append([summarise(graph, backend), graph._on(backend).core.n])
+        for kind in ("bond", "site"):
+            results[-1].append(gpunbt.percolate(small, kind=kind, runs=2, device=device).s2.tolist())
+    assert results[0] == results[1]
+
+
+if __name__ == "__main__":
+    work, old, new = sys.argv[1:]
+    sys.modules.update(cupy.modules())
+    source = _cuda.cuda_source().replace(old, new)
+    _cuda.cuda_source = lambda: source
+    {"everything": everything, "concurrent": concurrent}[work]()
+    print("agrees with the CPU")

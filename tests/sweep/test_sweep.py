@@ -1,0 +1,141 @@
+import errno
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pandas
+import pyarrow.parquet
+import pytest
+
+import gpunbt
+from gpunbt.sweep import sweep
+from tests.gallery import GALLERY
+
+_sweep = sys.modules[sweep.__module__]
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The names of the graphs that were really worked on."""
+    names, run_task = [], _sweep.run_task
+    monkeypatch.setattr(_sweep, "run_task", lambda task, *rest: (names.append(task.name), run_task(task, *rest))[1])
+    return names
+
+
+def test_rows_equal_single_reports(write, tmp_path):
+    write("1 2\n2 3\n3 1\n", "a.txt"), write("not a graph at all", "README.md")
+    table = sweep([tmp_path, "forest-fire:q=0.1,0.3,n=60,seed=5", GALLERY["karate"]], replicates=2, runs=50, seed=3)
+    grid = [f"forest-fire:n=60,q={q},seed={seed}" for q in (0.1, 0.3) for seed in (5, 6)]
+    assert table.graph.unique().tolist() == [str(tmp_path / "a.txt"), *grid, "graph 2"] and len(table) == 18
+    assert table.threshold[2] == float("inf") and table.error.isna().all()
+    for name in grid:
+        rows, report = table[table.graph == name], gpunbt.threshold(name, runs=50, seed=3)
+        assert rows.radius.tolist() == [bound.radius for bound in report.spectral]
+        assert set(rows.simulated) == {report.simulation.threshold}
+        assert name == f"forest-fire:n=60,q={rows.q.iloc[0]},seed={rows.graph_seed.iloc[0]:.0f}"
+
+
+def test_ways_to_name_graphs():
+    assert sweep({"k": GALLERY["karate"]}, orders=0, runs=0).graph.tolist() == ["k"]
+    for one in (
+        GALLERY["karate"],
+        nx.to_scipy_sparse_array(GALLERY["karate"]),
+        nx.to_pandas_edgelist(GALLERY["karate"]),
+    ):
+        assert sweep(one, orders=(), runs=9).edges.tolist() == [78]
+    for graphs, message in (([], "no graphs"), ([(1, 2)], "is an edge")):
+        with pytest.raises(gpunbt.InputError, match=message):
+            sweep(graphs)
+
+
+def test_a_bad_graph_becomes_a_row(write, tmp_path):
+    table = sweep([write("1 2\n3\n"), tmp_path / "missing", "ring:n=1", 5, "ring:n=4"], runs=0)
+    causes = ["line 2", "no such file", "at least 3", "from a int"]
+    assert len(table) == 7 and all(cause in error for cause, error in zip(causes, table.error, strict=False))
+    assert table.radius.tolist()[4:] == [2, 1, 1]
+
+
+def test_resuming_is_keyed_on_content_and_parameters(write, tmp_path, computed):
+    path, out = write("1 2\n2 3\n3 1\n"), tmp_path / "out"
+    first = sweep([path, "ring:n=5"], out=out, runs=9)
+    pandas.testing.assert_frame_equal(sweep([path, "ring:n=5"], out=out, runs=9), first)
+    assert len(computed) == 2
+
+    stamp = path.stat()
+    path.write_text("1 2\n2 3\n3 4\n")
+    os.utime(path, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    assert sweep(path, out=out, runs=9).nodes[0] == 4 and len(computed) == 3
+    changes = [
+        {"runs": 10},
+        {"seed": 1},
+        {"kind": "site"},
+        {"orders": 1},
+        {"bracket": True},
+        {"read_options": {"header": True}},
+    ]
+    for change in changes:
+        sweep(path, out=out, **{"runs": 9, **change})
+    assert len(computed) == 3 + len(changes)
+
+    renamed = path.rename(tmp_path / "other.txt")
+    assert sweep(renamed, out=out, runs=9, threads=1).graph[0] == str(renamed) and len(computed) == 3 + len(changes)
+
+
+def test_errors_and_damaged_results_are_tried_again(tmp_path, computed):
+    graphs, out = [tmp_path / "late.txt", "ring:n=5"], tmp_path / "out"
+    sweep(graphs, out=out, runs=0)
+    sweep(graphs, out=out, runs=0)
+    for path in out.iterdir():
+        path.write_bytes(path.read_bytes()[:100])
+    sweep(graphs, out=out, runs=0)
+    assert ["ring" in name for name in computed] == [False, True, False, False, True]
+    assert len(pandas.read_parquet(out)) == 4
+
+
+def test_pandas_opens_the_folder_without_gpunbt(tmp_path):
+    sweep([tmp_path / "missing", "ring:n=5"], out=tmp_path / "out", runs=9, seed=4, device="cpu")
+    sweep("ring:n=6", out=tmp_path / "out", orders=3, runs=0)
+    code = (
+        "import pandas, sys; sys.modules['gpunbt'] = None; print(pandas.read_parquet('out').to_json(orient='records'))"
+    )
+    rows = json.loads(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path))
+    row = next(row for row in rows if row["nodes"] == 5)
+    assert len(rows) == 5 and json.loads(row["parameters"])["orders"] == [0, 1, 2]
+    assert [row[key] for key in ("format_version", "seed", "device", "gpunbt_version")] == [
+        1,
+        4,
+        "cpu",
+        gpunbt.__version__,
+    ]
+
+
+def test_a_full_disk_leaves_earlier_results_readable(tmp_path, monkeypatch, run):
+    arguments, fsync = ("sweep", "ring:n=4,5,6,7", "--runs", 0, "--out", tmp_path), os.fsync
+
+    def fills_up(descriptor):
+        if len(list(tmp_path.glob("*.parquet"))) == 2:
+            os.ftruncate(descriptor, 100)
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fills_up)
+    status, _, errors = run(*arguments)
+    assert status == 1 and "No space left" in errors and errors.count("\n") == 1
+    assert sorted(pandas.read_parquet(tmp_path).nodes.unique()) == [4, 5] and len(os.listdir(tmp_path)) == 2
+    monkeypatch.undo()
+    assert run(*arguments)[0] == 0 and len(pandas.read_parquet(tmp_path)) == 12
+
+
+def test_a_folder_of_format_1_resumes(tmp_path, computed):
+    out = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "out")
+    table = sweep("triangle-ring:n=5", out=out, runs=10)
+    assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1])
+
+    (path,) = out.iterdir()
+    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=2)), path)
+    with pytest.raises(gpunbt.InputError, match="newer gpunbt"):
+        sweep("triangle-ring:n=5", out=out, runs=10)
