@@ -94,8 +94,12 @@ def product_time(edges: Edges, device: str) -> tuple[float, int]:
     core = gpunbt.as_graph(edges, device=device)._on(backend).core
     product = TriangleProduct(core, backend.budget(None))
     x, y = backend.xp.ones((2, product.size))
-    seconds = _median_time(lambda: (product.apply(x, y), float(y[-1])))
-    return seconds, 72 * core.n_edges + 24 * product.triangles.total + 24 * core.n
+
+    def apply() -> float:
+        product.apply(x, y)
+        return float(y[-1])  # waits for a GPU
+
+    return _median_time(apply), 72 * core.n_edges + 24 * product.triangles.total + 24 * core.n
 
 
 def bandwidth(setup: Setup) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from decimal import Decimal
 
 import numpy as np
@@ -22,7 +23,7 @@ from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, ReadOptions
 from gpunbt.io._preamble import read_preamble, take_size_line
 from gpunbt.io._rows import Dialect, Row, find_dialect
 from gpunbt.io._table import DIRECTION_IGNORED, EdgeTable, check_edge_count, from_columns, label_array
-from gpunbt.io._text import INTEGER, chunks, is_number, load_numbers, shown
+from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, chunks, is_number, load_numbers, shown
 
 _SAMPLE_ROWS = 200
 _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})(\.0*|(\.[0-9]{1,40})?[eE]\+?[0-9]{1,2})?")
@@ -42,7 +43,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
 
     skipped, names, notes = find_heading(text, dialect, sample, options.header)
     header, body = (sample[skipped - 1].cells if skipped else None), sample[skipped:]
-    if header and dialect.delimiter != WHITESPACE and not any(is_number(c) for row in body[:1] for c in row.cells[:2]):
+    if header and dialect.delimiter != WHITESPACE and not any(is_number(row.cells[0]) for row in body[:1]):
         dialect = dialect._replace(hashtags=True)  # below the header of a table of names, "#tag" is a name
         body = list(itertools.islice(dialect.rows(text, sample[skipped - 1].offset), 1, _SAMPLE_ROWS))
     if not body:
@@ -133,13 +134,22 @@ def _read_labels(text: str, dialect: Dialect, start: int, pair: Pair, header: li
             second.append(seen.setdefault(cells[j], cells[j]))
     if rounded := next(filter(_ROUNDED.fullmatch, seen), None):
         raise InputError(f"node id {rounded} was rounded by a spreadsheet, which merges nodes; export ids as text")
+    if failed := next(filter(SPREADSHEET_ERROR.fullmatch, seen), None):
+        line = text.count("\n", 0, text.index(failed, start)) + 1
+        raise InputError(f"line {line}: {failed} is a spreadsheet's error, not a node")
     values = {label: _whole_number(label) for label in seen}
     words = [label for label, value in values.items() if value is None]
     if not words:  # 7, 7.0 and 7e+00 are one node
         return from_columns(*(label_array([values[label] for label in column]) for column in (first, second)))
     table = from_columns(np.array(first, dtype=object), np.array(second, dtype=object))
     odd = f"among integer ids, {counted(len(words), 'other label')} read as nodes, such as {shown(words[0])}"
-    return table.noting(odd, when=len(words) < len(seen) / 4).noting(*_doubtful_comments(text, dialect, start))
+    table.noting(odd, when=len(words) <= len(seen) / 4)
+    spelling = {label.casefold(): label for label in words}
+    if twin := next((label for label in words if spelling[label.casefold()] != label), None):
+        table.noting(
+            f"labels that differ in case are different nodes: {shown(twin)}, {shown(spelling[twin.casefold()])}"
+        )
+    return table.noting(*_doubtful_comments(text, dialect, start))
 
 
 def _doubtful_comments(text: str, dialect: Dialect, start: int) -> list[str]:
@@ -155,6 +165,8 @@ def _doubtful_comments(text: str, dialect: Dialect, start: int) -> list[str]:
 
 
 def _whole_number(label: str) -> int | None:
+    if label.isdecimal() and not label.isascii():  # full-width digits, as East Asian keyboards type them
+        label = unicodedata.normalize("NFKC", label)
     if not _WHOLE.fullmatch(label):
         return None
     value = Decimal(label)

@@ -14,7 +14,7 @@ from gpunbt.io._table import EdgeTable
 from gpunbt.io._text import shown
 
 SIGNATURE = re.compile(
-    r'(?:\s++|#.*+|(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[\d.]++)){0,100}+graph\s*\[', re.IGNORECASE
+    r'(?:.*+\n){0,100}?(?:[ \t]*+\w++[ \t]++(?:"[^"\n]*+"|[\d.]++))*+[ \t]*+graph\s*+\[', re.IGNORECASE
 )
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 

@@ -8,6 +8,11 @@ from gpunbt.io._rows import Row
 from gpunbt.io._table import EdgeTable, from_entries, label_array
 from gpunbt.io._text import INTEGER, is_number, shown
 
+_DOUBT = (
+    "this looks like a dense adjacency or incidence matrix, but may be damaged or a list of edges; "
+    "settle it with --format matrix or --format edgelist"
+)
+
 
 def recognise(sample: list[Row]) -> bool:
     """Whether the first rows of a table are those of a matrix. Raises if they could be that, or edges."""
@@ -17,6 +22,10 @@ def recognise(sample: list[Row]) -> bool:
         return False
     if column_labels and row_labels and row_labels == column_labels[: len(row_labels)]:
         return True
+    top = set(sample[0].cells) - {""}
+    sides = ({row.cells[k] for row in sample[1:]} for k in (0, -1))
+    if len(top) > 2 and not any(map(is_number, top)) and any(top <= side for side in sides) and _has_numbers(grid):
+        raise InputError(_DOUBT)  # its columns are named as its rows, but it is not laid out as a matrix
     distinct = {cell for cells in grid for cell in cells}
     if width < 3 or not all(map(is_number, distinct - {""})):
         return False
@@ -28,10 +37,7 @@ def recognise(sample: list[Row]) -> bool:
     if square and (mostly_bits or (symmetric and (width > 3 or not corner[0, 0]))):
         return True
     if (mostly_bits and len(grid) > 1) or (square and (width > 5 or (width > 3 and not corner.diagonal().any()))):
-        raise InputError(
-            "this looks like a dense adjacency or incidence matrix, but may be cut short or a list of edges; "
-            "settle it with --format matrix or --format edgelist"
-        )
+        raise InputError(_DOUBT)
     return False
 
 
@@ -69,6 +75,10 @@ def read(rows: list[Row], options: ReadOptions) -> EdgeTable:
     return table.noting("read as a dense adjacency matrix")
 
 
+def _has_numbers(grid: list[list[str]]) -> bool:
+    return sum(map(is_number, grid[-1])) >= len(grid[-1]) - 1
+
+
 def _same_nodes(row_labels: list[str], column_labels: list[str]) -> bool:
     """R labels row 1 of a plain matrix "1", and its column "V1" or "X1"."""
     return all(column in (row, f"V{row}", f"X{row}") for row, column in zip(row_labels, column_labels, strict=False))
@@ -87,6 +97,8 @@ def _frame(rows: list[Row], header: bool | None) -> tuple[list[str], list[str], 
     grid = [row.cells for row in rows]
     while len(grid) > 2 and sum(map(bool, grid[0])) == 1 and not is_number(grid[0][0] or "0"):
         grid = grid[1:]  # a title
+    if all(len(cells) > 2 and not cells[-1] for cells in grid):  # a separator ends each line
+        grid = [cells[:-1] for cells in grid]
     top, below = grid[0], grid[1:]
     if not below:
         return [], [], [] if header else grid

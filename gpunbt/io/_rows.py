@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpunbt._errors import InputError
 from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE
-from gpunbt.io._text import INTEGER, is_number, lines, shown
+from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, is_number, lines, shown
 
 COMMENT_MARKS = ("#", "%", "//")
 _WORD = re.compile(r""""((?:[^"\\]|\\.|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
@@ -31,7 +31,7 @@ class Dialect(NamedTuple):
 
     def is_comment(self, line: str) -> bool:
         line = line.lstrip()
-        if not line.startswith(COMMENT_MARKS):
+        if not line.startswith(COMMENT_MARKS) or SPREADSHEET_ERROR.match(line):
             return False
         if self.delimiter == WHITESPACE:
             return not (self.hashtags and re.match(r"#\w", line))

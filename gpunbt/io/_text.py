@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,7 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", re.IGNORECASE)
-_COMMENT_LINE = re.compile(r"^[ \t]*[#%].*", re.MULTILINE)
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_COMMENT_LINE = re.compile(rf"^[ \t]*(?!{SPREADSHEET_ERROR.pattern})[#%].*", re.MULTILINE)
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _CHUNK = 1 << 20
 INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 
@@ -27,26 +30,24 @@ INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
     """The text, the encoding that was used, and a note if that was a guess."""
     marked = encoding or _marked_encoding(data)
-    for name in [marked] if marked else ["utf-8", "cp1252", "latin-1"]:
-        try:
-            text = data.decode(name)
-            break
-        except (UnicodeError, LookupError) as error:
-            if marked:
-                raise InputError(f"it is not valid {name} text ({error}); give the right --encoding") from None
+    name, notes = marked or "utf-8", []
+    try:
+        text = data.decode(name)
+    except (UnicodeError, LookupError) as error:
+        if marked:
+            raise InputError(f"it is not valid {name} text ({error}); give the right --encoding") from None
+        # Byte by byte, because files that several programs wrote to mix the two. A wrong guess garbles labels
+        # but keeps different ones different.
+        text = data.decode(name, "surrogateescape").translate(_CP1252)
+        name, notes = "cp1252", ["bytes that are not UTF-8 were read as cp1252 (see --encoding)"]
     if "\0" in text:
         raise InputError("it holds NUL bytes, so it is damaged or in a binary format that gpunbt does not read")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():  # files joined with `cat` have a byte-order mark each
         text = text.replace("\ufeff", "").replace("\u2028", "\n").replace("\xa0", " ")
-    # Any one-byte code page keeps different labels different, so a wrong guess cannot change the graph.
-    guessed = not marked and name != "utf-8"
-    return (
-        text.removesuffix("\x1a"),
-        name,
-        [f"not UTF-8: labels were read as {name} (see --encoding)"] * guessed,
-    )
+        text = unicodedata.normalize("NFC", text)  # é is one label, whether typed as one character or two
+    return text.removesuffix("\x1a"), name, notes
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -10,8 +10,8 @@ from tests.emulator import build
 from tests.emulator.arrays import memory, ndarray, on_device, unwrap
 
 FUNCTIONS = (  # noqa: SIM905
-    "abs add arange ascontiguousarray bincount ceil concatenate count_nonzero cumsum exp flatnonzero floor full maximum "
-    "minimum ones searchsorted sort stack unique where zeros"
+    "abs add arange ascontiguousarray bincount ceil concatenate count_nonzero cumsum exp flatnonzero floor full "
+    "maximum minimum ones searchsorted sort stack unique where zeros"
 ).split()
 PROPERTIES = {"name": b"Emulated GPU", "major": 0, "minor": 0, "multiProcessorCount": 1, "totalGlobalMem": 2 * 10**9}
 
