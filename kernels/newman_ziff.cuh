@@ -40,11 +40,15 @@ struct Clusters {
     return p + ((v - p) & p >> 31);
   }
 
+  // An ancestor that is nearly always the root.
+  HD i32 climb(i32 v) const { return up(up(up(v))); }
+
+  // Points v at one of its ancestors, or leaves it if that is v itself.
+  HD void shortcut(i32 v, i32 ancestor) const { parent[v] = ancestor ^ ((ancestor ^ parent[v]) & parent[v] >> 31); }
+
   HD i32 root(i32 v) const {
-    i32 r = up(up(v));
-    while (parent[r] >= 0) r = parent[r];
-    parent[v] = r ^ ((r ^ parent[v]) & parent[v] >> 31);  // r, unless v is the root
-    return r;
+    while (parent[v] >= 0) v = parent[v];
+    return v;
   }
 
   // Joins two different roots and returns the new one.
@@ -74,7 +78,8 @@ struct Clusters {
     for (i64 p = indptr[v]; p < indptr[v + 1]; ++p) {
       const i32 above = parent[indices[p]];
       if (above == VACANT || above == own) continue;
-      const i32 other = root(indices[p]);
+      const i32 other = root(climb(indices[p]));
+      shortcut(indices[p], other);
       if (other != own) own = merge(own, other);
     }
   }
@@ -120,21 +125,29 @@ KERNEL percolate_alone(Team, i64 slot,
         }
         continue;
       }
-      // Most edges of a dense graph fall inside a cluster. A pass without branches drops those whose ends
-      // share a parent, and leaves the ends of the others in cache.
+      // Mispredicted branches would cost more than all the rest. So two passes without branches drop the edges
+      // that fall inside a cluster, and the last pass nearly always finds two different roots.
       i64 edge[TILE];
-      int when[TILE], kept = 0;
+      i32 a[TILE], b[TILE], pending[TILE];
+      int kept = 0, joining = 0;
       for (int k = 0; k < count; ++k) edge[k] = keys[item[k]];
       for (int k = 0; k < count; ++k) {
-        const i64 key = edge[k];
-        edge[kept] = key;
-        when[kept] = start + k;
-        kept += clusters.up(first_of(key)) != clusters.up(second_of(key));
+        const i32 above = clusters.parent[first_of(edge[k])];
+        pending[kept] = k;
+        kept += (above & 0x7fffffff) != clusters.parent[second_of(edge[k])];  // a root equals no one
       }
-      for (int k = 0; k < kept; ++k) {
-        record_through(when[k]);
-        const i32 a = clusters.root(first_of(edge[k])), b = clusters.root(second_of(edge[k]));
-        if (a != b) clusters.merge(a, b);
+      for (int j = 0; j < kept; ++j) {
+        const int k = pending[j];
+        const i32 first = clusters.climb(first_of(edge[k])), second = clusters.climb(second_of(edge[k]));
+        clusters.shortcut(first_of(edge[k]), first);
+        clusters.shortcut(second_of(edge[k]), second);
+        pending[joining] = k, a[joining] = first, b[joining] = second;
+        joining += first != second;
+      }
+      for (int j = 0; j < joining; ++j) {
+        record_through(start + pending[j]);
+        const i32 first = clusters.root(a[j]), second = clusters.root(b[j]);
+        if (first != second) clusters.merge(first, second);
       }
     }
     record_through(stop);

@@ -1,18 +1,19 @@
 // Products that sum over each node's row: the adjacency matrix, and the 2N form of the non-backtracking
 // matrix that follows from the Ihara-Bass formula.
 
-template <class Team> HD f64 row_sum(Team team, i64 v, const i64* indptr, const i32* columns, const f64* x) {
-  const i64 end = indptr[v + 1];
-  i64 p = indptr[v] + team.lane();
-  f64 a = 0, b = 0, c = 0, d = 0;  // independent sums hide the latency of an addition
-  for (; p + 3 * Team::width < end; p += 4 * Team::width) {
-    a += x[columns[p]];
-    b += x[columns[p + Team::width]];
-    c += x[columns[p + 2 * Team::width]];
-    d += x[columns[p + 3 * Team::width]];
+// Σ term(p) over [begin, end). Rows are short and their lengths are unpredictable, so the last four terms are
+// masked, not branched over. Four sums also hide the latency of an addition.
+template <class Team, class Term> HD f64 row_sum(Team team, i64 begin, i64 end, Term term) {
+  constexpr int W = Team::width;
+  f64 sum[4] = {0, 0, 0, 0};
+  i64 p = begin + team.lane();
+  for (; p + 4 * W < end; p += 4 * W)
+    for (int k = 0; k < 4; ++k) sum[k] += term(p + k * W);
+  if (p < end) {
+    constexpr f64 MASK[2] = {0, 1};
+    for (int k = 0; k < 4; ++k) sum[k] += term(lesser(p + k * W, end - 1)) * (ON_GPU ? p + k * W < end : MASK[p + k * W < end]);
   }
-  for (; p < end; p += Team::width) a += x[columns[p]];
-  return team.sum((a + b) + (c + d));
+  return team.sum((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
 // y(v) = Σ x(columns of row v). With heads as columns this is Ax; with directions, the sum of x out of v.
@@ -21,7 +22,7 @@ KERNEL sum_rows(Team team, i64 v,
                 const i32* columns,  // [2E]
                 const f64* x,        // [N] or [2E]
                 f64* y) {            // [N]
-  const f64 sum = row_sum(team, v, indptr, columns, x);
+  const f64 sum = row_sum(team, indptr[v], indptr[v + 1], [&](i64 p) { return x[columns[p]]; });
   if (team.lane() == 0) y[v] = sum;
 }
 
@@ -32,7 +33,7 @@ KERNEL ihara_bass_product(Team team, i64 v,
                           i64 n,
                           const f64* x,  // [2, N]
                           f64* y) {      // [2, N]
-  const f64 sum = row_sum(team, v, indptr, indices, x);
+  const f64 sum = row_sum(team, indptr[v], indptr[v + 1], [&](i64 p) { return x[indices[p]]; });
   if (team.lane() != 0) return;
   y[v] = sum - (f64)(indptr[v + 1] - indptr[v] - 1) * x[n + v];
   y[n + v] = x[v];

@@ -42,6 +42,11 @@ SIGNATURES = {
     "list_triangles": Signature(_WARP, "i64* i32* i32* i64 i64* i32*! i32*!"),
     "stored_triangle_product": Signature(_ROWS, "i64* i64* i32* f64* f64* f64* f64*!"),
     "streamed_triangle_product": Signature(_WARP, "i64* i32* i32* i64 i64* i64* f64* f64* f64* i32*! f64*!"),
+    "fit_weights": Signature(_THREAD, "i64* f64* f64* f64* f64*!"),
+    "fill_node_form": Signature(_ROWS, "i64* i32* f64* f64*! f64*!"),
+    "node_form_product": Signature(_ROWS, "i64* i32* f64* f64* f64* f64*!"),
+    "expand_node_form": Signature(_THREAD, "i64* f64* f64* f64*!"),
+    "edge_residual": Signature(_WARP, "f64* f64* f64* i64 f64*!"),
     "search_cycles": Signature(
         _THREAD, "i64* i32* i64 i64 i64 i64 i32*! i32*! i32*! i64 i32*! i32*! i32*! i32*! i32*!"
     ),

@@ -14,6 +14,7 @@ FILES = (
     "vectors",
     "row_products",
     "triangles",
+    "node_form",
     "cycle_trie",
     "matrices",
     "permutation",

@@ -29,10 +29,8 @@ def find_peak(convolve: Convolution, sums: Sums, runs: int) -> tuple[float, tupl
     near = total >= (_CLEAR if runs >= GROUPS else 0.2) * total.max()
     near[1:] |= near[:-1].copy()
     near[:-1] |= near[1:].copy()
-    groups = convolve(s2, grid[near])
-    # Whole numbers make the matrix product exact, whatever BLAS and thread count compute it.
-    whole = np.rint(groups * (2.0**44 / groups.max()))
-    peaks = _vertices(grid[near], _resamples(s2.shape[1]) @ whole.T)
+    # Not BLAS: its sums depend on its thread count, and its threads would spin against those of the next job.
+    peaks = _vertices(grid[near], np.einsum("rk,pk->rp", _resamples(s2.shape[1]), convolve(s2, grid[near])))
     # Student's t for the number of groups, over the normal quantile that the bootstrap reproduces.
     widening = (1 + 1.4 / (s2.shape[1] - 1)) * np.sqrt(s2.shape[1] / (s2.shape[1] - 1))
     half = float(np.sort(np.abs(peaks - peak))[int(0.95 * _RESAMPLES)] * widening)

@@ -14,10 +14,10 @@ from gpunbt._errors import ConvergenceError
 from gpunbt.backend import Array, Backend
 
 #: ``product(x, y)`` writes Ax to y.
-Product = Callable[[Array, Array], None]
+Product = Callable[[Array, Array], object]
 Small = NDArray[np.float64]
 
-_TILE = 1024  # as in kernels/vectors.cuh
+TILE = 1024  # as in kernels/vectors.cuh
 #: A new direction this much shorter than the product is rounding error: the subspace is invariant.
 _BREAKDOWN = 1e-14
 #: Entries of a Perron vector that are zero in theory come out this far on either side, relative to the largest.
@@ -35,7 +35,7 @@ class Basis:
     def __init__(self, backend: Backend, rows: int, n: int) -> None:
         self.backend, self.n = backend, n
         self.rows = backend.xp.empty((rows, n), dtype=np.float64)
-        self._tiles = -(-n // _TILE)
+        self._tiles = -(-n // TILE)
         self._partial = backend.xp.empty(self._tiles * rows, dtype=np.float64)
 
     def dots(self, first: int, last: int, weights: Small | None = None) -> Small:

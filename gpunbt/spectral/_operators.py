@@ -15,7 +15,7 @@ class Walks(Protocol):
     graph: Topology
     size: int
 
-    def apply(self, x: Array, y: Array) -> None:
+    def apply(self, x: Array, y: Array) -> object:
         """y ← Ax, by sums and differences of at most three times the largest degree entries of x."""
 
     def reversals(self) -> tuple[Array, Array]:
@@ -51,13 +51,15 @@ class TriangleProduct:
     def set_coefficients(self, c: Sequence[float]) -> None:
         self._c = self.graph.backend.xp.asarray(np.array(c, dtype=np.float64))
 
-    def apply(self, x: Array, y: Array) -> None:
+    def apply(self, x: Array, y: Array) -> Array:
+        """Also returns the node scores of x, which the product needs anyway."""
         graph, offsets, out = self.graph, self.triangles.offsets, self.node_scores(x)
         if self._sides is None:
             self.triangles.intersect("streamed_triangle_product", (graph.keys, offsets, self._c, out, x), y)
         else:
             arguments = (graph.keys, offsets, self._sides, self._c, out, x, y)
             graph.backend.launch("stored_triangle_product", self._rows, *arguments)
+        return out
 
     def reversals(self) -> tuple[Array, Array]:
         directions = self.graph.backend.xp.arange(self.size, dtype=np.int32)

@@ -14,6 +14,7 @@ from gpunbt.spectral import _bracket, _general, _low_orders
 from gpunbt.spectral._arnoldi import MIN_ROWS
 from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._operators import Adjacency, TriangleProduct
+from gpunbt.spectral._order_two import order_2
 from gpunbt.spectral._result import Scores, SpectralRadius
 from gpunbt.spectral._trie import BYTES_PER_STATE, CycleTrie
 
@@ -99,7 +100,7 @@ def _solve_core(
     pair = None
     if order <= 2:
         with contextlib.suppress(ConvergenceError):
-            pair = (_low_orders.order_1 if order == 1 else _low_orders.order_2)(core, limit)
+            pair = (_low_orders.order_1 if order == 1 else order_2)(core, limit)
     if pair is not None and not bracket:
         return pair, None
 

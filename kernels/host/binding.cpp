@@ -9,6 +9,7 @@
 #include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "pool.h"
 // clang-format off
@@ -19,6 +20,7 @@
 #include "../vectors.cuh"
 #include "../row_products.cuh"
 #include "../triangles.cuh"
+#include "../node_form.cuh"
 #include "../cycle_trie.cuh"
 #include "../matrices.cuh"
 #include "../permutation.cuh"
@@ -71,9 +73,17 @@ template <class T> std::string type_name() {
   return name + (!std::is_pointer_v<T> ? " " : std::is_const_v<Pointee> ? "* " : "*! ");
 }
 
-template <auto kernel> struct Launcher;
+// A thread takes the same part of the range in every launch, so its data stays in its own cache, and then helps
+// with the other parts.
+struct alignas(64) Share {
+  std::atomic<i64> next;
+  i64 end;
+};
 
-template <class... Args, void (*kernel)(Solo, i64, Args...)> struct Launcher<kernel> {
+// Only WIDE kernels use the wider instruction sets. The others follow indices, and vector gathers slow them.
+template <auto kernel, bool WIDE> struct Launcher;
+
+template <class... Args, void (*kernel)(Solo, i64, Args...), bool WIDE> struct Launcher<kernel, WIDE> {
   static HD void loop(Solo team, i64 begin, i64 end, Args... args) {
     for (i64 i = begin; i < end; ++i) kernel(team, i, args...);
   }
@@ -83,13 +93,22 @@ template <class... Args, void (*kernel)(Solo, i64, Args...)> struct Launcher<ker
   static void avx512(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
 
   static void run(i64 begin, i64 end, int threads, Args... args) {
-    const auto body = isa == AVX512 ? avx512 : isa == AVX2 ? avx2 : baseline;
+    auto body = baseline;
+    if constexpr (WIDE) body = isa == AVX512 ? avx512 : isa == AVX2 ? avx2 : baseline;
     nb::gil_scoped_release unlocked;
     if (threads <= 1) return body(Solo{0}, begin, end, args...);
     const i64 grain = std::max<i64>(1, (end - begin) / (32 * threads));
-    std::atomic<i64> next{begin};
+    std::vector<Share> shares(threads);
+    for (int t = 0; t < threads; ++t) {
+      shares[t].next = begin + (end - begin) * t / threads;
+      shares[t].end = begin + (end - begin) * (t + 1) / threads;
+    }
     pool->run(threads, [&](int worker) {
-      for (i64 at; (at = next.fetch_add(grain)) < end;) body(Solo{worker}, at, std::min(at + grain, end), args...);
+      for (int t = 0; t < threads; ++t) {
+        Share& share = shares[(worker + t) % threads];
+        for (i64 at; share.next < share.end && (at = share.next.fetch_add(grain)) < share.end;)
+          body(Solo{worker}, at, std::min(at + grain, share.end), args...);
+      }
     });
   }
 
@@ -109,7 +128,8 @@ template <class... Args, void (*kernel)(Solo, i64, Args...)> struct Launcher<ker
 
 NB_MODULE(_native, module) {
   nb::dict signatures;
-#define BIND(name) Launcher<&name<Solo>>::bind(module, signatures, #name)
+#define BIND(name) Launcher<&name<Solo>, false>::bind(module, signatures, #name)
+#define BIND_WIDE(name) Launcher<&name<Solo>, true>::bind(module, signatures, #name)
   BIND(mark_ids);
   BIND(pack_pairs);
   BIND(renumber_edges);
@@ -120,15 +140,20 @@ NB_MODULE(_native, module) {
   BIND(join_edges);
   BIND(name_components);
   BIND(peel_leaves);
-  BIND(dot_rows);
-  BIND(update_last_row);
-  BIND(combine_rows);
+  BIND_WIDE(dot_rows);
+  BIND_WIDE(update_last_row);
+  BIND_WIDE(combine_rows);
   BIND(sum_rows);
   BIND(ihara_bass_product);
   BIND(count_triangles);
   BIND(list_triangles);
   BIND(stored_triangle_product);
   BIND(streamed_triangle_product);
+  BIND_WIDE(fit_weights);
+  BIND(fill_node_form);
+  BIND(node_form_product);
+  BIND(expand_node_form);
+  BIND_WIDE(edge_residual);
   BIND(search_cycles);
   BIND(link_states);
   BIND(trie_product);
@@ -136,7 +161,7 @@ NB_MODULE(_native, module) {
   BIND(extend_paths);
   BIND(fill_reduced_row);
   BIND(occupation_order);
-  BIND(percolate_alone);
+  BIND_WIDE(percolate_alone);
   BIND(percolate_together);
   module.attr("signatures") = signatures;
   module.def("forget_pool", [] { pool = new Pool; });
