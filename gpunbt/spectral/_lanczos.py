@@ -15,15 +15,14 @@ from gpunbt._errors import ConvergenceError
 from gpunbt.backend import Array, Backend
 from gpunbt.spectral._basis import Basis, Eigenpair, Product, Small
 
-TOLERANCE = 2e-11
 MAX_PRODUCTS = 200_000
 
 
-def lanczos(backend: Backend, product: Product, start: Array, max_rows: int) -> Eigenpair:
+def lanczos(backend: Backend, product: Product, start: Array, max_rows: int, tolerance: float) -> Eigenpair:
     basis = Basis(backend, max(3, min(max_rows, 128)), start.size)
     products = 0
     for _ in range(3):  # a second round is needed only if rounding made the estimate of the residual too hopeful
-        value, weights = _converge(basis, product, start)
+        value, weights = _converge(basis, product, start, tolerance)
         products += len(weights) + 1
         if len(weights) < len(basis.rows):
             vector = basis.combine(weights[None])[0]
@@ -33,7 +32,7 @@ def lanczos(backend: Backend, product: Product, start: Array, max_rows: int) -> 
                 vector += float(weight) * row
             products += len(weights)
         residual = basis.residual(product, value, vector)
-        if residual <= 5 * TOLERANCE:
+        if residual <= 5 * tolerance:
             return Eigenpair(value, vector, residual, products)
         start = vector
     raise ConvergenceError(f"Lanczos stalled at a residual of {residual:.1e} after {products:,} products")
@@ -54,18 +53,19 @@ def _steps(basis: Basis, product: Product, start: Array) -> Iterator[tuple[Array
         at += 1
 
 
-def _converge(basis: Basis, product: Product, start: Array) -> tuple[float, Small]:
+def _converge(basis: Basis, product: Product, start: Array, tolerance: float) -> tuple[float, Small]:
     """The top Ritz value, and its eigenvector of T."""
     alpha, beta, next_check = [], [], 1
     for k, (_, h) in enumerate(itertools.islice(_steps(basis, product, start), MAX_PRODUCTS), 1):
         alpha.append(h[-2])
         beta.append(h[-1])
-        if k >= next_check or h[-1] <= TOLERANCE * alpha[0]:
+        if k >= next_check or h[-1] <= tolerance * alpha[0]:
             value, weights = _top_pair(np.array(alpha), np.array(beta[:-1]))
             estimate = abs(h[-1] * weights[-1]) / value
-            if estimate <= TOLERANCE:
+            # In a few steps, a small part of the graph with a higher eigenvalue may not have shown itself.
+            if estimate <= (tolerance if k >= 12 else min(tolerance, 1e-10)):
                 return value, weights
-            next_check = k + max(k // 32, 1 if estimate < 1e-8 else 3)
+            next_check = k + max(k // 32, 1 if estimate < 500 * tolerance else 3)
     raise ConvergenceError(f"Lanczos did not converge in {MAX_PRODUCTS:,} products")
 
 

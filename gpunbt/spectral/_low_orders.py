@@ -27,7 +27,7 @@ _EXTRA_ROWS = 4
 def order_0(graph: Topology, limit: int | None) -> Eigenpair:
     rows = basis_rows(graph, graph.n, 3, 0, limit)
     start = graph.degrees.astype(np.float64)
-    pair = positive(lanczos(graph.backend, Adjacency(graph).apply, start, rows))
+    pair = positive(lanczos(graph.backend, Adjacency(graph).apply, start, rows, TOLERANCE))
     largest = float(start.max())  # the radius of a regular graph, exactly
     return pair._replace(value=largest) if float(start[start > 0].min()) == largest else pair
 

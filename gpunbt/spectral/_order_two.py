@@ -1,13 +1,18 @@
 """Order 2 on the 2E directions: G(λ)x = λx, where G(λ) = B − (ΔB₁ + λ²ΔB₂ − λD_Δ) / (λ³ + 1).
 
-Each round makes one true product, which gives the residual and moves λ to the root of xᵀJ(G(λ) − λ)x, with J
-the reversal of edges. JG is symmetric, so that root has the square of the error of x. Then x is improved:
+With J the reversal of edges, JG is symmetric, so the root λ of xᵀJ(G(λ) − λ)x has the square of the error of x.
+Two methods improve x between such updates of λ:
 
-- on a model with N unknowns (``kernels/node_form.cuh``). Triangles change B by about 1/λ, so where λ is large
-  a round gains one or two digits for a single pass over the triangles;
-- or, once that gains too little, by Arnoldi on G itself, with λ frozen inside it.
+- A model with N unknowns (``kernels/node_form.cuh``). Triangles change B by about 1/λ, so where λ is large a
+  round gains one or two digits for a single pass over the triangles.
+- Arnoldi on G itself, with λ frozen inside it.
+
+Both work on an operator that is not yet the true one. If two parts of the graph have nearly the same radius,
+either can settle on the lesser part, with a tiny residual and a positive vector. So the model's answer stands
+only if no other part comes near it, and Arnoldi's only after a fresh start at the final λ.
 """
 
+import contextlib
 import math
 
 import numpy as np
@@ -16,66 +21,118 @@ from gpunbt._errors import ConvergenceError
 from gpunbt.backend import Array
 from gpunbt.graph import Topology
 from gpunbt.spectral._arnoldi import MIN_ROWS, arnoldi
-from gpunbt.spectral._basis import TILE, Eigenpair
+from gpunbt.spectral._basis import TILE, Eigenpair, dot
+from gpunbt.spectral._lanczos import lanczos
 from gpunbt.spectral._low_orders import FLOOR, TOLERANCE, basis_rows, mean_branching, order_1, trusted
-from gpunbt.spectral._operators import TriangleProduct
+from gpunbt.spectral._operators import Adjacency, TriangleProduct
 
-_MAX_ROUNDS = 40
+_MAX_ROUNDS = 30
 #: The model is tried from this λ up, and kept for as long as each round divides the residual by this much.
 _MODEL_VALUE = 4
 _MODEL_GAIN = 3
 _MODEL_PRODUCTS = 200
 
 
+class _Iterate:
+    """The current x and λ, with y = G(λ)x and what that says about them."""
+
+    def __init__(self, G: TriangleProduct, rows: int) -> None:
+        xp = G.graph.backend.xp
+        self.G, self.core, self.rows, self.products = G, G.graph, rows, 0
+        self.x, self.y = xp.ones(G.size, dtype=np.float64), xp.empty(G.size, dtype=np.float64)
+        self.evaluate(max(mean_branching(G.graph), FLOOR))
+
+    def evaluate(self, value: float) -> None:
+        self.G.set_coefficients(_coefficients(value))
+        self.value, self.scores, self.products = value, self.G.apply(self.x, self.y), self.products + 1
+        square, self.weight, overlap, defect = _residual_sums(self.core, value, self.x, self.y)
+        self.residual = math.sqrt(defect / square) / value
+        self.step = overlap / self.weight if self.weight > 0 else math.inf
+
+    @property
+    def converged(self) -> bool:
+        return max(self.residual, abs(self.step) / self.value) <= 5 * TOLERANCE
+
+    def newton_step(self) -> float:
+        """`step`, allowing for the dependence of G on λ. It uses up y."""
+        self.G.set_coefficients(_derivative(self.value))
+        self.G.apply(self.x, self.y)
+        slope = _residual_sums(self.core, 0, self.x, self.y)[2] / self.weight if self.weight > 0 else 0
+        return self.step / (1 - slope)
+
+    def arnoldi(self, value: float, tolerance: float) -> float:
+        """Improve x with G frozen at a value, and return its eigenvalue."""
+        self.G.set_coefficients(_coefficients(value))
+        pair = arnoldi(self.core.backend, self.G.apply, self.x, self.rows, tolerance, floor=FLOOR)
+        self.x, self.products = pair.vector, self.products + pair.products
+        return pair.value
+
+
 def order_2(core: Topology, limit: int | None) -> Eigenpair:
     """The vector of the result is a score for each node. Raises where `_low_orders` would."""
-    backend, xp, size = core.backend, core.backend.xp, 2 * core.n_edges
-    rows = basis_rows(core, size, MIN_ROWS, 2, limit)
-    G = TriangleProduct(core, 8 * size * (rows - MIN_ROWS))
+    row = 16 * core.n_edges
+    rows = basis_rows(core, 2 * core.n_edges, MIN_ROWS, 2, limit)
+    G = TriangleProduct(core, row * (rows - MIN_ROWS))
     if not G.triangles.total:  # Theorem 1 (iii)
         return order_1(core, limit)
-    rows -= G.stored_bytes // (8 * size)
-    x, y = xp.ones(size, dtype=np.float64), xp.empty(size, dtype=np.float64)
-    value, products, previous = max(mean_branching(core), FLOOR), 0, math.inf
-    use_model = value >= _MODEL_VALUE
+    at = _Iterate(G, rows - G.stored_bytes // row)
+    with contextlib.suppress(ConvergenceError):
+        _iterate_model(at)
+    if not (at.converged and _is_isolated(at)):
+        _iterate_arnoldi(at)
+    trusted(Eigenpair(at.value, at.x, at.residual, at.products))
+    return Eigenpair(at.value + at.step, core.backend.xp.abs(at.scores), at.residual, at.products)
 
+
+def _iterate_model(at: _Iterate) -> None:
+    previous = math.inf
     for round_number in range(_MAX_ROUNDS):
-        G.set_coefficients(_coefficients(value))
-        scores = G.apply(x, y)
-        square, weight, overlap, defect = _residual_sums(core, value, x, y)
-        residual, products = math.sqrt(defect / square) / value, products + 1
-        step = overlap / weight if weight > 0 else math.inf
-        if residual <= 5 * TOLERANCE and abs(step) <= 5 * TOLERANCE * value:
-            trusted(Eigenpair(value, x, residual, products))
-            return Eigenpair(value + step, xp.abs(scores), residual, products)
-
-        use_model &= round_number < 3 or residual < previous / _MODEL_GAIN or residual < 5 * TOLERANCE
+        value, residual = at.value + at.step, at.residual
+        is_slow = round_number > 2 and residual > max(previous / _MODEL_GAIN, 5 * TOLERANCE)
+        if at.converged or is_slow or not _MODEL_VALUE <= value < at.core.n:
+            return
+        radius = _improve_on_model(at, value, min(max(residual / 100, TOLERANCE), 1e-2))
+        at.evaluate(max(value * radius, FLOOR) if residual > 1e-2 else value)  # far from the root, that is closer
         previous = residual
-        if use_model and _MODEL_VALUE <= value + step < core.n:
-            value += step
-            try:
-                scale, count = _improve_on_model(
-                    core, value, scores, x, y, rows, max(min(residual / 100, 1e-2), TOLERANCE)
-                )
-            except ConvergenceError:
-                use_model = False
-            else:
-                value, products = value * (scale if residual > 1e-2 else 1), products + count
-                continue
 
-        use_model = False
-        if round_number:  # Newton's step, as G itself depends on λ
-            G.set_coefficients(_derivative(value))
-            G.apply(x, y)
-            step /= 1 - _residual_sums(core, 0, x, y)[2] / weight if weight > 0 else 1
-            if not FLOOR < value + step < core.n:
-                break
-            value += step
-        G.set_coefficients(_coefficients(value))
-        tolerance = TOLERANCE if residual < 1e-4 else 1e-6 if round_number else 1e-2
-        pair = arnoldi(backend, G.apply, x, rows, tolerance, floor=FLOOR)
-        x, products = pair.vector, products + pair.products + 1
-        value = value if round_number else pair.value
+
+def _is_isolated(at: _Iterate) -> bool:
+    """Whether every other part of the graph has a radius below λ, even at order 1.
+
+    The real eigenvalues of B above λ match the eigenvalues above 1 of the symmetric (λA − D + I) / λ². Take the
+    answer's own direction out of that matrix: a rival part would leave one behind.
+    """
+    core, value = at.core, at.value
+    own, degrees = at.scores / math.sqrt(dot(at.scores, at.scores)), core.degrees.astype(np.float64)
+    diagonal = 1 - (degrees - 1) / value**2  # shifted by 1, as Lanczos measures residuals against the eigenvalue
+
+    def product(s: Array, out: Array) -> None:
+        Adjacency(core).apply(s, out)
+        out /= value
+        out += diagonal * s
+        out -= dot(own, s) * own
+
+    return lanczos(core.backend, product, degrees, at.rows, tolerance=1e-4).value - 1 < 0.99
+
+
+def _iterate_arnoldi(at: _Iterate) -> None:
+    if at.residual > 1e-2:
+        at.evaluate(at.arnoldi(at.value, 1e-2))
+    fresh_at = math.inf
+    for _ in range(_MAX_ROUNDS):
+        value = at.value + at.newton_step()
+        if not FLOOR < value < at.core.n:
+            break
+        if at.residual > 1e-5:
+            tolerance = 1e-6
+        else:
+            tolerance = TOLERANCE
+            if abs(value - fresh_at) > 1e-9 * value:
+                at.x[:], fresh_at = 1, value
+        at.arnoldi(value, tolerance)
+        at.evaluate(value)
+        if at.converged and abs(value - fresh_at) <= 1e-9 * value:
+            return
     raise ConvergenceError("the iteration on 2E unknowns did not settle")
 
 
@@ -96,10 +153,9 @@ def _residual_sums(core: Topology, value: float, x: Array, y: Array) -> list[flo
     return backend.to_host(partial.sum(axis=0)).tolist()
 
 
-def _improve_on_model(
-    core: Topology, value: float, scores: Array, x: Array, y: Array, rows: int, tolerance: float
-) -> tuple[float, int]:
-    """Replace x by the model's Perron vector, using up y = Gx. Returns the model's radius and its products."""
+def _improve_on_model(at: _Iterate, value: float, tolerance: float) -> float:
+    """Replace x by the model's Perron vector, using up y. Returns the model's radius, which is 1 at the root."""
+    core, scores, x, y = at.core, at.scores, at.x, at.y
     backend, xp = core.backend, core.backend.xp
     indptr, indices, direction, schedule = core.adjacency
     inverse = xp.full(1, 1 / value, dtype=np.float64)
@@ -110,7 +166,8 @@ def _improve_on_model(
     def product(s: Array, out: Array) -> None:
         backend.launch("node_form_product", schedule, indptr, indices, entries, diagonal, s, out)
 
-    pair = arnoldi(backend, product, scores, rows, tolerance, max_products=_MODEL_PRODUCTS)
+    pair = arnoldi(backend, product, scores, at.rows, tolerance, max_products=_MODEL_PRODUCTS)
     s = pair.vector if float(pair.vector.sum()) > 0 else -pair.vector
     backend.launch("expand_node_form", core.n_edges, core.keys, y, s, x, work=2 * x.size)
-    return pair.value, pair.products
+    at.products += pair.products
+    return pair.value

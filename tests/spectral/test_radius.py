@@ -1,3 +1,4 @@
+import itertools
 import math
 import pickle
 
@@ -100,6 +101,21 @@ def test_hubs(device):
 def test_components_with_nearly_equal_radii():
     first, second = (nx.cartesian_product(nx.path_graph(side), nx.path_graph(30)) for side in (30, 31))
     assert_radii(radii(nx.disjoint_union(first, second), range(3)), radii(second, range(3)))
+
+
+@pytest.mark.parametrize("order", range(4))
+def test_the_leader_wins_among_unlike_parts_with_close_radii(order):
+    """Triangles lower each kind of part by a different amount, so a solver's early ranking of them is wrong."""
+    kinds = (
+        lambda k: nx.gnp_random_graph(12 + k % 5, 0.8, seed=k),
+        lambda k: nx.powerlaw_cluster_graph(40 + k, 3, 0.9, seed=k),
+        lambda k: nx.bipartite.random_graph(16 + k % 7, 18, 0.55, seed=k),
+        lambda k: nx.complete_multipartite_graph(1, 1, 30 + k),
+    )
+    parts = [np.array(make(k).edges) for k in range(50) for make in kinds]
+    ranked = sorted(((spectral_radius(part, order=order).radius, part) for part in parts), key=lambda pair: pair[0])
+    for (_, lesser), (radius, greater) in itertools.pairwise(ranked):
+        assert_radii(radii(np.vstack((lesser, greater + 1000)), [order]), [radius])
 
 
 def test_triangles_found_again_when_they_do_not_fit(device):

@@ -19,7 +19,7 @@ def test_against_dense_eigenvalues(seed):
     pair = arnoldi(CPU, product_of(matrix), np.ones(300), 12, 1e-12)
     assert pair.value == pytest.approx(np.linalg.eigvals(matrix).real.max(), rel=1e-10)
     assert np.linalg.norm(matrix @ pair.vector - pair.value * pair.vector) < 1e-10
-    pair = _lanczos.lanczos(CPU, product_of(matrix + matrix.T), np.ones(300), 5)
+    pair = _lanczos.lanczos(CPU, product_of(matrix + matrix.T), np.ones(300), 5, 1e-11)
     assert pair.value == pytest.approx(np.linalg.eigvalsh(matrix + matrix.T)[-1], rel=1e-12)
 
 
@@ -29,7 +29,7 @@ def test_no_unconverged_value_is_returned(monkeypatch):
         arnoldi(CPU, product_of(shift), np.ones(500), 12, 1e-12, max_products=60)
     monkeypatch.setattr(_lanczos, "MAX_PRODUCTS", 5)
     with pytest.raises(ConvergenceError, match="Lanczos did not converge"):
-        _lanczos.lanczos(CPU, product_of(shift + shift.T), np.ones(500), 12)
+        _lanczos.lanczos(CPU, product_of(shift + shift.T), np.ones(500), 12, 1e-11)
 
 
 @pytest.mark.parametrize("seed", range(5))
