@@ -25,7 +25,8 @@ def core_numbers(xp: Any, n: int, keys: Array) -> Array | None:
     if not keys.size or (pylibcugraph := _library()) is None:
         return None
     handle, graph = _graph(pylibcugraph, xp, n, keys)
-    # Both directions are stored, so "bidirectional" would count every edge twice.
+    # Both directions are stored, so "bidirectional" would count every edge twice. cuGraph may ignore the option,
+    # and that is safe: a core that keeps its trees is slower to solve, but has the same radius.
     found = pylibcugraph.core_number(
         resource_handle=handle, graph=graph, degree_type="outgoing", do_expensive_check=False
     )

@@ -27,9 +27,9 @@ from gpunbt.spectral._low_orders import FLOOR, TOLERANCE, basis_rows, mean_branc
 from gpunbt.spectral._operators import Adjacency, TriangleProduct
 
 _MAX_ROUNDS = 30
-#: The model is tried from this λ up, and kept for as long as each round divides the residual by this much.
+#: The model is tried from this λ up, and kept for as long as two rounds divide the residual by this much.
 _MODEL_VALUE = 4
-_MODEL_GAIN = 3
+_MODEL_GAIN = 8
 _MODEL_PRODUCTS = 200
 
 
@@ -85,15 +85,15 @@ def order_2(core: Topology, limit: int | None) -> Eigenpair:
 
 
 def _iterate_model(at: _Iterate) -> None:
-    previous = math.inf
-    for round_number in range(_MAX_ROUNDS):
+    history = [math.inf] * 3
+    for _ in range(_MAX_ROUNDS):
         value, residual = at.value + at.step, at.residual
-        is_slow = round_number > 2 and residual > max(previous / _MODEL_GAIN, 5 * TOLERANCE)
+        is_slow = residual > max(history[-2] / _MODEL_GAIN, 5 * TOLERANCE)
         if at.converged or is_slow or not _MODEL_VALUE <= value < at.core.n:
             return
         radius = _improve_on_model(at, value, min(max(residual / 100, TOLERANCE), 1e-2))
         at.evaluate(max(value * radius, FLOOR) if residual > 1e-2 else value)  # far from the root, that is closer
-        previous = residual
+        history.append(residual)
 
 
 def _is_isolated(at: _Iterate) -> bool:

@@ -1,0 +1,24 @@
+# For GPU nodes. The CUDA libraries come from wheels, so the host needs only its driver; with no GPU, it uses the CPU.
+FROM python:3.12-bookworm AS build
+ARG CUDA_MAJOR=13
+ARG EXTRAS=dask
+WORKDIR /opt/source
+COPY pyproject.toml CMakeLists.txt README.md LICENSE ./
+COPY kernels kernels
+COPY gpunbt gpunbt
+RUN python -m venv /opt/gpunbt \
+    && /opt/gpunbt/bin/pip install --no-cache-dir ".[cuda${CUDA_MAJOR},${EXTRAS}]"
+
+FROM python:3.12-slim-bookworm
+RUN useradd --create-home --uid 1000 gpunbt
+COPY --from=build /opt/gpunbt /opt/gpunbt
+# Caches go to /tmp, so that the image also works under `docker run --user`.
+ENV PATH=/opt/gpunbt/bin:$PATH \
+    NVIDIA_VISIBLE_DEVICES=all \
+    NVIDIA_DRIVER_CAPABILITIES=compute,utility \
+    CUPY_CACHE_DIR=/tmp/cupy \
+    MPLCONFIGDIR=/tmp/matplotlib
+USER 1000
+WORKDIR /data
+ENTRYPOINT ["gpunbt"]
+CMD ["--help"]

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# For make bench, such as ARGS="--data networks/ --device cuda". For make paper, DATA names the folder.
+ARGS ?=
+DATA ?= $(GPUNBT_DATA)
+SOURCES := pyproject.toml CMakeLists.txt $(wildcard kernels/*.cuh kernels/host/*)
+
+.PHONY: demo test test-cugraph test-dockerfile bench paper dist
+
+demo: $(VENV)/installed
+	$(BIN)/gpunbt threshold forest-fire:n=20000,q=0.3,seed=1
+
+test: $(VENV)/installed-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2
+
+# Our calls against the real RAPIDS packages: 5 GB, in an environment of their own.
+test-cugraph:
+	$(PYTHON) -m venv $(VENV)-cugraph
+	$(VENV)-cugraph/bin/pip install --quiet -e ".[cugraph13,dask-cuda]" cugraph-cu13 networkx pytest
+	$(VENV)-cugraph/bin/pytest tests/backend/real_rapids.py
+
+# The Dockerfile's own RUN steps in a clean folder, for a machine with no Docker engine: 2 GB.
+test-dockerfile:
+	$(PYTHON) tests/dockerfile_steps.py $(ARGS)
+
+bench: $(VENV)/installed-bench
+	$(BIN)/python -m bench $(ARGS)
+
+paper: $(VENV)/installed
+	$(BIN)/python -m bench.paper "$(DATA)" $(ARGS)
+
+dist: $(VENV)/installed
+	$(BIN)/pip install --quiet build
+	$(BIN)/python -m build
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(SOURCES) | $(BIN)/python
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+$(VENV)/installed-%: $(SOURCES) | $(BIN)/python
+	$(BIN)/pip install --quiet -e ".[$*]"
+	touch $@ $(VENV)/installed
