@@ -26,7 +26,9 @@ def replay(root, overrides):
             for source in sources:
                 (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(ROOT / source, folder / target)
         elif instruction == "RUN":
-            subprocess.run(rest.replace("python", sys.executable, 1), shell=True, check=True, cwd=folder, env=environment)
+            subprocess.run(
+                rest.replace("python", sys.executable, 1), shell=True, check=True, cwd=folder, env=environment
+            )
         elif instruction not in ("", "#"):
             raise SystemExit(f"cannot replay {instruction}")
     shutil.rmtree(folder)  # the final stage has no source

@@ -16,7 +16,10 @@ import gpunbt
 from bench.harness import heading, row
 
 ORDERS = (0, 1, 2, 3)
-STYLES = [{"color": color, "marker": marker} for color, marker in zip(("#0072b2", "#009e73", "#d55e00", "#cc79a7"), "os^d", strict=True)]
+STYLES = [
+    {"color": color, "marker": marker}
+    for color, marker in zip(("#0072b2", "#009e73", "#d55e00", "#cc79a7"), "os^d", strict=True)
+]
 RUNS = 20_000
 
 
@@ -44,7 +47,9 @@ def reproduce(folder: Path, out: Path, device: str) -> None:
 def _print_table(table: Any) -> None:
     heading("Table 1: ours (the paper's)", "network", "nodes", "edges", *(f"order {k}" for k in ORDERS), "simulated")
     for _, entry in table.iterrows():
-        pairs = [(entry[key], entry.get(f"paper_p{str(key).replace('simulated', 'c')}")) for key in (*ORDERS, "simulated")]
+        pairs = [
+            (entry[key], entry.get(f"paper_p{str(key).replace('simulated', 'c')}")) for key in (*ORDERS, "simulated")
+        ]
         cells = [f"{ours:.4f}" + ("" if pandas.isna(theirs) else f" ({theirs:.4f})") for ours, theirs in pairs]
         row(entry["name"], f"{entry['nodes']:.0f}", f"{entry['edges']:.0f}", *cells)
     if "paper_pc" in table:
@@ -61,7 +66,9 @@ def _area(errors: Any) -> float:
 
 
 def _print_errors(table: Any, errors: Any) -> None:
-    heading("Error against simulation", "order", "mean error", "area", "area from the paper's table", "above the simulation")
+    heading(
+        "Error against simulation", "order", "mean error", "area", "area from the paper's table", "above the simulation"
+    )
     for k in ORDERS:
         theirs = f"{_area(1 - table[f'paper_p{k}'] / table['paper_pc']):.3f}" if f"paper_p{k}" in table else ""
         row(k, f"{errors[k].abs().mean():.1%}", f"{_area(errors[k]):.3f}", theirs, int((errors[k] < 0).sum()))

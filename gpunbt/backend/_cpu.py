@@ -53,7 +53,10 @@ class CpuBackend(Backend):
     def run_layout(self, nodes: int) -> RunLayout:
         # A run on a graph too large for the cache waits on memory, and takes several times as long an item.
         items = 2_000_000 if nodes > 1_000_000 else 6_000_000
-        return RunLayout("percolate_alone", 2 * nodes + 32, self.workers(), items, private_sums=True)
+        # Slots come in powers of two. Other thread counts get several each, to even out the shares.
+        threads = self.workers()
+        slots = threads if threads.bit_count() == 1 else 4 << threads.bit_length()
+        return RunLayout("percolate_alone", 2 * nodes + 32, slots, items * threads // slots, private_sums=True)
 
     def free_memory(self) -> int:
         import psutil

@@ -122,6 +122,14 @@ def ignored_columns(names: Sequence[str], pair: Pair, width: int) -> list[str]:
     return [f"nodes are in columns {first} and {second}; weights and other columns ignored"]
 
 
+def two_kinds(names: Sequence[str], pair: Pair) -> list[str]:
+    """A note for integer columns such as user and movie, whose equal ids may well be different nodes."""
+    chosen = [names[k] for k in pair if k < len(names)]
+    if len(chosen) < 2 or source_and_target(chosen) or twin_names(chosen) or any(map(is_number, chosen)):
+        return []
+    return [f"{shown(chosen[0])} and {shown(chosen[1])} were read as one set of ids; if they are two, use --bipartite"]
+
+
 def guess_from_values(names: Sequence[str], rows: list[list[str]]) -> Pair:
     """The first two columns that could hold nodes, unless the values speak for another pair."""
     width = min(map(len, rows))

@@ -3,6 +3,7 @@
 import itertools
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 import numpy as np
@@ -17,6 +18,7 @@ from gpunbt.io._columns import (
     guess_from_values,
     ignored_columns,
     source_and_target,
+    two_kinds,
 )
 from gpunbt.io._header import find_heading
 from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, ReadOptions
@@ -58,10 +60,17 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         pair = (0, 1)
     else:
         if guessing and not names:
-            _refuse_ragged(dialect, body)
+            _refuse_adjacency_list(body)
         pair = guess_from_names(names) or guess_from_values(names, [row.cells for row in body])
 
-    table = _read_integers(text, dialect, body, pair) or _read_labels(text, dialect, body[0].offset, pair, header)
+    table = _read_integers(text, dialect, body, pair)
+    if table is None:
+        rows = (row for row in dialect.rows(text, body[0].offset) if row.cells != header)  # joined files repeat it
+        if options.columns is None:
+            rows = _refusing_split_labels(
+                rows, pair, len(names) or max(2, min(len(row.cells) for row in body)), bool(names)
+            )
+        table = _read_labels(text, dialect, body[0].offset, rows, pair)
     _check_last_row(text, dialect, body)
     if options.header is None and not skipped and preamble.edges is None and pair == (0, 1):
         take_size_line(table, body)
@@ -69,6 +78,8 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         table.noting(*check_edge_count(len(table.pairs), preamble.edges))
     if preamble.bipartite if options.bipartite is None else options.bipartite:
         table = table.split_sides()
+    elif options.bipartite is None and table.labels is None:
+        table.noting(*two_kinds(names, pair))
 
     directed = preamble.directed or any(cell.lower() == "directed" for cell in body[0].cells[2:])
     table.noting(*notes, *ignored_columns(names, pair, width)).noting(DIRECTION_IGNORED, when=directed)
@@ -81,24 +92,15 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     return table
 
 
-def _refuse_ragged(dialect: Dialect, body: list[Row]) -> None:
+def _refuse_adjacency_list(body: list[Row]) -> None:
     """Rows of many lengths are not edges with attributes: reading two cells of each would lose most of them."""
     widths = {len(list(filter(None, row.cells))) for row in body}
-    if len(widths) == 1 or max(widths) < 3:
-        return
     cells = [cell for row in body for cell in row.cells if cell]
-    if all(map(INTEGER.fullmatch, cells)) and (len(widths - {1}) > 2 or max(widths) > 4):
+    if len(widths) > 1 and (len(widths - {1}) > 2 or max(widths) > 4) and all(map(INTEGER.fullmatch, cells)):
         raise InputError(
             "rows differ in length, as in an adjacency list; use --format metis if it is that, "
             "or --columns 1,2 to read one edge from each row"
         )
-    if dialect.delimiter == WHITESPACE and not all(is_number(cell) for row in body for cell in row.cells[:2]):
-        for row in body:
-            if len(row.cells) > min(widths) > 1 and not is_number(row.cells[2]):
-                raise InputError(
-                    f"line {row.line}: {shown(' '.join(row.cells))} has more words than other rows; quote labels "
-                    "that hold spaces, or use --columns 1,2 to ignore the rest"
-                )
 
 
 def _read_integers(text: str, dialect: Dialect, body: list[Row], pair: Pair) -> EdgeTable | None:
@@ -122,16 +124,28 @@ def _has_leading_zero(chunk: str) -> bool:
     return bool((before != ord(".")).any())
 
 
-def _read_labels(text: str, dialect: Dialect, start: int, pair: Pair, header: list[str] | None) -> EdgeTable:
+def _refusing_split_labels(rows: Iterable[Row], pair: Pair, width: int, has_header: bool) -> Iterator[Row]:
+    """A name with an unquoted delimiter in it makes its row longer, and would be read as two nodes."""
+    for row in rows:
+        if len(row.cells) > width and any(row.cells[width:]):
+            is_attribute = not has_header and is_number(row.cells[2])
+            if not (is_attribute or all(is_number(row.cells[k]) for k in pair if k < len(row.cells))):
+                raise InputError(
+                    f"line {row.line} has {len(row.cells)} cells where others have {width}; quote labels that hold "
+                    f"the delimiter, or ignore the rest with --columns {pair[0] + 1},{pair[1] + 1}"
+                )
+        yield row
+
+
+def _read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pair: Pair) -> EdgeTable:
     (i, j), needed = pair, max(pair)
     first, second, seen = [], [], dict[str, str]()
-    for line, _, cells in dialect.rows(text, start):
+    for line, _, cells in rows:
         if len(cells) <= needed or not cells[i] or not cells[j]:
             got = shown(dialect.delimiter.join(cells))
             raise InputError(f"line {line}: expected a node in columns {i + 1} and {j + 1}, got {got}")
-        if cells != header:  # files joined end to end repeat it
-            first.append(seen.setdefault(cells[i], cells[i]))
-            second.append(seen.setdefault(cells[j], cells[j]))
+        first.append(seen.setdefault(cells[i], cells[i]))
+        second.append(seen.setdefault(cells[j], cells[j]))
     if rounded := next(filter(_ROUNDED.fullmatch, seen), None):
         raise InputError(f"node id {rounded} was rounded by a spreadsheet, which merges nodes; export ids as text")
     if failed := next(filter(SPREADSHEET_ERROR.fullmatch, seen), None):

@@ -52,14 +52,20 @@ def _numeric_cells(row: Row) -> int:
     return sum(map(is_number, row.cells[:12]))
 
 
+def _is_like(text: str, dialect: Dialect, above: Row, header: Row) -> bool:
+    """Whether a row above a supposed header is an edge or the header itself, and so no title."""
+    if len(above.cells) != len(header.cells) or not all(above.cells[:2]):
+        return above.cells == header.cells
+    is_edge = _numeric_cells(above) > 1 or any(_recurs(text, dialect, above, cell) for cell in above.cells[:2])
+    return is_edge or above.cells == header.cells
+
+
 def _header_row(text: str, dialect: Dialect, sample: list[Row]) -> int | None:
     """The row that names a source and a target, or else the last row of words above rows of numbers."""
     head = sample[: _MAX_TITLE_ROWS + 1]
     for at, row in reversed(list(enumerate(head))):
         pair, body = source_and_target(row.cells), sample[at + 1 :]
-        if pair is None or any(_numeric_cells(above) > 1 and len(above.cells) == len(row.cells) for above in head[:at]):
-            continue
-        if any(above.cells == row.cells for above in head[:at]):
+        if pair is None or any(_is_like(text, dialect, above, row) for above in head[:at]):
             continue
         if dialect.delimiter == WHITESPACE and body and len(row.cells) > len(body[0].cells) + 1:
             continue  # a sentence that happens to say "from" and "to"

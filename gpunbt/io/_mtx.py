@@ -13,6 +13,7 @@ from gpunbt.io._table import DIRECTION_IGNORED, EdgeTable, check_edge_count, fro
 from gpunbt.io._text import integers, is_number, lines, load_numbers, shown
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)
+_COMMENTED_SIZES = re.compile(r"%(?: *[0-9]+\b){3}\s*\Z")
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
@@ -23,9 +24,11 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         raise InputError("the file ends before the size of the matrix; it is cut short")
     number, offset, line = size_line
     start = offset + len(line) + 1
-    # Copies that were edited for other tools have a stray comment mark among the sizes.
-    sizes = integers(line.replace("%", " ").split()[:3], number, "the size of the matrix")
     dense = "array" in words
+    # Copies that were edited for other tools have a comment mark before the sizes, or among them.
+    if not dense and len(line.split()) == 2 and (commented := _COMMENTED_SIZES.search(text, 0, offset)):
+        line, start = commented[0], offset
+    sizes = integers(line.replace("%", " ").split()[:3], number, "the size of the matrix")
     if len(sizes) != (2 if dense else 3) or min(sizes) < 0:
         raise InputError(f"line {number}: expected the size of the matrix, got {shown(line)}")
     symmetric = bool({"symmetric", "skew-symmetric", "hermitian"} & set(words))

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+_BLOCK = 2048
+
 
 class Convolution:
     def __init__(self, points: NDArray[np.int32]) -> None:
@@ -27,6 +29,8 @@ class Convolution:
 
     def __call__(self, values: Floats, p: Floats) -> Floats:
         """Values of shape [checkpoints, k] give [len(p), k]. The result for one p does not depend on the others."""
+        if len(p) > _BLOCK:
+            return np.concatenate([self(values, p[at : at + _BLOCK]) for at in range(0, len(p), _BLOCK)])
         lo, hi = self.window(p)
         inner = np.clip(p, 1e-300, 1 - 2**-53)
         at = np.minimum(lo + np.arange(int((hi - lo).max(initial=1)))[:, None], hi - 1)

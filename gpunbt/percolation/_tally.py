@@ -96,9 +96,10 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
 def _allocate(graph: Topology, layout: RunLayout, slots: int, points: int) -> tuple[Array, Array, int]:
     """Scratch and sums for as many runs as fit. Another process may take what was free: then halve the batch."""
     xp = graph.backend.xp
+    if layout.private_sums:  # a slot's runs are equal mod `slots`; if that divides the rows, no two slots share one
+        slots = 1 << slots.bit_length() - 1
     while True:
-        # A slot's runs are equal mod `slots`. If that divides `rows`, no two slots share a row.
-        rows = math.lcm(GROUPS, slots) if layout.private_sums else GROUPS
+        rows = max(GROUPS, slots) if layout.private_sums else GROUPS
         try:
             return (
                 xp.zeros(slots * layout.words, dtype=np.int32),

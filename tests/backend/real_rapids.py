@@ -36,7 +36,9 @@ def test_pylibcugraph_calls():
         known, required = parameters(getattr(pylibcugraph, name))
         assert not calls[name].args and required <= {keyword.arg for keyword in calls[name].keywords} <= known, name
     assert '"outgoing"' in pylibcugraph.core_number.__doc__
-    assert pylibcugraph.GraphProperties(**{k.arg: k.value.value for k in calls["GraphProperties"].keywords}).is_symmetric
+    assert pylibcugraph.GraphProperties(
+        **{k.arg: k.value.value for k in calls["GraphProperties"].keywords}
+    ).is_symmetric
 
 
 def test_what_the_adapters_use():

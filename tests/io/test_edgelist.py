@@ -90,6 +90,7 @@ def test_tables_of_names(text, write):
         ("Zoë x\n".encode() + "Zoë y\n".encode("cp1252"), [("Zoë", "x"), ("Zoë", "y")]),
         ("1 12\n１２ 3\n", [(1, 12), (12, 3)]),
         (",a,b,c,\na,0,1,0,\nb,1,0,1,\nc,0,1,0,\n", ["ab", "bc"]),
+        ("ab cd\nhead tail\ncd ef\n", [("ab", "cd"), ("head", "tail"), ("cd", "ef")]),
         ("a b\nc d\n", [("a", "b"), ("c", "d")]),
         ("node1,node2\nnode2,node3\n", [("node1", "node2"), ("node2", "node3")]),
         ("u v\nv w\n", [("u", "v"), ("v", "w")]),
@@ -136,6 +137,7 @@ def test_encodings(encoding, write):
         ("1000 5 7\n1020 7 9\n1040 9 5\n1040 9 4\n1060 4 7\n", "--columns", {"columns": "2,3"}, 5),
         ("a,b;c\nc,d;a\n", "--delimiter", {"delimiter": ";"}, 2),
         ("Ann Bob\nNew York Bob\nBob Ann\n", "line 2.*--columns", {"columns": "1,2"}, 2),
+        ("from,to\n" + "a,b\n" * 300 + "Doe, Jo,b\n", "line 302 has 3 cells.*--columns", {"columns": "1,2"}, 2),
         ("0 1 2 3 4 5\n1 2 3\n2 3\n", "adjacency list", {"columns": "1,2"}, 3),
         ("0 1 1 0\n1 0 1 1\n", "--format matrix", {"format": "matrix"}, 5),
         (b"\xef\xbb\xbfa \xff\n", "--encoding", {"encoding": "latin-1"}, 1),
@@ -184,6 +186,7 @@ def test_bipartite_ids_are_kept_apart(write):
     body = "1 1\n1 2\n2 1\n"
     expected = pairs(("left:1", "right:1"), ("left:1", "right:2"), ("left:2", "right:1"))
     assert read_edges(write("% bip unweighted\n" + body)) == read_edges(write(body), bipartite=True) == expected
+    assert "--bipartite" in gpunbt.read_graph(write("user movie\n" + body)).notes[0]
     assert read_edges(write("% bip unweighted\n" + body), bipartite=False) == pairs((1, 2))
 
 

@@ -149,6 +149,7 @@ def test_equal_names_do_not_merge_nodes(write):
 def test_matrix_market_shapes(write):
     banner = "%%MatrixMarket matrix coordinate real general\n"
     assert read_edges(write(banner + "2 3 2\n1 1 1\n2 3 4\n")) == pairs(("left:1", "right:1"), ("left:2", "right:3"))
+    assert read_edges(write(banner + "%3 3 2\n1 2\n2 3\n")) == pairs((1, 2), (2, 3))
     assert read_edges(write(banner + "3 3 2\n1 2 1\n2 3 0\n")) == pairs((1, 2))
     assert read_edges(write(banner + "2 2 1\n1 1 1\n"), bipartite=True) == pairs(("left:1", "right:1"))
     for body, message in (("2 2 1\n1 3 1\n", "outside"), ("2 2 2\n1 2 1\n1 x 1\n", "line 4")):
