@@ -69,7 +69,7 @@ def sweeps(setup: Setup) -> None:
         with cluster(workers) as client:
             gpunbt.sweep(_ONE_SECOND_TASK, runs=10, replicates=4, client=client, device=setup.device)  # loads modules
             start = time.perf_counter()
-            table = gpunbt.sweep(_ONE_SECOND_TASK, runs=4000, replicates=24, client=client, device=setup.device)
+            table = gpunbt.sweep(_ONE_SECOND_TASK, runs=10_000, replicates=24, client=client, device=setup.device)
             results.append((time.perf_counter() - start, table["simulated"].sum()))
         agree("workers", results[-1][1], results[0][1], 0)
         row(workers, duration(results[-1][0]), verdict(results[0][0] / results[-1][0], 1.7) if workers > 1 else "")

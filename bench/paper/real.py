@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 import gpunbt
 from bench.harness import heading, row
@@ -88,6 +89,8 @@ def _draw(table: Any, errors: Any) -> Figure:
             axes[panel].plot(*means, **style)
         axes["e"].bar(np.arange(len(categories)) + 0.27 * (k - 1), categories[k], 0.27, color=style["color"])
     ends = [table[0].min(), table["simulated"].max()]
+    for axis in (axes["a"].xaxis, axes["a"].yaxis):
+        axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator())
     axes["a"].plot(ends, ends, color="gray", lw=1)
     axes["a"].set(xlabel="simulated threshold", ylabel="bound", title="Bounds against simulation")
     axes["b"].set(xlabel="relative error", ylabel="share of networks", xlim=(0, 1), title="Cumulative error")

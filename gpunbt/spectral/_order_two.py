@@ -27,7 +27,7 @@ from gpunbt.spectral._low_orders import FLOOR, TOLERANCE, basis_rows, mean_branc
 from gpunbt.spectral._operators import Adjacency, TriangleProduct
 
 _MAX_ROUNDS = 30
-#: The model is tried from this λ up, and kept for as long as two rounds divide the residual by this much.
+#: The model is tried from this λ up, and kept for as long as two rounds divide the error by this much.
 _MODEL_VALUE = 4
 _MODEL_GAIN = 8
 _MODEL_PRODUCTS = 200
@@ -50,8 +50,12 @@ class _Iterate:
         self.step = overlap / self.weight if self.weight > 0 else math.inf
 
     @property
+    def error(self) -> float:
+        return max(self.residual, abs(self.step) / self.value)
+
+    @property
     def converged(self) -> bool:
-        return max(self.residual, abs(self.step) / self.value) <= 5 * TOLERANCE
+        return self.error <= 5 * TOLERANCE
 
     def newton_step(self) -> float:
         """`step`, allowing for the dependence of G on λ. It uses up y."""
@@ -88,12 +92,11 @@ def _iterate_model(at: _Iterate) -> None:
     history = [math.inf] * 3
     for _ in range(_MAX_ROUNDS):
         value, residual = at.value + at.step, at.residual
-        is_slow = residual > max(history[-2] / _MODEL_GAIN, 5 * TOLERANCE)
-        if at.converged or is_slow or not _MODEL_VALUE <= value < at.core.n:
+        if at.converged or at.error > history[-2] / _MODEL_GAIN or not _MODEL_VALUE <= value < at.core.n:
             return
+        history.append(at.error)
         radius = _improve_on_model(at, value, min(max(residual / 100, TOLERANCE), 1e-2))
         at.evaluate(max(value * radius, FLOOR) if residual > 1e-2 else value)  # far from the root, that is closer
-        history.append(residual)
 
 
 def _is_isolated(at: _Iterate) -> bool:

@@ -54,12 +54,14 @@ def _schema() -> Any:
     return pyarrow.schema(list(COLUMNS.items()), metadata={"gpunbt_format_version": str(FORMAT_VERSION)})
 
 
-def to_arrow(rows: list[Row]) -> Any:
-    import pyarrow
+def to_parquet(rows: list[Row]) -> bytes:
+    import pyarrow.parquet
 
     # A file name need not be valid Unicode, and Arrow's strings must be.
     valid = [{k: _valid(v) if isinstance(v, str) else v for k, v in row.items()} for row in rows]
-    return pyarrow.Table.from_pylist(valid, schema=_schema())
+    buffer = pyarrow.BufferOutputStream()
+    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(valid, schema=_schema()), buffer, write_statistics=False)
+    return buffer.getvalue().to_pybytes()
 
 
 def _valid(text: str) -> str:
@@ -100,13 +102,9 @@ class Store:
         return rows
 
     def save(self, key: str, name: str, rows: list[Row]) -> None:
-        import pyarrow.parquet
-
-        buffer = pyarrow.BufferOutputStream()
-        pyarrow.parquet.write_table(to_arrow(rows), buffer, use_dictionary=False, write_statistics=False)
         try:
             with replacing(self._path(key, name)) as file:
-                file.write(buffer.getvalue())
+                file.write(to_parquet(rows))
         except OutputError as error:
             raise OutputError(f"{error}; earlier results are safe, and the same command resumes") from error
 

@@ -15,7 +15,7 @@ from gpunbt.graph import parse_spec
 from gpunbt.io import ReadOptions
 from gpunbt.percolation import task_slots
 from gpunbt.sweep._cluster import run_on_cluster
-from gpunbt.sweep._store import Row, Store, to_arrow
+from gpunbt.sweep._store import Row, Store, to_parquet
 from gpunbt.sweep._tasks import Settings, Task, expand, prepare
 from gpunbt.sweep._work import run_task
 
@@ -113,10 +113,10 @@ def sweep(
 
 
 class _Table:
-    """Rows that arrive in any order, kept as compact Arrow blocks."""
+    """Rows that arrive in any order, kept as compressed blocks so that the driver stays small."""
 
     def __init__(self) -> None:
-        self.blocks: list[Any] = []
+        self.blocks: list[bytes] = []
         self.rows: list[Row] = []
         self.positions: list[int] = []
 
@@ -124,17 +124,17 @@ class _Table:
         self.rows += rows
         self.positions += [position] * len(rows)
         if len(self.rows) >= _ROWS_PER_BLOCK:
-            self.blocks.append(to_arrow(self.rows))
+            self.blocks.append(to_parquet(self.rows))
             self.rows = []
 
     def to_pandas(self) -> Any:
         import pandas
-        import pyarrow
+        import pyarrow.parquet
 
         if not self.positions:
             raise InputError("there are no graphs to sweep")
-        table = pyarrow.concat_tables([*self.blocks, to_arrow(self.rows)])
-        self.blocks = []
+        blocks = map(pyarrow.BufferReader, [*self.blocks, to_parquet(self.rows)])
+        table = pyarrow.concat_tables(pyarrow.parquet.ParquetFile(block).read(use_threads=False) for block in blocks)
         frame = table.take(np.argsort(self.positions, kind="stable")).to_pandas()
         for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats
             if frame[count].isna().any():
