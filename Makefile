@@ -9,7 +9,7 @@ SOURCES := pyproject.toml CMakeLists.txt $(wildcard kernels/*.cuh kernels/host/*
 .PHONY: demo test test-cugraph test-dockerfile bench paper dist
 
 demo: $(VENV)/installed
-	$(BIN)/gpunbt threshold forest-fire:n=20000,q=0.3,seed=1
+	$(BIN)/gpunbt threshold barabasi-albert:n=20000,m=3,seed=1
 
 test: $(VENV)/installed-test
 	$(BIN)/ruff check

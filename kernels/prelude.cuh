@@ -23,7 +23,6 @@ HD i32 load_shared(const i32* at) { return *(const volatile i32*)at; }
 HD void store_shared(i32* at, i32 value) { *(volatile i32*)at = value; }
 HD void fence() { __threadfence(); }
 HD void accumulate(i64* at, i64 value) { atomicAdd((u64*)at, (u64)value); }
-HD void prefetch(const void*) {}
 
 #else
 
@@ -31,11 +30,9 @@ HD void prefetch(const void*) {}
 #define HD inline __attribute__((always_inline))
 #define PRAGMA(text) _Pragma(#text)
 #define SIMD_SUM(variable) PRAGMA(omp simd reduction(+ : variable))
-HD void prefetch(const void* at) { __builtin_prefetch(at); }
 #else
 #define HD inline
 #define SIMD_SUM(variable)
-HD void prefetch(const void*) {}
 #endif
 constexpr bool ON_GPU = false;
 
