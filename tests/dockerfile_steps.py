@@ -1,4 +1,4 @@
-"""Replay the Dockerfile's build stage in a clean folder, then run its entry point: ``dockerfile_steps.py [ARG=value]``."""
+"""``dockerfile_steps.py [ARG=value]``: replay the build stage in a clean folder, then run the entry point."""
 
 import os
 import shutil

@@ -84,7 +84,8 @@ def _solve_contracted(walks: Walks, alive: Array, chains: Chains, max_rows: int)
             value, x = math.exp(u), pair.vector
             product(x, y)
             y -= value * x
-            return Eigenpair(value, x, math.sqrt(dot(y, y) / dot(x, x)) / value, products + 1)
+            if (residual := math.sqrt(dot(y, y) / dot(x, x)) / value) <= 1e-10:
+                return Eigenpair(value, x, residual, products + 1)
         if previous is not None and u != previous[0]:
             slope = min((excess - previous[1]) / (u - previous[0]), -1.0)
         previous, u = (u, excess), u - excess / slope
