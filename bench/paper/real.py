@@ -17,7 +17,7 @@ import gpunbt
 from bench.harness import heading, row
 
 ORDERS = (0, 1, 2, 3)
-STYLES = [
+STYLES: list[dict[str, Any]] = [
     {"color": color, "marker": marker}
     for color, marker in zip(("#0072b2", "#009e73", "#d55e00", "#cc79a7"), "os^d", strict=True)
 ]

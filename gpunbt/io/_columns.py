@@ -25,6 +25,7 @@ _PARTNERS = {
 }
 #: Names that may as well be nodes.
 _WEAK_PARTNERS = [("u", "v"), ("i", "j"), ("a", "b"), ("x", "y"), ("s", "t"), ("row", "col")]
+_NO_NODE = re.compile(r"|<?[-=]+>?")  # nothing, or an arrow between the nodes
 _FILLER = re.compile(r"node|vertex|id|name|label|index|user|airport|station|bus|[\W_]")
 _ATTRIBUTE = re.compile(
     r"|unnamed\d*|(edge|row|link)?(id|index|key|no|nr|number|num)|indexlevel\d+|(edge)?(weight|label|type)|w|"
@@ -134,7 +135,7 @@ def guess_from_values(names: Sequence[str], rows: list[list[str]]) -> Pair:
     """The first two columns that could hold nodes, unless the values speak for another pair."""
     width = min(map(len, rows))
     columns = [[row[k] for row in rows] for k in range(min(width, 12))]
-    usable = [k for k, column in enumerate(columns) if any(column)]
+    usable = [k for k, column in enumerate(columns) if not all(map(_NO_NODE.fullmatch, column))]
     named = [k for k in usable if k >= len(names) or not is_attribute(names[k])]
     usable = named if len(named) > 1 else usable
     if len(usable) < 3:
@@ -152,6 +153,8 @@ def guess_from_values(names: Sequence[str], rows: list[list[str]]) -> Pair:
         doubt = "the second and third columns look more alike than the first two"
     elif apart and kinds[1] == kinds[2] != "decimal" and _overlap(second, third) > 0.3 and len(set(third)) > 2:
         doubt = "the second and third columns share labels, and the first two do not"
+    elif names and len(set(kinds)) == 1 and _overlap(second, third) > _overlap(first, second):
+        doubt = "the second and third columns share more labels than the first two"
     elif apart and kinds[0] == kinds[2] == "text" and _overlap(first, third) > 0:
         doubt = "the first and third columns share labels, and the first two do not"
     else:

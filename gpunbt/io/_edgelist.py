@@ -65,7 +65,8 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
 
     table = _read_integers(text, dialect, body, pair)
     if table is None:
-        rows = (row for row in dialect.rows(text, body[0].offset) if row.cells != header)  # joined files repeat it
+        # Files joined end to end repeat their header.
+        rows: Iterator[Row] = (row for row in dialect.rows(text, body[0].offset) if row.cells != header)
         if options.columns is None:
             rows = _refusing_split_labels(
                 rows, pair, len(names) or max(2, min(len(row.cells) for row in body)), bool(names)
@@ -151,6 +152,8 @@ def _read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], p
     if failed := next(filter(SPREADSHEET_ERROR.fullmatch, seen), None):
         line = text.count("\n", 0, text.index(failed, start)) + 1
         raise InputError(f"line {line}: {failed} is a spreadsheet's error, not a node")
+    if first and all(label[0] in "([" and label[-1] not in ")]" for label in first):
+        raise InputError(f"labels such as {shown(first[0])} have lost a bracket; quote them, or remove the brackets")
     values = {label: _whole_number(label) for label in seen}
     words = [label for label, value in values.items() if value is None]
     if not words:  # 7, 7.0 and 7e+00 are one node

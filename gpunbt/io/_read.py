@@ -41,10 +41,11 @@ _UNREAD_BINARY = {
 }
 _UNREAD_TEXT = {
     "JSON": r'\s*(\{\s*["}]|\[\s*[\[{"\]])',
-    "Graphviz DOT": r"(\s*+(//|#).*+\n)*+\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{",
+    "Graphviz DOT": r"(\s*+(//|/\*|#).*+\n)*+\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{",
     "UCINET DL": r"\s*(?i:dl[\s,]+n[rc]?\s*=)",
     "GUESS GDF": r"\s*nodedef>",
     "LEDA": r"(#.*+\n)*+\s*LEDA\.GRAPH",
+    "Trivial Graph Format": r"\d+ +[^\d\s].*+\n(\d.*+\n)*+#\n\d",
     "Tulip": r"\s*\(tlp\b",
     "a Git LFS pointer": r"version https://git-lfs",
 }

@@ -12,7 +12,6 @@ from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, is_number, lines, shown
 
 COMMENT_MARKS = ("#", "%", "//")
 _WORD = re.compile(r""""((?:[^"\\]|\\.|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
-_ATTRIBUTES = re.compile(r"\s\{.*\}\s*$")  # NetworkX writes a dict after each edge
 _TRAILING_COMMENT = re.compile(r"([0-9]+)\s+[#%].*")
 _SECOND_IS_HASHTAG = re.compile(r"^(?:#?\w[^\s,;|]* +|#?\w[^\t\n,;|]*[\t,;|] *)#\w", re.MULTILINE)
 _MAX_QUOTED_LINES = 100
@@ -39,7 +38,7 @@ class Dialect(NamedTuple):
 
     def split(self, line: str) -> list[str]:
         if self.delimiter == WHITESPACE:
-            return self._words(_ATTRIBUTES.sub("", line) if "{" in line else line)
+            return self._words(_without_attributes(line) if "{" in line else line)
         if '"' in line:
             cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
         else:
@@ -86,11 +85,16 @@ class Dialect(NamedTuple):
         raise InputError(f"line {number}: a quote is never closed: {shown(line)}")
 
 
+def _without_attributes(line: str) -> str:
+    """NetworkX writes a dict after each edge."""
+    return re.split(r"\s\{", line, maxsplit=1)[0] if line.rstrip().endswith("}") else line
+
+
 def find_dialect(text: str, start: int, delimiter: str | None) -> Dialect:
     hashtags = _SECOND_IS_HASHTAG.search(text, start, start + 100_000) is not None
     plain = Dialect(WHITESPACE, hashtags)
     content = (line for _, _, line in lines(text, start) if line.strip(" \t,;") and not plain.is_comment(line))
-    sample = [_ATTRIBUTES.sub("", line[:10_000]) for line in itertools.islice(content, 100)]
+    sample = [_without_attributes(line)[:10_000] for line in itertools.islice(content, 100)]
     dialect = Dialect(delimiter or _find_delimiter(sample), hashtags)
     # In a file of integer ids, "#1 #2" can only be a comment.
     numeric = sum(bool(re.match(r"\s*[0-9]+[\s,;|]+[0-9]+\b", line)) for line in sample)

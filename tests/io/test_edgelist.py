@@ -46,6 +46,7 @@ NAMES = pairs(("Ann", "Bob"), ("Bob", "Cyd"), ("Cyd", "Ann"), ("Cyd", "Dee"))
         "% sym unweighted\n% 4 4 4\n1 2\n2 3\n3 1\n3 4\n",
         "4 4 4\n1 2\n2 3\n3 1\n3 4\n",
         "4 4\n1 2 7\n2 3 7\n3 1 7\n3 4 7\n",
+        "1 -> 2\n2 -> 3\n3 -> 1\n3 -> 4\n",
         ",1,2,\n,2,3,\n,3,1,\n,3,4,\n",
     ],
 )
@@ -171,6 +172,10 @@ def test_ambiguity_names_the_option_that_settles_it(text, message, options, edge
         ("1,2\n#N/A,3\n3,4\n", "line 2: #N/A is a spreadsheet's error"),
         (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nTotal,2,2,2\n", "dense adjacency"),
         ("c,b,a,\n1,1,0,a\n1,0,1,b\n0,1,1,c\n", "dense adjacency"),
+        ("(1, 2)\n(2, 3)\n", "lost a bracket"),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "lost a bracket"),
+        ("1 Ann\n2 Bob\n#\n1 2\n", "Trivial Graph Format"),
+        ("layer,left,right\n1,5,6\n1,6,7\n5,7,8\n5,8,5\n", "--columns"),
         ('{"nodes": []}', "JSON"),
         ("digraph G {\n a -> b\n}", "DOT"),
         ("<html><body>404 Not Found</body></html>", "HTML"),
