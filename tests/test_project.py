@@ -30,7 +30,7 @@ def imports(path):
 def test_imports_point_one_way(layer):
     files = [*(ROOT / "gpunbt" / layer).glob("*.py"), *(ROOT / "gpunbt").glob(f"{layer}.py")]
     used = {tuple(name.split(".")) for path in files for name in imports(path)}
-    assert used and not {name[1] for name in used if name[0] == "gpunbt"} & set(LAYERS[LAYERS.index(layer) + 1 :])
+    assert used and not {name[:2] for name in used} & {("gpunbt", later) for later in LAYERS[LAYERS.index(layer) + 1 :]}
     if layer != "backend":
         assert not [name for name in used if name[0] in DEVICE_LIBRARIES or "_native" in name]
 
