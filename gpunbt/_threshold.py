@@ -65,7 +65,7 @@ def threshold(
     """
     checked = checked_options(orders, runs, seed, kind, memory_limit, time_budget)
     wanted, limit = None if checked["orders"] == "auto" else checked["orders"], checked["memory_limit"]
-    local = device if client is None else driver_device(device)
+    local = driver_device(device, client)
     with using(local, threads) as backend:
         with progress_bar(progress, "reading", None):
             graph = as_graph(graph, device=local).largest_component()
@@ -87,8 +87,7 @@ def threshold(
                     triangle_free = _ratio(1, triangle_free_radius(backend, graph, limit))
                 except (ConvergenceError, MemoryLimitError) as error:
                     notes.append(f"no triangle-free estimate: {error}")
-        degrees = graph._on(backend).degrees
-        moment = _ratio(2 * graph.n_edges, int((degrees * (degrees - 1)).sum()))
+        moment = _ratio(2 * graph.n_edges, graph._on(backend).n_wedges)
     return Report(
         nodes=graph.n_nodes,
         edges=graph.n_edges,

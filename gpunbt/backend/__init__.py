@@ -58,9 +58,9 @@ def select(device: str) -> Backend:
     raise DeviceError(f"device 'cuda' is not usable: {outcome}")
 
 
-def driver_device(device: str) -> str:
-    """The device of a cluster's driver, which needs no GPU for its workers to use theirs."""
-    return "auto" if device == "cuda" else device
+def driver_device(device: str, cluster: object | None) -> str:
+    """The device of this process. If it drives a cluster, it needs no GPU for its workers to use theirs."""
+    return "auto" if device == "cuda" and cluster is not None else device
 
 
 def fallback_note(device: str) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ def threshold(
     options = checked_options(o.parse_orders(orders), runs, seed, kind, memory_limit, time_budget)
     reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
     _check_outputs(graph, plot, centrality, runs)
-    with using(driver_device(device) if scheduler else device, threads) as backend:
+    with using(driver_device(device, scheduler), threads) as backend:
         with progress_bar(on_terminal(), "reading", None):
             loaded = build(load_table(graph, reading), backend)
         with connect(scheduler, gpus=gpus) as client:

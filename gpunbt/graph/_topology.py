@@ -47,6 +47,12 @@ class Topology:
     def degrees(self) -> Array:
         return self.adjacency.indptr[1:] - self.adjacency.indptr[:-1]
 
+    @lazy
+    def n_wedges(self) -> int:
+        """Σ d(d − 1): the directed paths of two edges."""
+        degrees = self.degrees
+        return int((degrees * (degrees - 1)).sum())
+
     def tails(self) -> Array:
         """The node that each arc leaves."""
         tails = self.backend.xp.empty(2 * self.n_edges, dtype=np.int32)

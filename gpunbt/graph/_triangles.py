@@ -16,8 +16,7 @@ class Triangles:
         self._workers = max(1, min(backend.workers(), backend.budget(None) // 16 // (4 * graph.n + 4)))
         self._marks = xp.full((self._workers, graph.n + 1), -1, dtype=np.int32)
         # Σ min(d(u), d(v)) over edges is at most Σ d², and at most E√(8E).
-        degrees = graph.degrees
-        self._steps = min(int((degrees * degrees).sum()), int(graph.n_edges**1.5)) + 8 * graph.n_edges
+        self._steps = min(graph.n_wedges + 2 * graph.n_edges, int(graph.n_edges**1.5)) + 8 * graph.n_edges
         counts = xp.empty(graph.n_edges, dtype=np.int64)
         self.intersect("count_triangles", (), counts)
         self.offsets = backend.running_sum(counts)

@@ -23,11 +23,10 @@ from gpunbt.io._columns import (
 from gpunbt.io._header import find_heading
 from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, ReadOptions
 from gpunbt.io._preamble import read_preamble, take_size_line
-from gpunbt.io._rows import Dialect, Row, find_dialect
+from gpunbt.io._rows import SAMPLE_ROWS, Dialect, Row, find_dialect
 from gpunbt.io._table import DIRECTION_IGNORED, EdgeTable, check_edge_count, from_columns, label_array
 from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, chunks, is_number, load_numbers, shown
 
-_SAMPLE_ROWS = 200
 _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})(\.0*|(\.[0-9]{1,40})?[eE]\+?[0-9]{1,2})?")
 _MARKED_LINE = re.compile(r"^[#%].*", re.MULTILINE)
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[1-9][0-9]")
@@ -36,7 +35,7 @@ _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[1-9][0-9]")
 def read(text: str, options: ReadOptions) -> EdgeTable:
     preamble = read_preamble(text)
     dialect = find_dialect(text, preamble.start, options.delimiter or preamble.delimiter)
-    sample = list(itertools.islice(dialect.rows(text, preamble.start), _SAMPLE_ROWS))
+    sample = list(itertools.islice(dialect.rows(text, preamble.start), SAMPLE_ROWS))
     if not sample:
         raise InputError("the graph has no edges")
     guessing = options.format is None and options.columns is None and preamble.format is None
@@ -47,7 +46,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     header, body = (sample[skipped - 1].cells if skipped else None), sample[skipped:]
     if header and dialect.delimiter != WHITESPACE and not any(is_number(row.cells[0]) for row in body[:1]):
         dialect = dialect._replace(hashtags=True)  # below the header of a table of names, "#tag" is a name
-        body = list(itertools.islice(dialect.rows(text, sample[skipped - 1].offset), 1, _SAMPLE_ROWS))
+        body = list(itertools.islice(dialect.rows(text, sample[skipped - 1].offset), 1, SAMPLE_ROWS))
     if not body:
         raise InputError("the graph has no edges")
     width = max(len(row.cells) for row in body)

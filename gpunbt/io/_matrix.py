@@ -4,7 +4,7 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._rows import Row
+from gpunbt.io._rows import SAMPLE_ROWS, Row
 from gpunbt.io._table import EdgeTable, from_entries, label_array
 from gpunbt.io._text import INTEGER, is_number, shown
 
@@ -33,7 +33,7 @@ def recognise(sample: list[Row]) -> bool:
     corner = values[:width, : len(grid)]
     mostly_bits = np.isin(values, (0, 1)).mean() > (0.99 if width < 5 else 0.8)
     symmetric = len(grid) > 2 and np.array_equal(corner, corner.T) and np.ptp(corner.diagonal()) == 0
-    square = len(grid) == width or 199 <= len(grid) < width  # the sample ends there
+    square = len(grid) == width or SAMPLE_ROWS - 1 <= len(grid) < width  # the sample ends there
     if square and (mostly_bits or (symmetric and (width > 3 or not corner[0, 0]))):
         return True
     if (mostly_bits and len(grid) > 1) or (square and (width > 5 or (width > 3 and not corner.diagonal().any()))):

@@ -10,6 +10,8 @@ from gpunbt._errors import InputError
 from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE
 from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, is_number, lines, shown
 
+#: The layout of a table is guessed from this many of its first rows.
+SAMPLE_ROWS = 200
 COMMENT_MARKS = ("#", "%", "//")
 _WORD = re.compile(r""""((?:[^"\\]|\\.|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
 _TRAILING_COMMENT = re.compile(r"([0-9]+)\s+[#%].*")

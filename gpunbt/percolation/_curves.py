@@ -17,15 +17,20 @@ class Convolution:
         # Each checkpoint stands for the numbers halfway to its neighbours, which is itself alone in a small graph.
         factorials = np.array([math.lgamma(m + 1) + math.lgamma(items - m + 1) for m in points.tolist()])
         self._log_weight = np.log(np.gradient(self.points)) - factorials
+        steps = max(256, math.ceil(2 * math.pi * math.sqrt(items)))
+        self._grid = np.sin(np.linspace(0, math.pi / 2, steps + 1)) ** 2
 
     def window(self, p: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """For each p, the range of checkpoints that holds all but about 1e-14 of the binomial."""
         mean, spread = self.items * p, 8 * np.sqrt(self.items * p * (1 - p)) + 16
         return np.searchsorted(self.points, mean - spread), np.searchsorted(self.points, mean + spread, "right")
 
-    def covered(self, p: Floats, reach: int) -> NDArray[np.bool_]:
-        """Which probabilities the first `reach` checkpoints are enough for."""
-        return self.window(p)[1] <= reach
+    def grid(self, reach: int) -> Floats:
+        """Probabilities from 0, as far toward 1 as the first `reach` checkpoints are enough for.
+
+        They are at most half the binomial's width apart, and so densest near the ends.
+        """
+        return self._grid[self.window(self._grid)[1] <= reach]
 
     def __call__(self, values: Floats, p: Floats) -> Floats:
         """Values of shape [checkpoints, k] give [len(p), k]. The result for one p does not depend on the others."""
@@ -42,9 +47,3 @@ class Convolution:
             total += weight
             result += weight * values[index]
         return result / total
-
-
-def probability_grid(items: int) -> Floats:
-    """Probabilities from 0 to 1, at most half the binomial's width apart, and so densest near the ends."""
-    steps = max(256, math.ceil(2 * math.pi * math.sqrt(items)))
-    return np.sin(np.linspace(0, math.pi / 2, steps + 1)) ** 2

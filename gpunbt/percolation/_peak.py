@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from gpunbt.percolation._curves import Convolution, Floats, probability_grid
+from gpunbt.percolation._curves import Convolution, Floats
 from gpunbt.percolation._tally import GROUPS, Sums
 
 #: With fewer runs the bootstrap says nothing, and the interval is all of [0, 1].
@@ -16,8 +16,7 @@ _CLEAR = 0.7
 
 def find_peak(convolve: Convolution, sums: Sums, runs: int) -> tuple[float, tuple[float, float]]:
     """The interval is a bootstrap over the fixed groups of runs, so it too is independent of the split."""
-    grid = probability_grid(convolve.items)
-    grid = grid[convolve.covered(grid, sums.shape[1])]
+    grid = convolve.grid(sums.shape[1])
     s2 = sums[: min(runs, GROUPS), :, 1].T.astype(np.float64)
     total = convolve(s2.sum(axis=1, keepdims=True), grid)[:, 0]
     if not total.max() > 0:  # as in site percolation of a complete graph, which never has two clusters
@@ -41,7 +40,7 @@ def needed_reach(convolve: Convolution, pilot: Sums) -> int:
     """How many checkpoints the other runs need, from a pilot of one full run in each group."""
     s2 = pilot[:, :, 1]
     mean = s2.mean(axis=0)
-    grid = probability_grid(convolve.items)
+    grid = convolve.grid(pilot.shape[1])
     smooth = convolve(np.column_stack((mean, mean + 4 * s2.std(axis=0, ddof=1) / np.sqrt(GROUPS))), grid)
     last = np.flatnonzero(smooth[:, 1] >= _CLEAR * smooth[:, 0].max())[-1]
     return int(convolve.window(grid[min(last + 2, len(grid) - 1), None])[1][0])
@@ -49,8 +48,7 @@ def needed_reach(convolve: Convolution, pilot: Sums) -> int:
 
 def is_past_peak(convolve: Convolution, sums: Sums) -> bool:
     """Whether the shortened runs bear the pilot out, by ending well below their peak."""
-    grid = probability_grid(convolve.items)
-    total = convolve(sums[:, :, 1].sum(axis=0)[:, None].astype(np.float64), grid[convolve.covered(grid, sums.shape[1])])
+    total = convolve(sums[:, :, 1].sum(axis=0)[:, None].astype(np.float64), convolve.grid(sums.shape[1]))
     return bool(total[-2:].max() < _CLEAR * total.max())
 
 

@@ -12,7 +12,7 @@ from gpunbt._progress import progress_bar
 from gpunbt.backend import driver_device, using
 from gpunbt.graph import as_graph
 from gpunbt.percolation._cluster import tally_on_cluster
-from gpunbt.percolation._curves import Convolution, Floats, probability_grid
+from gpunbt.percolation._curves import Convolution, Floats
 from gpunbt.percolation._peak import find_peak, is_past_peak, needed_reach
 from gpunbt.percolation._tally import GROUPS, Batch, Sums, checkpoints, tally
 
@@ -110,7 +110,7 @@ def percolate(
     grid = None if p is None else _probabilities(p)
     if batch_size is not None:
         batch_size = whole_number("batch_size", batch_size, 1)
-    local = device if client is None else driver_device(device)
+    local = driver_device(device, client)
     with using(local, threads) as backend, progress_bar(progress, "simulating", runs) as advance:
         graph = as_graph(graph, device=local)
         points = checkpoints(graph.n_nodes if site else graph.n_edges)
@@ -134,8 +134,7 @@ def percolate(
                 sums = pilot + make(GROUPS, runs, len(points))
 
     if grid is None:
-        grid = probability_grid(convolve.items)
-        grid = grid[convolve.covered(grid, sums.shape[1])]
+        grid = convolve.grid(sums.shape[1])
     total = sums.sum(axis=0) / runs
     s1, s2, square = convolve(np.column_stack((total[:, :2], total[:, 2] + 2.0**32 * total[:, 3])), grid).T
     susceptibility = np.maximum(square - s1 * s1, 0) / np.where(s1 > 1e-200, s1, np.inf)

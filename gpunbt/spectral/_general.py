@@ -38,7 +38,7 @@ def solve(walks: Walks, max_rows: int) -> Solution:
     except ConvergenceError:
         if not has_long_chains:
             raise
-        pair = _solve_contracted(walks, alive, chains, max_rows)
+        pair = _solve_contracted(walks, product, alive, chains, max_rows)
         pair = pair._replace(products=pair.products + budget)
     if not pair.value > 1:
         raise ConvergenceError(f"the solver gave {pair.value:.12g} for a radius that is known to exceed 1")
@@ -67,13 +67,13 @@ def _contracted(walks: Walks, product: Product, chains: Chains, log_value: float
     return contracted
 
 
-def _solve_contracted(walks: Walks, alive: Array, chains: Chains, max_rows: int) -> Eigenpair:
+def _solve_contracted(walks: Walks, product: Product, alive: Array, chains: Chains, max_rows: int) -> Eigenpair:
     """Find the λ at which K(λ) has radius 1. Chains crowd the spectrum onto a circle, and K has none.
 
     As a function of u = log λ, log ρ(K) is convex (Kingman) with a slope between −1 and −(longest chain + 1).
     So secant steps from u = 0 approach the root from below, and the error of u is at most that of log ρ.
     """
-    backend, product = walks.graph.backend, restricted(walks, alive)
+    backend = walks.graph.backend
     u, slope, products = 0.0, -1.0 - int(chains.steps.max()), 0
     start, previous = alive, None
     for _ in range(200):

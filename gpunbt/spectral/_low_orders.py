@@ -58,8 +58,7 @@ def order_1(core: Topology, limit: int | None) -> Eigenpair:
 
 def mean_branching(graph: Topology) -> float:
     """⟨d²⟩/⟨d⟩ − 1, a first guess at the radius."""
-    degrees = graph.degrees
-    return int((degrees * (degrees - 1)).sum()) / (2 * graph.n_edges)
+    return graph.n_wedges / (2 * graph.n_edges)
 
 
 def trusted(pair: Eigenpair) -> Eigenpair:

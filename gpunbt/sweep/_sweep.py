@@ -80,7 +80,7 @@ def sweep(
     replicates = whole_number("replicates", replicates, 1)
     if client is not None:
         task_slots(client)
-    with using(device if client is None else driver_device(device), threads):
+    with using(driver_device(device, client), threads):
         store = None if out is None else Store(out)
         skip = store.folder.resolve() if store else None
         # Counting also finds a mistake in the last grid now, instead of in the morning.
