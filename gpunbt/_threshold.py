@@ -143,7 +143,7 @@ class _Solver:
 
     def attempt(self, order: int, deadline: float = math.inf) -> None:
         if self.too_large is not None:  # the trie only grows with the order
-            self.unfinished[order] = f"order {order} needs more memory than order {self.too_large}, which did not fit"
+            self.unfinished[order] = f"order {order} was not tried, because order {self.too_large} did not fit"
             return
         try:
             with using(self.arguments[0].name):
