@@ -5,10 +5,11 @@
 // root. The updates to the count of clusters by size then telescope, in whatever order they land.
 
 // Arguments are those of percolate_alone, but scratch is [slots, 4N + 32].
-KERNEL percolate_together(Team team, i64 slot,
-                          const i64* keys, const i64* indptr, const i32* indices, const i32* checkpoints,
-                          i64 n, i64 n_checkpoints, i64 site, i64 seed, i64 first_run, i64 end_run, i64 slots, i64 from, i64 to,
-                          i64 rows, i32* scratch, i64* sums) {
+KERNEL(Block)
+percolate_together(Team team, i64 slot,
+                   const i64* keys, const i64* indptr, const i32* indices, const i32* checkpoints,
+                   i64 n, i64 n_checkpoints, i64 site, i64 seed, i64 first_run, i64 end_run, i64 slots, i64 start_at, i64 stop_at,
+                   i64 rows, i32* scratch, i64* sums) {
   i32* parent = scratch + slot * (4 * n + 32);  // [N]
   i32* size = parent + n;                       // [N] 0 for a vacant site
   i32* hooked = size + n;                       // [N] roots, in the order they were hooked
@@ -18,7 +19,7 @@ KERNEL percolate_together(Team team, i64 slot,
 
   for (i64 run = first_run + slot; run < end_run; run += slots) {
     team.sync();
-    if (from == 0) {
+    if (start_at == 0) {
       for (i32 v = lane; v < n; v += Team::width) {
         parent[v] = v;
         size[v] = !site;
@@ -35,7 +36,7 @@ KERNEL percolate_together(Team team, i64 slot,
       if (root >= 0) hooked[atomic_add(saved, 1)] = root;
     };
 
-    for (i64 k = from; k < to; ++k) {
+    for (i64 k = start_at; k < stop_at; ++k) {
       const i32 begin = k ? checkpoints[k - 1] : 0, end = checkpoints[k];
       team.sync();
       if (site) {

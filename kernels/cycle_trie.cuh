@@ -37,19 +37,20 @@ HD i32 measure_ball(const i64* indptr, const i32* indices, i32 root, i32 order, 
 
 // Depth-first search from each root in turn, pruned by the distance back to it. It runs twice: to count
 // (`next_state` starts at zero and ends as the counts) and to fill (it starts as their running sum).
-KERNEL search_cycles(Team, i64 worker,
-                     const i64* indptr,   // [N + 1]
-                     const i32* indices,  // [2E]
-                     i64 n, i64 order, i64 fill, i64 steps,
-                     i32* next_root,    // [1]
-                     i32* searches,     // [workers, 4], zeroed
-                     i32* stacks,       // [workers, stride], a Frame for each level to order + 1
-                     i64 stride,
-                     i32* scratch,      // [workers, 2, N], zeroed
-                     i32* next_state,   // [order + 2, N] by level and root
-                     i32* last,         // [states] the last node of each path
-                     i32* first_child,  // [states + 1]
-                     i32* closing) {    // [states] the root, if the last node is its neighbour; else -1
+KERNEL(Solo)
+search_cycles(Team, i64 worker,
+              const i64* indptr,   // [N + 1]
+              const i32* indices,  // [2E]
+              i64 n, i64 order, i64 steps,
+              i32* next_root,    // [1]
+              i32* searches,     // [workers, 4], zeroed
+              i32* stacks,       // [workers, stride], a Frame for each level to order + 1
+              i64 stride,
+              i32* scratch,      // [workers, 2, N], zeroed
+              i32* next_state,   // [order + 2, N] by level and root
+              MAYBE i32* last,   // [states] the last node of each path
+              MAYBE i32* first_child,  // [states + 1]
+              MAYBE i32* closing) {    // [states] the root, if the last node is its neighbour; else -1
   Search search = ((Search*)searches)[worker];
   Frame* stack = (Frame*)(stacks + worker * stride);
   i32* near = scratch + 2 * worker * n;  // negated while the node is on the path
@@ -66,7 +67,7 @@ KERNEL search_cycles(Team, i64 worker,
   auto emit = [&](i32 level, i32 v, i32 child, bool closes) {
     const i32 state = stack[level].next_state++;
     ++search.found;
-    if (!fill) return;
+    if (!last) return;
     last[state] = v;
     first_child[state] = child;
     closing[state] = closes ? search.root : -1;
@@ -113,10 +114,11 @@ KERNEL search_cycles(Team, i64 worker,
 
 // Gives the children of one level their suffix links (the path without its first node), and turns `closing`
 // into the suffix link of the forbidden child. Both exist, because a rotated cycle is a cycle.
-KERNEL link_states(Team team, i64 i,
-                   i64 level_start, const i32* last, const i32* first_child,
-                   i32* suffix,     // [states], known for this level
-                   i32* closing) {  // [states]
+KERNEL(Solo, Warp, Block)
+link_states(Team team, i64 i,
+            i64 level_start, const i32* last, const i32* first_child,
+            i32* suffix,     // [states], known for this level
+            i32* closing) {  // [states]
   const i64 s = level_start + i;
   if (level_start == 0) {
     for (i32 c = first_child[s] + team.lane(); c < first_child[s + 1]; c += Team::width) suffix[c] = last[c];
@@ -129,10 +131,11 @@ KERNEL link_states(Team team, i64 i,
 }
 
 // One level of y(s) = y(f(s)) + Σ over children c of [x(c) − x(f(c))], with x = 0 on the forbidden child.
-KERNEL trie_product(Team team, i64 i,
-                    i64 level_start, const i32* first_child, const i32* suffix, const i32* closing,
-                    const f64* x,  // [states]
-                    f64* y) {      // [states], known for the levels above
+KERNEL(Solo, Warp, Block)
+trie_product(Team team, i64 i,
+             i64 level_start, const i32* first_child, const i32* suffix, const i32* closing,
+             const f64* x,  // [states]
+             f64* y) {      // [states], known for the levels above
   const i64 s = level_start + i;
   f64 sum = 0;
   for (i32 c = first_child[s] + team.lane(); c < first_child[s + 1]; c += Team::width)

@@ -3,20 +3,22 @@
 // Paths of each length are numbered lexicographically. The path (v₀, …, v_k) continues wherever its suffix
 // (v₁, …, v_k) does, except to v₀. So the suffixes of the paths of g + 1 edges are the columns of B^(g).
 
-KERNEL count_extensions(Team, i64 s,
-                        const i32* first,    // [paths] v₀
-                        const i32* last,     // [paths] v_k
-                        const i32* suffix,   // [paths] among the shorter paths
-                        const i64* shorter,  // [shorter paths + 1] where the extensions of each begin
-                        i64* counts) {       // [paths]
+KERNEL(Solo)
+count_extensions(Team, i64 s,
+                 const i32* first,    // [paths] v₀
+                 const i32* last,     // [paths] v_k
+                 const i32* suffix,   // [paths] among the shorter paths
+                 const i64* shorter,  // [shorter paths + 1] where the extensions of each begin
+                 i64* counts) {       // [paths]
   const i64 lo = shorter[suffix[s]], hi = shorter[suffix[s] + 1];
   counts[s] = hi - lo - (position_of(last, lo, hi, first[s]) >= 0);
 }
 
-KERNEL extend_paths(Team team, i64 s,
-                    const i32* first, const i32* last, const i32* suffix, const i64* shorter,
-                    const i64* offsets,    // [paths + 1]
-                    i32* longer_suffix) {  // [longer paths]
+KERNEL(Solo, Warp, Block)
+extend_paths(Team team, i64 s,
+             const i32* first, const i32* last, const i32* suffix, const i64* shorter,
+             const i64* offsets,    // [paths + 1]
+             i32* longer_suffix) {  // [longer paths]
   const i64 lo = shorter[suffix[s]], count = offsets[s + 1] - offsets[s];
   const bool skips = count < shorter[suffix[s] + 1] - lo;
   for (i64 k = team.lane(); k < count; k += Team::width)
@@ -24,14 +26,15 @@ KERNEL extend_paths(Team team, i64 s,
 }
 
 // The row of arc i→j in (B, −ΔB₂, D_Δ − I, B − ΔB₁), in column order and without zeros.
-KERNEL fill_reduced_row(Team team, i64 arc,
-                        const i64* indptr,     // [N + 1]
-                        const i32* indices,    // [2E] j
-                        const i32* tails,      // [2E] i
-                        const i64* triangles,  // [2E] on each arc
-                        const i64* offsets,    // [8E + 1]
-                        i64 arcs,
-                        i32* columns, f64* values) {  // [entries]
+KERNEL(Warp)
+fill_reduced_row(Team team, i64 arc,
+                 const i64* indptr,     // [N + 1]
+                 const i32* indices,    // [2E] j
+                 const i32* tails,      // [2E] i
+                 const i64* triangles,  // [2E] on each arc
+                 const i64* offsets,    // [8E + 1]
+                 i64 arcs,
+                 i32* columns, f64* values) {  // [entries]
   const i32 i = tails[arc], j = indices[arc];
   const i64 t = triangles[arc], lo = indptr[j], hi = indptr[j + 1];
   const i64 diagonal = offsets[arc] + (hi - lo - 1) + t;

@@ -87,34 +87,35 @@ struct Clusters {
 
 // Slot s makes runs first_run + s, first_run + s + slots, ... from checkpoint `from` up to `to`. A launch with
 // from > 0 goes on where the last one stopped, and so holds one run in each slot.
-KERNEL percolate_alone(Team, i64 slot,
-                       const i64* keys,         // [E], for bonds
-                       const i64* indptr,       // [N + 1], for sites
-                       const i32* indices,      // [2E], for sites
-                       const i32* checkpoints,  // [C] items occupied at each: 0, ..., all
-                       i64 n, i64 n_checkpoints, i64 site, i64 seed, i64 first_run, i64 end_run, i64 slots, i64 from, i64 to,
-                       i64 rows,
-                       i32* scratch,  // [slots × (2N + 32)]
-                       i64* sums) {   // [rows, C, 4]; run r adds to row r mod rows
+KERNEL(Solo, wide)
+percolate_alone(Team, i64 slot,
+                const i64* keys,         // [E], for bonds
+                const i64* indptr,       // [N + 1], for sites
+                const i32* indices,      // [2E], for sites
+                const i32* checkpoints,  // [C] items occupied at each: 0, ..., all
+                i64 n, i64 n_checkpoints, i64 site, i64 seed, i64 first_run, i64 end_run, i64 slots, i64 start_at, i64 stop_at,
+                i64 rows,
+                i32* scratch,  // [slots × (2N + 32)]
+                i64* sums) {   // [rows, C, 4]; run r adds to row r mod rows
   constexpr int TILE = ON_GPU ? 1 : 256;
   const Column memory(scratch, slot, slots, 2 * n + 32);
   Clusters clusters{memory, memory, memory[2 * n + 1], memory[2 * n + 2]};
   clusters.count.data = &memory[n];
 
   for (i64 run = first_run + slot; run < end_run; run += slots) {
-    if (from == 0) clusters.reset((i32)n, site);
+    if (start_at == 0) clusters.reset((i32)n, site);
     const Permutation order(seed, run, checkpoints[n_checkpoints - 1]);
     i64* row = sums + run % rows * n_checkpoints * 4;
-    i64 next = from;
+    i64 next = start_at;
     auto record_through = [&](i32 occupied) {
-      for (; next < to && checkpoints[next] <= occupied; ++next) {
+      for (; next < stop_at && checkpoints[next] <= occupied; ++next) {
         clusters.settle();
         record(row + 4 * next, clusters.s1, clusters.s2);
       }
     };
 
-    const i32 stop = checkpoints[to - 1];
-    for (i32 start = from ? checkpoints[from - 1] : 0; start < stop; start += TILE) {
+    const i32 stop = checkpoints[stop_at - 1];
+    for (i32 start = start_at ? checkpoints[start_at - 1] : 0; start < stop; start += TILE) {
       const int count = lesser(TILE, stop - start);
       u32 item[TILE];
       order.fill(start, count, item);

@@ -69,8 +69,9 @@ struct Permutation {
 };
 
 // The whole order of each run, for checks of the permutation itself.
-KERNEL occupation_order(Team, i64 run, i64 seed, i64 size,
-                        i32* order) {  // [runs, size]
+KERNEL(Solo)
+occupation_order(Team, i64 run, i64 seed, i64 size,
+                 i32* order) {  // [runs, size]
   const Permutation permutation(seed, run, size);
   for (u32 m = 0; m < size; ++m) order[run * size + m] = (i32)permutation(m);
 }

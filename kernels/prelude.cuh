@@ -2,9 +2,10 @@
 //
 // A kernel is a function of a team and a work-item index. The team's lanes share the item: one lane on the
 // CPU; a thread, a warp or a block on the GPU. team.worker numbers the teams that run at once, and indexes
-// their scratch memory. No kernel file includes another: CuPy's cache ignores headers, so the files are
-// joined into one string, and host/binding.cpp includes them in the same order.
+// their scratch memory. No kernel file includes another; all.cuh lists them.
 
+typedef unsigned char u8;
+typedef unsigned short u16;
 typedef int i32;
 typedef unsigned int u32;
 typedef long long i64;
@@ -49,7 +50,13 @@ HD void accumulate(i64* at, i64 value) { *at += value; }  // CPU workers never s
 
 #endif
 
-#define KERNEL template <class Team> HD void
+// This is a kernel's only declaration: the build binds it, and gpunbt/backend/_signatures.py reads its parameters.
+// The marks are its GPU teams, the default first, and for the CPU:
+//   wide    compile it for each vector instruction set. Kernels that follow indices are slower for that.
+//   serial  run it on one thread, so that `accumulate` needs no atomic instruction.
+#define KERNEL(...) template <class Team> HD void
+// An array parameter that may be null.
+#define MAYBE
 
 template <class T> HD T lesser(T a, T b) { return a < b ? a : b; }
 template <class T> HD T greater(T a, T b) { return a < b ? b : a; }

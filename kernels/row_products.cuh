@@ -17,22 +17,24 @@ template <class Team, class Term> HD f64 row_sum(Team team, i64 begin, i64 end, 
 }
 
 // y(v) = Σ x(columns of row v). With heads as columns this is Ax; with directions, the sum of x out of v.
-KERNEL sum_rows(Team team, i64 v,
-                const i64* indptr,   // [N + 1]
-                const i32* columns,  // [2E]
-                const f64* x,        // [N] or [2E]
-                f64* y) {            // [N]
+KERNEL(Solo, Warp, Block)
+sum_rows(Team team, i64 v,
+         const i64* indptr,   // [N + 1]
+         const i32* columns,  // [2E]
+         const f64* x,        // [N] or [2E]
+         f64* y) {            // [N]
   const f64 sum = row_sum(team, indptr[v], indptr[v + 1], [&](i64 p) { return x[columns[p]]; });
   if (team.lane() == 0) y[v] = sum;
 }
 
 // (s, t) ↦ (As − (D − I)t, s), whose Perron vector is (λt, t).
-KERNEL ihara_bass_product(Team team, i64 v,
-                          const i64* indptr,   // [N + 1]
-                          const i32* indices,  // [2E]
-                          i64 n,
-                          const f64* x,  // [2, N]
-                          f64* y) {      // [2, N]
+KERNEL(Solo, Warp, Block)
+ihara_bass_product(Team team, i64 v,
+                   const i64* indptr,   // [N + 1]
+                   const i32* indices,  // [2E]
+                   i64 n,
+                   const f64* x,  // [2, N]
+                   f64* y) {      // [2, N]
   const f64 sum = row_sum(team, indptr[v], indptr[v + 1], [&](i64 p) { return x[indices[p]]; });
   if (team.lane() != 0) return;
   y[v] = sum - (f64)(indptr[v + 1] - indptr[v] - 1) * x[n + v];

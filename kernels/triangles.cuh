@@ -42,13 +42,14 @@ HD void for_owned_arcs(Team team, i64 chunk, const i64* indptr, const i32* indic
   team.sync();
 }
 
-KERNEL count_triangles(Team team, i64 chunk,
-                       const i64* indptr,     // [N + 1]
-                       const i32* indices,    // [2E]
-                       const i32* direction,  // [2E]
-                       i64 n,
-                       i32* marks,     // [workers, N + 1], starting at -1
-                       i64* counts) {  // [E]
+KERNEL(Warp)
+count_triangles(Team team, i64 chunk,
+                const i64* indptr,     // [N + 1]
+                const i32* indices,    // [2E]
+                const i32* direction,  // [2E]
+                i64 n,
+                i32* marks,     // [workers, N + 1], starting at -1
+                i64* counts) {  // [E]
   for_owned_arcs(team, chunk, indptr, indices, n, marks, [&](i64 arc, Overlap row) {
     i32 count = 0;
     for (i64 p = row.lo + team.lane(); p < row.hi; p += Team::width) count += row.closes(row.owner_arc(p));
@@ -58,11 +59,12 @@ KERNEL count_triangles(Team team, i64 chunk,
 }
 
 // For each edge u < v and each third node k, the directions u→k and v→k.
-KERNEL list_triangles(Team team, i64 chunk,
-                      const i64* indptr, const i32* indices, const i32* direction, i64 n,
-                      const i64* offsets,  // [E + 1]
-                      i32* marks,
-                      i32* sides) {  // [3T, 2]
+KERNEL(Warp)
+list_triangles(Team team, i64 chunk,
+               const i64* indptr, const i32* indices, const i32* direction, i64 n,
+               const i64* offsets,  // [E + 1]
+               i32* marks,
+               i32* sides) {  // [3T, 2]
   for_owned_arcs(team, chunk, indptr, indices, n, marks, [&](i64 arc, Overlap row) {
     const i32 e = direction[arc] >> 1, owner_side = direction[arc] & 1;
     const i64 end = offsets[e + 1];
@@ -102,14 +104,15 @@ struct TriangleSums {
   }
 };
 
-KERNEL stored_triangle_product(Team team, i64 e,
-                               const i64* keys,     // [E]
-                               const i64* offsets,  // [E + 1]
-                               const i32* sides,    // [3T, 2]
-                               const f64* c,        // [4]
-                               const f64* out,      // [N] the sum of x out of each node
-                               const f64* x,        // [2E] by direction
-                               f64* y) {            // [2E]
+KERNEL(Solo, Warp, Block)
+stored_triangle_product(Team team, i64 e,
+                        const i64* keys,     // [E]
+                        const i64* offsets,  // [E + 1]
+                        const i32* sides,    // [3T, 2]
+                        const f64* c,        // [4]
+                        const f64* out,      // [N] the sum of x out of each node
+                        const f64* x,        // [2E] by direction
+                        f64* y) {            // [2E]
   TriangleSums sums;
   const i64 lo = offsets[e], hi = offsets[e + 1];
   for (i64 t = lo + team.lane(); t < hi; t += Team::width) sums.add(x, sides[2 * t], sides[2 * t + 1]);
@@ -117,10 +120,11 @@ KERNEL stored_triangle_product(Team team, i64 e,
 }
 
 // The same product, finding the triangles again.
-KERNEL streamed_triangle_product(Team team, i64 chunk,
-                                 const i64* indptr, const i32* indices, const i32* direction, i64 n,
-                                 const i64* keys, const i64* offsets, const f64* c, const f64* out, const f64* x,
-                                 i32* marks, f64* y) {
+KERNEL(Warp)
+streamed_triangle_product(Team team, i64 chunk,
+                          const i64* indptr, const i32* indices, const i32* direction, i64 n,
+                          const i64* keys, const i64* offsets, const f64* c, const f64* out, const f64* x,
+                          i32* marks, f64* y) {
   for_owned_arcs(team, chunk, indptr, indices, n, marks, [&](i64 arc, Overlap row) {
     TriangleSums sums;
     for (i64 p = row.lo + team.lane(); p < row.hi; p += Team::width) {

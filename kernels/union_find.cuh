@@ -24,11 +24,13 @@ HD i32 shared_union(i32* parent, i32 u, i32 v) {
   }
 }
 
-KERNEL join_edges(Team, i64 e,
-                  const i64* keys,  // [E]
-                  i32* parent) {    // [N], starting as 0, 1, 2, ...
+KERNEL(Solo)
+join_edges(Team, i64 e,
+           const i64* keys,  // [E]
+           i32* parent) {    // [N], starting as 0, 1, 2, ...
   shared_union(parent, first_of(keys[e]), second_of(keys[e]));
 }
 
 // Names each node's component by its lowest node.
-KERNEL name_components(Team, i64 v, i32* parent, i32* component) { component[v] = shared_root(parent, (i32)v); }
+KERNEL(Solo)
+name_components(Team, i64 v, i32* parent, i32* component) { component[v] = shared_root(parent, (i32)v); }

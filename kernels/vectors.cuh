@@ -6,7 +6,8 @@
 constexpr i64 VECTOR_TILE = 1024;
 
 // out[j] = Σ_r weights[r] basis[r, j] for the tile's columns. `out` may be the last row.
-KERNEL combine_tile(Team team, i64 lo, i64 hi, const f64* basis, i64 n, i64 rows, const f64* weights, f64* out) {
+template <class Team>
+HD void combine_tile(Team team, i64 lo, i64 hi, const f64* basis, i64 n, i64 rows, const f64* weights, f64* out) {
   const f64* last = basis + (rows - 1) * n;
   const f64 scale = weights[rows - 1];
   for (i64 j = lo + team.lane(); j < hi; j += Team::width) out[j] = scale * last[j];
@@ -23,10 +24,11 @@ KERNEL combine_tile(Team team, i64 lo, i64 hi, const f64* basis, i64 n, i64 rows
 }
 
 // The dot product of each row with the last.
-KERNEL dot_rows(Team team, i64 tile,
-                const f64* basis,  // [rows, n]
-                i64 n, i64 rows,
-                f64* partial) {  // [tiles, rows]
+KERNEL(Warp, wide)
+dot_rows(Team team, i64 tile,
+         const f64* basis,  // [rows, n]
+         i64 n, i64 rows,
+         f64* partial) {  // [tiles, rows]
   const i64 lo = tile * VECTOR_TILE, hi = lesser(lo + VECTOR_TILE, n);
   const f64* last = basis + (rows - 1) * n;
   for (i64 r = 0; r < rows; ++r) {
@@ -40,22 +42,24 @@ KERNEL dot_rows(Team team, i64 tile,
 }
 
 // Replaces the last row by a combination of all rows, then does dot_rows.
-KERNEL update_last_row(Team team, i64 tile,
-                       const f64* weights,  // [rows]
-                       i64 n, i64 rows,
-                       f64* basis,      // [rows, n]
-                       f64* partial) {  // [tiles, rows]
+KERNEL(Warp, wide)
+update_last_row(Team team, i64 tile,
+                const f64* weights,  // [rows]
+                i64 n, i64 rows,
+                f64* basis,      // [rows, n]
+                f64* partial) {  // [tiles, rows]
   const i64 lo = tile * VECTOR_TILE;
   combine_tile(team, lo, lesser(lo + VECTOR_TILE, n), basis, n, rows, weights, basis + (rows - 1) * n);
   dot_rows(team, tile, basis, n, rows, partial);
 }
 
 // out = weights · basis
-KERNEL combine_rows(Team team, i64 tile,
-                    const f64* weights,  // [outputs, rows]
-                    const f64* basis,    // [rows, n]
-                    i64 n, i64 rows, i64 outputs,
-                    f64* out) {  // [outputs, n]
+KERNEL(Warp, wide)
+combine_rows(Team team, i64 tile,
+             const f64* weights,  // [outputs, rows]
+             const f64* basis,    // [rows, n]
+             i64 n, i64 rows, i64 outputs,
+             f64* out) {  // [outputs, n]
   const i64 lo = tile * VECTOR_TILE, hi = lesser(lo + VECTOR_TILE, n);
   for (i64 o = 0; o < outputs; ++o) combine_tile(team, lo, hi, basis, n, rows, weights + o * rows, out + o * n);
 }

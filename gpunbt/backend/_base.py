@@ -1,7 +1,7 @@
 """What a back end offers: an array namespace, a kernel launcher and free memory."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 from gpunbt._errors import MemoryLimitError
@@ -37,11 +37,15 @@ class Backend(ABC):
     #: The same for the whole device.
     launch_steps: int
 
+    def launch(self, kernel: str, items: int | Rows, /, **arguments: Any) -> None:
+        """Run a kernel on each item. Its arguments go by name, with the options of `bind`."""
+        self.bind(kernel, items, **arguments)()
+
     @abstractmethod
-    def launch(
-        self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
-    ) -> None:
-        """Run a kernel on each item.
+    def bind(
+        self, kernel: str, items: int | Rows, /, *, work: int = 0, workers: int | None = None, **arguments: Any
+    ) -> Callable[[], None]:
+        """Check a launch once, to make it many times.
 
         `work` estimates the steps in all, if far more than one an item. `workers` caps the teams that run at
         once, for a kernel with scratch memory for each.

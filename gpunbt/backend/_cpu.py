@@ -1,7 +1,9 @@
 """The CPU back end: NumPy, and the kernels compiled into a threaded extension."""
 
 import contextlib
+import functools
 import os
+from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,7 @@ import numpy as np
 
 from gpunbt.backend import _native  # type: ignore[attr-defined]
 from gpunbt.backend._base import Array, Backend, Rows, RunLayout
-from gpunbt.backend._signatures import SIGNATURES, check_arguments
+from gpunbt.backend._signatures import ordered_arguments, signature
 
 #: Below this many steps, waking a second thread costs more than it saves.
 _STEPS_PER_THREAD = 15_000
@@ -18,10 +20,6 @@ _CGROUP = Path("/sys/fs/cgroup")
 
 thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
-if {name: types.split() for name, types in _native.signatures.items()} != {
-    name: signature.types.split() for name, signature in SIGNATURES.items()
-}:
-    raise ImportError("gpunbt's compiled kernels do not match its Python code; install it again")
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_native.forget_pool)
 
@@ -32,17 +30,23 @@ class CpuBackend(Backend):
     serial_steps = 30_000_000
     launch_steps = 100_000_000
 
-    def launch(
-        self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
-    ) -> None:
-        check_arguments(kernel, arguments, np.ndarray)
+    def bind(
+        self, kernel: str, items: int | Rows, /, *, work: int = 0, workers: int | None = None, **arguments: Any
+    ) -> Callable[[], None]:
+        values = ordered_arguments(kernel, arguments, np.ndarray)
         size, work = (items.size, items.work) if isinstance(items, Rows) else (items, max(work, items))
         threads = min(size, work // _STEPS_PER_THREAD)
         if threads > 1:
-            threads = min(threads, workers or threads, self.workers())
+            threads = 1 if signature(kernel).serial else min(threads, workers or threads, self.workers())
         function = getattr(_native, kernel)
-        for begin, end in self.slices(size, work):
-            function(begin, end, threads, arguments)
+        if work <= self.launch_steps:
+            return functools.partial(function, 0, size, threads, values)
+
+        def in_slices() -> None:
+            for begin, end in self.slices(size, work):
+                function(begin, end, threads, values)
+
+        return in_slices
 
     def rows(self, offsets: Array) -> Rows:
         return Rows(offsets.size - 1, int(offsets[-1] - offsets[0]) + 4 * offsets.size)

@@ -1,5 +1,6 @@
 """The CUDA back end: CuPy, and the kernels compiled by NVRTC at first use."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from gpunbt._errors import DeviceError
 from gpunbt.backend import _cugraph
 from gpunbt.backend._base import Array, Backend, Rows, RunLayout
-from gpunbt.backend._signatures import SIGNATURES, TEAM_WIDTH, check_arguments
+from gpunbt.backend._signatures import TEAM_WIDTH, ordered_arguments, signature
 from gpunbt.backend._source import OPTIONS, THREADS_PER_BLOCK, cuda_source, entry_name
 
 #: Rows at least this long go to a warp, and to a block.
@@ -46,33 +47,38 @@ class CudaBackend(Backend):
             self._properties = cupy.cuda.runtime.getDeviceProperties(self._device)
             self._module = cupy.RawModule(code=cuda_source(), options=OPTIONS)
             rows = cupy.zeros(3, dtype=cupy.int32)
-            self.launch("row_numbers", 2, cupy.asarray([0, 1, 3], dtype=cupy.int64), rows)
+            self.launch("row_numbers", 2, offsets=cupy.asarray([0, 1, 3], dtype=cupy.int64), rows=rows)
             works = int(rows.sum()) == 2
         except Exception as error:  # CuPy's compile, driver and library errors share no base class
             raise DeviceError(f"the GPU cannot run a kernel ({type(error).__name__}: {error})") from error
         if not works:
             raise DeviceError("the GPU gave a wrong answer to a test kernel")
 
-    def launch(
-        self, kernel: str, items: int | Rows, *arguments: Any, work: int = 0, workers: int | None = None
-    ) -> None:
-        check_arguments(kernel, arguments, self.xp.ndarray)
+    def bind(
+        self, kernel: str, items: int | Rows, /, *, work: int = 0, workers: int | None = None, **arguments: Any
+    ) -> Callable[[], None]:
+        values = tuple(map(_as_word, ordered_arguments(kernel, arguments, self.xp.ndarray)))
         if (current := self.xp.cuda.runtime.getDevice()) != self._device:
             raise DeviceError(f"a process uses one GPU: gpunbt began on GPU {self._device}, and {current} is current")
-        values = tuple(np.int64(value) if isinstance(value, int) else value for value in arguments)
         size, work, lists = items if isinstance(items, Rows) else (items, max(work, items), None)
-        for team, rows in (lists or {SIGNATURES[kernel].teams[0]: None}).items():
+        launches = []
+        for team, rows in (lists or {signature(kernel).teams[0]: None}).items():
             name = entry_name(kernel, team)
             if name not in self._functions:
                 self._functions[name] = self._module.get_function(name)
-            listed = np.uint64(0) if rows is None else rows  # a null pointer: items are their own numbers
             for begin, end in self.slices(size if rows is None else rows.size, work):
                 teams = min(end - begin, workers or 2**22)
                 blocks = -(-teams * TEAM_WIDTH[team] // THREADS_PER_BLOCK)
-                span = (np.int64(begin), np.int64(end), np.int64(teams), listed)
-                self._functions[name]((blocks,), (THREADS_PER_BLOCK,), span + values)
+                span = tuple(map(_as_word, (begin, end, teams, rows)))  # with no list, items are their own numbers
+                launches.append((self._functions[name], blocks, span + values))
+
+        def launch() -> None:
+            for function, blocks, words in launches:
+                function((blocks,), (THREADS_PER_BLOCK,), words)
                 if work >= self.launch_steps // 16:  # launches queue up; Ctrl-C must not wait behind them all
                     self.xp.cuda.get_current_stream().synchronize()
+
+        return launch
 
     def rows(self, offsets: Array) -> Rows:
         lengths = offsets[1:] - offsets[:-1]
@@ -117,3 +123,10 @@ class CudaBackend(Backend):
     def describe(self) -> str:
         gpu = self._properties
         return f"{gpu['name'].decode()}, sm_{gpu['major']}{gpu['minor']}, {gpu['totalGlobalMem'] / 1e9:.0f} GB"
+
+
+def _as_word(value: Any) -> Any:
+    """CuPy passes a NumPy scalar with its own width. None is a null pointer."""
+    if isinstance(value, int | float):
+        return np.float64(value) if isinstance(value, float) else np.int64(value)
+    return np.uint64(0) if value is None else value

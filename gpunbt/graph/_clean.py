@@ -25,7 +25,7 @@ def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Arra
         span = int(pairs.max()) - lowest + 1
         if span <= 8 * count + 1024:
             used = xp.zeros(span, dtype=np.int32)
-            backend.launch("mark_ids", 2 * count, pairs, lowest, used)
+            backend.launch("mark_ids", 2 * count, ids=pairs, lowest=lowest, used=used)
             ids, node = xp.flatnonzero(used) + lowest, xp.cumsum(used, dtype=np.int32) - 1
         else:
             ids, pairs = xp.unique(pairs.ravel(), return_inverse=True)
@@ -37,7 +37,7 @@ def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Arra
         raise InputError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,}")
 
     keys = xp.empty(count, dtype=np.int64)
-    backend.launch("pack_pairs", count, pairs, lowest, node, keys, work=4 * count)
+    backend.launch("pack_pairs", count, ids=pairs, lowest=lowest, node=node, keys=keys, work=4 * count)
     if not bool((keys[1:] >= keys[:-1]).all()):
         keys.sort()
     loops = int(xp.count_nonzero(keys < 0))

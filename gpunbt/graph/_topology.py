@@ -33,13 +33,22 @@ class Topology:
     def adjacency(self) -> Adjacency:
         backend, xp, edges = self.backend, self.backend.xp, self.n_edges
         transposed = xp.empty(edges, dtype=np.int64)
-        backend.launch("transpose_keys", edges, self.keys, transposed)
+        backend.launch("transpose_keys", edges, keys=self.keys, transposed=transposed)
         transposed.sort()
         higher, lower = xp.empty((2, self.n + 1), dtype=np.int64)
-        backend.launch("key_starts", edges + 1, self.keys, edges, self.n, higher)
-        backend.launch("key_starts", edges + 1, transposed, edges, self.n, lower)
+        backend.launch("key_starts", edges + 1, keys=self.keys, n_keys=edges, n=self.n, starts=higher)
+        backend.launch("key_starts", edges + 1, keys=transposed, n_keys=edges, n=self.n, starts=lower)
         indices, direction = xp.empty((2, 2 * edges), dtype=np.int32)
-        backend.launch("fill_rows", edges, self.keys, transposed, higher, lower, indices, direction)
+        backend.launch(
+            "fill_rows",
+            edges,
+            keys=self.keys,
+            transposed=transposed,
+            higher=higher,
+            lower=lower,
+            indices=indices,
+            direction=direction,
+        )
         indptr = higher + lower
         return Adjacency(indptr, indices, direction, backend.rows(indptr))
 
@@ -56,7 +65,7 @@ class Topology:
     def tails(self) -> Array:
         """The node that each arc leaves."""
         tails = self.backend.xp.empty(2 * self.n_edges, dtype=np.int32)
-        self.backend.launch("row_numbers", self.adjacency.rows, self.adjacency.indptr, tails)
+        self.backend.launch("row_numbers", self.adjacency.rows, offsets=self.adjacency.indptr, rows=tails)
         return tails
 
     def reversals(self) -> Array:
@@ -74,7 +83,7 @@ class Topology:
         if n == self.n:
             return self
         keys = xp.empty(self.n_edges, dtype=np.int64)
-        self.backend.launch("renumber_edges", self.n_edges, self.keys, number * keep - 1, keys)
+        self.backend.launch("renumber_edges", self.n_edges, keys=self.keys, node=number * keep - 1, renumbered=keys)
         return Topology(self.backend, n, keys[keys >= 0])
 
     @lazy
@@ -84,8 +93,8 @@ class Topology:
         if labels is None:
             parent = self.backend.xp.arange(self.n, dtype=np.int32)
             labels = self.backend.xp.empty(self.n, dtype=np.int32)
-            self.backend.launch("join_edges", self.n_edges, self.keys, parent, work=8 * self.n_edges)
-            self.backend.launch("name_components", self.n, parent, labels)
+            self.backend.launch("join_edges", self.n_edges, keys=self.keys, parent=parent, work=8 * self.n_edges)
+            self.backend.launch("name_components", self.n, parent=parent, component=labels)
         return labels
 
     def largest_component(self) -> Array:
@@ -104,7 +113,7 @@ class Topology:
         degree = self.degrees.astype(np.int32)
         toward = self.backend.xp.full(self.n, -1, dtype=np.int32)
         indptr, indices, _, _ = self.adjacency
-        self.backend.launch("peel_leaves", self.n, indptr, indices, degree, toward)
+        self.backend.launch("peel_leaves", self.n, indptr=indptr, indices=indices, degree=degree, toward=toward)
         return degree, toward
 
     @lazy

@@ -53,8 +53,9 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
     points = checkpoints(n if batch.site else graph.n_edges)
     layout = backend.run_layout(n)
-    unused = xp.zeros(1, dtype=np.int64), xp.zeros(1, dtype=np.int32)
-    edges = (graph.keys, *(graph.adjacency[:2] if batch.site else unused), xp.asarray(points))
+    indptr, indices = graph.adjacency[:2] if batch.site else (xp.zeros(1, dtype=np.int64), xp.zeros(1, dtype=np.int32))
+    job = {"keys": graph.keys, "indptr": indptr, "indices": indices, "checkpoints": xp.asarray(points), "n": n}
+    job |= {"n_checkpoints": len(points), "site": int(batch.site), "seed": batch.seed}
 
     fixed = 32 * GROUPS * len(points)
     budget = backend.require(fixed + 4 * layout.words, "one percolation run")
@@ -74,20 +75,9 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
     for first in range(batch.first, batch.end, step):
         end = min(first + step, batch.end)
         for start, stop in itertools.pairwise(cuts):
-            settings = (
-                n,
-                len(points),
-                int(batch.site),
-                batch.seed,
-                first,
-                end,
-                slots,
-                start,
-                stop,
-                len(sums),
-            )
-            busy = min(slots, end - first)
-            backend.launch(layout.kernel, busy, *edges, *settings, scratch, sums, work=backend.launch_steps)
+            part = {"first_run": first, "end_run": end, "slots": slots, "start_at": start, "stop_at": stop}
+            memory = {"rows": len(sums), "scratch": scratch, "sums": sums}
+            backend.launch(layout.kernel, min(slots, end - first), work=backend.launch_steps, **job, **part, **memory)
             if advance:
                 advance((end - first) * (stop - start) / batch.reach)
     return backend.to_host(sums)[:, : batch.reach].reshape(-1, GROUPS, batch.reach, 4).sum(axis=0)

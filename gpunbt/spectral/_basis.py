@@ -44,10 +44,19 @@ class Basis:
         partial = self._partial[: self._tiles * count]
         work = self.n * count // 4
         if weights is None:
-            self.backend.launch("dot_rows", self._tiles, rows, self.n, count, partial, work=work)
+            self.backend.launch("dot_rows", self._tiles, basis=rows, n=self.n, rows=count, partial=partial, work=work)
         else:
             weights = self.backend.xp.asarray(weights)
-            self.backend.launch("update_last_row", self._tiles, weights, self.n, count, rows, partial, work=work)
+            self.backend.launch(
+                "update_last_row",
+                self._tiles,
+                weights=weights,
+                n=self.n,
+                rows=count,
+                basis=rows,
+                partial=partial,
+                work=work,
+            )
         return self.backend.to_host(partial if self._tiles == 1 else partial.reshape(-1, count).sum(axis=0)).copy()
 
     def orthonormalise(self, first: int, last: int, tolerance: float) -> Small:
@@ -80,15 +89,15 @@ class Basis:
         """weights · rows, for weights of shape (outputs, rows)."""
         outputs, count = weights.shape
         out = self.backend.xp.empty((outputs, self.n), dtype=np.float64)
-        arguments = (self.backend.xp.asarray(np.ascontiguousarray(weights)), self.rows[first : first + count])
         self.backend.launch(
             "combine_rows",
             self._tiles,
-            *arguments,
-            self.n,
-            count,
-            outputs,
-            out,
+            weights=self.backend.xp.asarray(np.ascontiguousarray(weights)),
+            basis=self.rows[first : first + count],
+            n=self.n,
+            rows=count,
+            outputs=outputs,
+            out=out,
             work=self.n * weights.size // 4,
         )
         return out

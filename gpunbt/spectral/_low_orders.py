@@ -39,7 +39,7 @@ def order_1(core: Topology, limit: int | None) -> Eigenpair:
     rows = basis_rows(core, 2 * n, MIN_ROWS, 1, limit)
 
     def product(x: Array, y: Array) -> None:
-        backend.launch("ihara_bass_product", schedule, indptr, indices, n, x, y)
+        backend.launch("ihara_bass_product", schedule, indptr=indptr, indices=indices, n=n, x=x, y=y)
 
     degrees = core.degrees.astype(np.float64)
     start = backend.xp.concatenate((mean_branching(core) * degrees, degrees))

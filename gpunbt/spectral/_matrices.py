@@ -66,16 +66,16 @@ def nonbacktracking_matrix(
         paths = last[:, None]
         for _ in range(order):
             parent = xp.empty(columns.size, dtype=np.int32)
-            backend.launch("row_numbers", backend.rows(offsets), offsets, parent)
+            backend.launch("row_numbers", backend.rows(offsets), offsets=offsets, rows=parent)
             first, last = first[parent], last[columns]
             if return_paths:
                 paths = xp.concatenate((paths[parent], last[:, None]), axis=1)
-            known = (first, last, columns, offsets)
+            known = {"first": first, "last": last, "suffix": columns, "shorter": offsets}
             counts = xp.empty(columns.size, dtype=np.int64)
-            backend.launch("count_extensions", counts.size, *known, counts, work=8 * counts.size)
+            backend.launch("count_extensions", counts.size, counts=counts, work=8 * counts.size, **known)
             offsets = backend.running_sum(counts)
             columns = xp.empty(int(offsets[-1]), dtype=np.int32)
-            backend.launch("extend_paths", backend.rows(offsets), *known, offsets, columns)
+            backend.launch("extend_paths", backend.rows(offsets), offsets=offsets, longer_suffix=columns, **known)
             if not counts.size:
                 paths = xp.empty((0, order + 1), dtype=np.int32)
                 break
@@ -109,8 +109,10 @@ def reduced_matrix(
         offsets = backend.running_sum(xp.concatenate((top, xp.ones(3 * arcs, dtype=np.int64))))
         columns, values = xp.empty(entries, dtype=np.int32), xp.ones(entries, dtype=np.float64)
         columns[entries - 3 * arcs :] = xp.arange(3 * arcs, dtype=np.int32)  # the three identity blocks
-        rows = (indptr, indices, topology.tails(), triangles, offsets, arcs)
-        backend.launch("fill_reduced_row", arcs, *rows, columns, values, work=10 * entries)
+        rows = {"indptr": indptr, "indices": indices, "tails": topology.tails(), "triangles": triangles, "arcs": arcs}
+        backend.launch(
+            "fill_reduced_row", arcs, offsets=offsets, columns=columns, values=values, work=10 * entries, **rows
+        )
         return backend.csr_matrix(values, columns, offsets)
 
 

@@ -31,7 +31,7 @@ class Adjacency:
 
     def apply(self, x: Array, y: Array) -> None:
         indptr, indices, _, rows = self.graph.adjacency
-        self.graph.backend.launch("sum_rows", rows, indptr, indices, x, y)
+        self.graph.backend.launch("sum_rows", rows, indptr=indptr, columns=indices, x=x, y=y)
 
 
 class TriangleProduct:
@@ -55,10 +55,21 @@ class TriangleProduct:
         """Also returns the node scores of x, which the product needs anyway."""
         graph, offsets, out = self.graph, self.triangles.offsets, self.node_scores(x)
         if self._sides is None:
-            self.triangles.intersect("streamed_triangle_product", (graph.keys, offsets, self._c, out, x), y)
+            self.triangles.intersect(
+                "streamed_triangle_product", keys=graph.keys, offsets=offsets, c=self._c, out=out, x=x, y=y
+            )
         else:
-            arguments = (graph.keys, offsets, self._sides, self._c, out, x, y)
-            graph.backend.launch("stored_triangle_product", self._rows, *arguments)
+            graph.backend.launch(
+                "stored_triangle_product",
+                self._rows,
+                keys=graph.keys,
+                offsets=offsets,
+                sides=self._sides,
+                c=self._c,
+                out=out,
+                x=x,
+                y=y,
+            )
         return out
 
     def reversals(self) -> tuple[Array, Array]:
@@ -68,5 +79,5 @@ class TriangleProduct:
     def node_scores(self, x: Array) -> Array:
         indptr, _, direction, rows = self.graph.adjacency
         out = self.graph.backend.xp.empty(self.graph.n, dtype=np.float64)
-        self.graph.backend.launch("sum_rows", rows, indptr, direction, x, out)
+        self.graph.backend.launch("sum_rows", rows, indptr=indptr, columns=direction, x=x, y=out)
         return out

@@ -151,8 +151,8 @@ def _derivative(value: float) -> list[float]:
 def _residual_sums(core: Topology, value: float, x: Array, y: Array) -> list[float]:
     backend, tiles = core.backend, -(-core.n_edges // TILE)
     partial = backend.xp.empty((tiles, 4), dtype=np.float64)
-    arguments = (backend.xp.full(1, value, dtype=np.float64), x, y, core.n_edges, partial)
-    backend.launch("edge_residual", tiles, *arguments, work=x.size)
+    arguments = dict(value=backend.xp.full(1, value, dtype=np.float64), x=x, y=y, edges=core.n_edges, partial=partial)
+    backend.launch("edge_residual", tiles, work=x.size, **arguments)
     return backend.to_host(partial.sum(axis=0)).tolist()
 
 
@@ -162,15 +162,26 @@ def _improve_on_model(at: _Iterate, value: float, tolerance: float) -> float:
     backend, xp = core.backend, core.backend.xp
     indptr, indices, direction, schedule = core.adjacency
     inverse = xp.full(1, 1 / value, dtype=np.float64)
-    backend.launch("fit_weights", core.n_edges, core.keys, inverse, scores, x, y, work=2 * x.size)
+    backend.launch("fit_weights", core.n_edges, keys=core.keys, inverse=inverse, s=scores, x=x, w=y, work=2 * x.size)
     entries, diagonal = xp.empty(x.size, dtype=np.float64), xp.empty(core.n, dtype=np.float64)
-    backend.launch("fill_node_form", schedule, indptr, direction, y, entries, diagonal)
+    backend.launch(
+        "fill_node_form", schedule, indptr=indptr, direction=direction, w=y, entries=entries, diagonal=diagonal
+    )
 
     def product(s: Array, out: Array) -> None:
-        backend.launch("node_form_product", schedule, indptr, indices, entries, diagonal, s, out)
+        backend.launch(
+            "node_form_product",
+            schedule,
+            indptr=indptr,
+            indices=indices,
+            entries=entries,
+            diagonal=diagonal,
+            s=s,
+            y=out,
+        )
 
     pair = arnoldi(backend, product, scores, at.rows, tolerance, max_products=_MODEL_PRODUCTS)
     s = pair.vector if float(pair.vector.sum()) > 0 else -pair.vector
-    backend.launch("expand_node_form", core.n_edges, core.keys, y, s, x, work=2 * x.size)
+    backend.launch("expand_node_form", core.n_edges, keys=core.keys, w=y, s=s, x=x, work=2 * x.size)
     at.products += pair.products
     return pair.value

@@ -34,7 +34,8 @@ class CycleTrie:
         self.size: int = bounds[-1]
         last, self._suffix, self._closing = (xp.zeros(self.size, dtype=np.int32) for _ in range(3))
         self._first_child = xp.full(self.size + 1, self.size, dtype=np.int32)
-        filled = (last, self._first_child, self._closing)
+        filled = {"last": last, "first_child": self._first_child, "closing": self._closing}
+        self._links = {"first_child": self._first_child, "suffix": self._suffix, "closing": self._closing}
         _search(graph, order, numbers[:-1].astype(np.int32), filled, self.size, deadline)
         self._levels = [
             (start, backend.rows(self._first_child[start : end + 1]))
@@ -42,7 +43,7 @@ class CycleTrie:
             if start < end
         ]
         for start, rows in self._levels:
-            backend.launch("link_states", rows, start, last, self._first_child, self._suffix, self._closing)
+            backend.launch("link_states", rows, level_start=start, last=last, **self._links)
 
     @classmethod
     def within(cls, graph: Topology, order: int, budget: int, deadline: float = math.inf) -> "CycleTrie":
@@ -64,9 +65,8 @@ class CycleTrie:
 
     def apply(self, x: Array, y: Array) -> None:
         _check(self._deadline)
-        links = (self._first_child, self._suffix, self._closing)
         for start, rows in self._levels:
-            self.graph.backend.launch("trie_product", rows, start, *links, x, y)
+            self.graph.backend.launch("trie_product", rows, level_start=start, x=x, y=y, **self._links)
 
     def reversals(self) -> tuple[Array, Array]:
         first, end = self.graph.n, self.graph.n + 2 * self.graph.n_edges
@@ -81,14 +81,14 @@ def count_states(graph: Topology, order: int, most: int, deadline: float = math.
     if graph.n + 2 * graph.n_edges > most:
         return None
     counts = graph.backend.xp.zeros((order + 2, graph.n), dtype=np.int32)
-    return counts if _search(graph, order, counts, None, most, deadline) else None
+    return counts if _search(graph, order, counts, {}, most, deadline) else None
 
 
 def _search(
     graph: Topology,
     order: int,
     next_state: Array,
-    filled: tuple[Array, ...] | None,
+    filled: dict[str, Array],
     most: int,
     deadline: float,
 ) -> bool:
@@ -98,12 +98,27 @@ def _search(
     next_root = xp.zeros(1, dtype=np.int32)
     searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, 2 * n))
     indptr, indices, _, _ = graph.adjacency
-    settings = (n, order, int(filled is not None), backend.serial_steps)
-    memory = (next_root, searches, stacks, stride, scratch, next_state, *(filled or (next_root,) * 3))
+    search = backend.bind(
+        "search_cycles",
+        workers,
+        work=backend.launch_steps,
+        indptr=indptr,
+        indices=indices,
+        n=n,
+        order=order,
+        steps=backend.serial_steps,
+        next_root=next_root,
+        searches=searches,
+        stacks=stacks,
+        stride=stride,
+        scratch=scratch,
+        next_state=next_state,
+        **filled,
+    )
     found = 0
     while int(next_root[0]) < n or bool(searches[:, 1].any()):
         _check(deadline)
-        backend.launch("search_cycles", workers, indptr, indices, *settings, *memory, work=backend.launch_steps)
+        search()
         found += int(searches[:, 3].sum())
         if found > most:
             return False

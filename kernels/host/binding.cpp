@@ -2,31 +2,15 @@
 // It trusts its arguments; gpunbt/backend/_signatures.py checks them first.
 
 #include <nanobind/nanobind.h>
-#include <nanobind/stl/string.h>
 
 #include <algorithm>
 #include <atomic>
-#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "pool.h"
-// clang-format off
-#include "../prelude.cuh"
-#include "../adjacency.cuh"
-#include "../union_find.cuh"
-#include "../cores.cuh"
-#include "../vectors.cuh"
-#include "../row_products.cuh"
-#include "../triangles.cuh"
-#include "../node_form.cuh"
-#include "../cycle_trie.cuh"
-#include "../matrices.cuh"
-#include "../permutation.cuh"
-#include "../newman_ziff.cuh"
-#include "../cooperative.cuh"
-// clang-format on
+#include "../all.cuh"
 
 namespace nb = nanobind;
 
@@ -55,6 +39,7 @@ Isa isa = best_isa();
 
 template <class T> T unpack(nb::handle value) {
   if constexpr (std::is_pointer_v<T>) {
+    if (value.is_none()) return nullptr;
     Py_buffer view;  // the caller's tuple keeps the array alive
     if (PyObject_GetBuffer(value.ptr(), &view, PyBUF_SIMPLE) != 0) throw nb::python_error();
     void* data = view.buf;
@@ -65,14 +50,6 @@ template <class T> T unpack(nb::handle value) {
   }
 }
 
-// A parameter's type, as the table of signatures writes it.
-template <class T> std::string type_name() {
-  using Pointee = std::remove_pointer_t<T>;
-  using Plain = std::remove_const_t<Pointee>;
-  const std::string name = std::is_same_v<Plain, f64> ? "f64" : std::is_same_v<Plain, i64> ? "i64" : std::is_same_v<Plain, i32> ? "i32" : "?";
-  return name + (!std::is_pointer_v<T> ? " " : std::is_const_v<Pointee> ? "* " : "*! ");
-}
-
 // A thread takes the same part of the range in every launch, so its data stays in its own cache, and then helps
 // with the other parts.
 struct alignas(64) Share {
@@ -80,7 +57,6 @@ struct alignas(64) Share {
   i64 end;
 };
 
-// Only WIDE kernels use the wider instruction sets. The others follow indices, and vector gathers slow them.
 template <auto kernel, bool WIDE> struct Launcher;
 
 template <class... Args, void (*kernel)(Solo, i64, Args...), bool WIDE> struct Launcher<kernel, WIDE> {
@@ -116,54 +92,18 @@ template <class... Args, void (*kernel)(Solo, i64, Args...), bool WIDE> struct L
     run(begin, end, threads, unpack<Args>(args[I])...);
   }
 
-  static void bind(nb::module_& module, nb::dict& signatures, const char* name) {
+  static void bind(nb::module_& module, const char* name) {
     module.def(name, [](i64 begin, i64 end, int threads, nb::tuple args) {
       call(begin, end, threads, args, std::index_sequence_for<Args...>{});
     });
-    signatures[name] = (type_name<Args>() + ...);
   }
 };
 
 }  // namespace
 
 NB_MODULE(_native, module) {
-  nb::dict signatures;
-#define BIND(name) Launcher<&name<Solo>, false>::bind(module, signatures, #name)
-#define BIND_WIDE(name) Launcher<&name<Solo>, true>::bind(module, signatures, #name)
-  BIND(mark_ids);
-  BIND(pack_pairs);
-  BIND(renumber_edges);
-  BIND(transpose_keys);
-  BIND(key_starts);
-  BIND(fill_rows);
-  BIND(row_numbers);
-  BIND(join_edges);
-  BIND(name_components);
-  BIND(peel_leaves);
-  BIND_WIDE(dot_rows);
-  BIND_WIDE(update_last_row);
-  BIND_WIDE(combine_rows);
-  BIND(sum_rows);
-  BIND(ihara_bass_product);
-  BIND(count_triangles);
-  BIND(list_triangles);
-  BIND(stored_triangle_product);
-  BIND(streamed_triangle_product);
-  BIND_WIDE(fit_weights);
-  BIND(fill_node_form);
-  BIND(node_form_product);
-  BIND(expand_node_form);
-  BIND_WIDE(edge_residual);
-  BIND(search_cycles);
-  BIND(link_states);
-  BIND(trie_product);
-  BIND(count_extensions);
-  BIND(extend_paths);
-  BIND(fill_reduced_row);
-  BIND(occupation_order);
-  BIND_WIDE(percolate_alone);
-  BIND(percolate_together);
-  module.attr("signatures") = signatures;
+#define BIND(name, wide) Launcher<&name<Solo>, wide>::bind(module, #name)
+#include "kernels.inc"  // written by CMakeLists.txt
   module.def("forget_pool", [] { pool = new Pool; });
   module.def("instruction_set", [] { return isa == AVX512 ? "AVX-512" : isa == AVX2 ? "AVX2" : "baseline"; });
   module.def("limit_instruction_set", [](int level) { isa = std::min(best_isa(), static_cast<Isa>(level)); });

@@ -49,12 +49,16 @@ def test_older_instruction_sets(level):
 def test_the_launcher_checks_its_arguments(device):
     backend = select(device)
     keys, out = backend.xp.zeros(8, dtype=np.int64), backend.xp.zeros(8, dtype=np.int64)
-    wrong = [(keys,), (keys.astype(np.int32), out), (keys[::2], out), ([0] * 8, out)]
-    for arguments in wrong + [(np.zeros(8, dtype=np.int64), out)] * (backend is not CPU):
-        with pytest.raises(TypeError, match="transpose_keys"):
-            backend.launch("transpose_keys", 4, *arguments)
+    wrong = [None, keys.astype(np.int32), keys[::2], [0] * 8]
+    for value in wrong + [np.zeros(8, dtype=np.int64)] * (backend is not CPU):
+        with pytest.raises(TypeError, match="transpose_keys: keys must be"):
+            backend.launch("transpose_keys", 4, keys=value, transposed=out)
+    with pytest.raises(TypeError, match="transpose_keys: transposed must be"):
+        backend.launch("transpose_keys", 4, keys=keys)
+    with pytest.raises(TypeError, match="has no parameter extra"):
+        backend.launch("transpose_keys", 4, keys=keys, transposed=out, extra=1)
     with pytest.raises(TypeError, match=r"must be a 64-bit int, got 4\.0"):
-        backend.launch("key_starts", 4, keys, 4.0, 4, out)
+        backend.launch("key_starts", 4, keys=keys, n_keys=4.0, n=4, starts=out)
 
 
 def test_a_small_job_loads_no_heavy_library():

@@ -9,8 +9,7 @@ import pytest
 import gpunbt
 from gpunbt import _selfcheck
 from gpunbt.backend import _cuda, select
-from gpunbt.backend._signatures import SIGNATURES
-from gpunbt.backend._source import cuda_source, entry_name
+from gpunbt.backend._source import cuda_source, entries
 from tests.emulator import cupy, rapids
 from tests.emulator.arrays import ndarray
 from tests.gallery import GALLERY
@@ -34,8 +33,7 @@ def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
     monkeypatch.setattr(_cuda, "BLOCK_ROW", 12)
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     assert gpunbt.spectral_radius(nx.complete_graph(20), memory_limit=50_000, device="cuda").radius == pytest.approx(17)
-    entries = {entry_name(name, team) for name, signature in SIGNATURES.items() for team in signature.teams}
-    assert entries - set(emulator.launches) == {"occupation_order_solo"}  # which only tests of the CPU launch
+    assert entries().keys() - set(emulator.launches) == {"occupation_order_solo"}  # which only tests of the CPU launch
 
 
 def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):

@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 import gpunbt
-from gpunbt.backend._signatures import SIGNATURES
-from gpunbt.backend._source import FILES, OPTIONS, cuda_source, entry_name
+from gpunbt.backend import _native
+from gpunbt.backend._signatures import declarations, signature
+from gpunbt.backend._source import OPTIONS, cuda_source, entries
 from tests.emulator import arrays
 
 cupy = pytest.importorskip("cupy", reason="CuPy is not installed")
 ROOT = Path(__file__).parents[2]
-ENTRIES = {entry_name(name, team) for name, signature in SIGNATURES.items() for team in signature.teams}
 
 
 def compile_for(architecture, output):
@@ -34,7 +34,7 @@ def test_every_kernel_compiles_without_spills(architecture):
     log, binary = compile_for(f"sm_{architecture}", "getCUBIN")
     spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads", log)
     assert binary and "warning" not in log
-    assert set(spills) == {(name, "0", "0") for name in ENTRIES}
+    assert set(spills) == {(name, "0", "0") for name in entries()}
 
 
 def test_atomics_are_integer_only():
@@ -47,20 +47,17 @@ def test_cupy_is_handed_that_string(emulator):
 
 
 def test_the_installed_sources_are_the_checkouts():
-    binding = (ROOT / "kernels/host/binding.cpp").read_text()
-    assert tuple(re.findall(r'#include "\.\./(\w+)\.cuh"', binding)) == FILES
-    assert {path.stem for path in (ROOT / "kernels").glob("*.cuh")} == set(FILES)
-    for name in FILES:
-        assert (ROOT / f"kernels/{name}.cuh").read_text("utf-8").encode("ascii", "replace").decode() in cuda_source()
+    for path in set((ROOT / "kernels").glob("*.cuh")) - {ROOT / "kernels/all.cuh"}:
+        assert path.read_text("utf-8").encode("ascii", "replace").decode() in cuda_source()
 
 
-def test_the_table_matches_the_source():
-    source = re.sub(r"//.*", "", cuda_source())
-    declared = {}
-    for name, parameters in re.findall(r"KERNEL (\w+)\(Team[^,]*, i64 \w+,([^)]*)\)", source):
-        types = re.findall(r"(const )?(\w+)(\*?) \w+(?:,|$)", parameters)
-        declared[name] = " ".join(base + star + ("!" if star and not const else "") for const, base, star in types)
-    assert {name: declared[name] for name in SIGNATURES} == {name: each.types for name, each in SIGNATURES.items()}
+def test_every_declaration_is_read_and_bound():
+    assert len(declarations()) == len(re.findall(r"^KERNEL\b", cuda_source(), re.MULTILINE))
+    assert [name for name in declarations() if not (hasattr(_native, name) and signature(name).teams)] == []
+    assert [(p.name, p.c_type) for p in signature("transpose_keys").parameters] == [
+        ("keys", "const i64*"),
+        ("transposed", "i64*"),
+    ]
 
 
 def cupy_uses():

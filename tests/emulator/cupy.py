@@ -44,8 +44,10 @@ class RawModule:
 
         def launch(grid, block, args):
             assert block == (256,) and 0 < grid[0] < 2**31
-            assert all(isinstance(value, ndarray | np.int64 | np.uint64) for value in args)
-            words = [value.host.ctypes.data if isinstance(value, ndarray) else int(value) for value in args]
+            assert all(isinstance(value, ndarray | np.int64 | np.uint64 | np.float64) for value in args)
+            words = [
+                value.host.ctypes.data if isinstance(value, ndarray) else int(value.view(np.uint64)) for value in args
+            ]
             memory.launches.append(name)
             function(grid[0], (ctypes.c_uint64 * len(words))(*words), ctypes.c_size_t(len(words)))
 

@@ -20,7 +20,7 @@ KINDS = pytest.mark.parametrize("kind", ["bond", "site"])
 
 def orders_of(size, runs, seed=0):
     order = np.empty((runs, size), dtype=np.int32)
-    CPU.launch("occupation_order", runs, seed, size, order, work=runs * size)
+    CPU.launch("occupation_order", runs, seed=seed, size=size, order=order, work=runs * size)
     return order
 
 
