@@ -34,7 +34,7 @@ if(MSVC)
   target_compile_options(_native PRIVATE /utf-8)
 else()
   # Honours `#pragma omp simd` and links no OpenMP runtime, which would not survive fork().
-  target_compile_options(_native PRIVATE -fopenmp-simd)
+  target_compile_options(_native PRIVATE -fopenmp-simd -fno-math-errno)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpunbt/backend)

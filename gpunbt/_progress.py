@@ -1,7 +1,37 @@
-"""A progress bar on standard error."""
+"""Long work as the user sees it: a bar on standard error, a line of detail beside it, and Ctrl-C."""
 
 import contextlib
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+
+#: What the work under the current bar has last said about each thing that it counts.
+_detail: ContextVar[dict[str, int | str] | None] = ContextVar("detail", default=None)
+
+
+def report(what: str, reached: int | str | None) -> None:
+    """Show "what reached" beside the current bar, if there is one. None takes it away. It is cheap."""
+    if (detail := _detail.get()) is not None:
+        if reached is None:
+            detail.pop(what, None)
+        else:
+            detail[what] = reached
+
+
+def start_step(name: str) -> None:
+    """Replace the whole line."""
+    if (detail := _detail.get()) is not None:
+        detail.clear()
+        detail[name] = ""
+
+
+class _Detail(dict[str, int | str]):
+    def __str__(self) -> str:
+        return ", ".join(f"{what} {reached}".strip() for what, reached in self.copy().items())
 
 
 @contextlib.contextmanager
@@ -11,10 +41,28 @@ def progress_bar(shown: bool, label: str, total: int | None) -> Iterator[Callabl
         yield lambda _: None
         return
     from rich.console import Console
-    from rich.progress import Progress, TimeElapsedColumn
+    from rich.progress import Progress, TextColumn, TimeElapsedColumn
 
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=console.is_terminal, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda amount: bar.advance(task, amount)
+    console, detail = Console(stderr=True), _Detail()
+    columns = (*Progress.get_default_columns(), TimeElapsedColumn(), TextColumn("{task.fields[detail]}"))
+    token = _detail.set(detail)
+    try:
+        with Progress(*columns, console=console, transient=console.is_terminal, redirect_stdout=False) as bar:
+            task = bar.add_task(label, total=total, detail=detail)
+            yield lambda amount: bar.advance(task, amount)
+    finally:
+        _detail.reset(token)
+
+
+def interruptible(job: Callable[[], T]) -> T:
+    """Make a long library call that releases the GIL on another thread, so that Ctrl-C is heard on this one."""
+    future: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return future.result()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpunbt.backend import holding, using
-from gpunbt.graph import Graph, Triangles, as_graph, generate
+from gpunbt.graph import Graph, as_graph, generate
 from gpunbt.percolation import percolate
 from gpunbt.spectral import nonbacktracking_matrix, reduced_matrix, spectral_radius, triangle_free_radius
 
@@ -71,7 +71,7 @@ def _operations() -> dict[str, _Operation]:
     def structure(device: str) -> Any:
         with using(device) as backend:
             topology = as_graph(large, device=device)._on(backend)
-            return [topology.core.n, topology.core.n_edges, Triangles(topology).total]
+            return [topology.core.n, topology.core.n_edges, topology.core.triangles.total]
 
     def triangle_free(device: str) -> Any:
         with using(device) as backend:
@@ -87,8 +87,8 @@ def _operations() -> dict[str, _Operation]:
         "cores and triangles": _Operation(structure),
         "matrix B^(2)": _Operation(lambda device: _parts(nonbacktracking_matrix(small, device=device))),
         "matrix M": _Operation(lambda device: _parts(reduced_matrix(small, device=device))),
-        "order 0 (Lanczos)": _Operation(radii(large, (0,)), 1e-9),
-        "orders 1 and 2 (Arnoldi)": _Operation(radii(large, (1, 2)), 1e-9),
+        "order 0": _Operation(radii(large, (0,)), 1e-9),
+        "orders 1 and 2": _Operation(radii(large, (1, 2)), 1e-9),
         "order 3 (cycle trie)": _Operation(radii(small, (3,)), 1e-9),
         "known radii: Petersen, orders 0-5": _Operation(radii(_PETERSEN, range(6)), 1e-9, known),
         "known radius: long chains": _Operation(radii(paths, (2,)), 1e-9, [2 ** (1 / 100)]),

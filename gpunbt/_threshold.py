@@ -14,7 +14,7 @@ from gpunbt._report import Report
 from gpunbt.backend import Backend, driver_device, fallback_note, using
 from gpunbt.graph import Graph, as_graph
 from gpunbt.percolation import KINDS, MAX_RUNS, Percolation, percolate
-from gpunbt.spectral import OutOfTimeError, SpectralRadius, radius_on, triangle_free_radius
+from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, radius_on, triangle_free_radius
 
 _MAX_ORDERS = 10_000
 
@@ -142,7 +142,8 @@ class _Solver:
         self.too_large: int | None = None
 
     def attempt(self, order: int, deadline: float = math.inf) -> None:
-        if self.too_large is not None:  # the trie only grows with the order
+        backend, graph = self.arguments
+        if self.too_large is not None and not is_plainly_zero(graph._on(backend), order):  # the trie only grows
             self.unfinished[order] = f"order {order} was not tried, because order {self.too_large} did not fit"
             return
         try:

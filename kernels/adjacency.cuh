@@ -27,42 +27,68 @@ pack_pairs(Team, i64 i,
 KERNEL(Solo)
 renumber_edges(Team, i64 e,
                const i64* keys,  // [E]
-               const i32* node,  // [N] new numbers, increasing; -1 for a dropped node
+               const i32* node,  // [N] new numbers; -1 for a dropped node
                i64* renumbered) {
   const i32 u = node[first_of(keys[e])], v = node[second_of(keys[e])];
-  renumbered[e] = (u | v) < 0 ? -1 : pack(u, v);
+  renumbered[e] = (u | v) < 0 ? -1 : pack(lesser(u, v), greater(u, v));
 }
 
 // (high node, edge number): sorted, these list each node's lower neighbours.
 KERNEL(Solo)
 transpose_keys(Team, i64 e, const i64* keys, i64* transposed) { transposed[e] = pack(second_of(keys[e]), e); }
 
-// starts[v] = how many sorted keys begin with a node below v. Items run to n_keys inclusive.
+// How many edges have their low end, and their high end, below a node. Its row is its lower neighbours, then its
+// higher ones, so these two counts place both halves.
+struct Halves {
+  i32 up, down;
+};
+
+// Items run to n_edges inclusive.
 KERNEL(Solo)
-key_starts(Team, i64 e,
-           const i64* keys,  // [n_keys]
-           i64 n_keys, i64 n,
-           i64* starts) {  // [n + 1]
-  const i64 to = e < n_keys ? first_of(keys[e]) : n;
-  for (i64 v = e ? first_of(keys[e - 1]) + 1 : 0; v <= to; ++v) starts[v] = e;
+count_halves(Team, i64 e,
+             const i64* keys,        // [E]
+             const i64* transposed,  // [E] sorted
+             i64 n_edges, i64 n,
+             i32* halves) {  // [N + 1] Halves
+  for (int half = 0; half < 2; ++half) {
+    const i64* sorted = half ? transposed : keys;
+    const i64 to = e < n_edges ? first_of(sorted[e]) : n;
+    for (i64 v = e ? first_of(sorted[e - 1]) + 1 : 0; v <= to; ++v) halves[2 * v + half] = (i32)e;
+  }
 }
 
-// A row is its node's lower neighbours, then its higher ones.
+KERNEL(Solo)
+row_starts(Team, i64 v, const i32* halves, i64* indptr) { indptr[v] = (i64)halves[2 * v] + halves[2 * v + 1]; }
+
+// The arc of edge e in the row of its low end, and the arc of the k-th transposed key in the row of its high end.
+HD i64 upward_arc(const i32* halves, i32 low, i64 e) { return ((const Halves*)halves)[low + 1].down + e; }
+HD i64 downward_arc(const i32* halves, i32 high, i64 k) { return ((const Halves*)halves)[high].up + k; }
+
 KERNEL(Solo)
 fill_rows(Team, i64 e,
           const i64* keys,        // [E]
           const i64* transposed,  // [E] sorted
-          const i64* higher,      // [N + 1] key_starts of keys
-          const i64* lower,       // [N + 1] key_starts of transposed
+          const i32* halves,      // [N + 1] Halves
           i32* indices,           // [2E] the head of each arc
-          i32* direction) {       // [2E] the direction number of each arc
-  const i64 up = lower[first_of(keys[e]) + 1] + e;
-  indices[up] = second_of(keys[e]);
-  direction[up] = (i32)(2 * e);
-  const i64 down = higher[first_of(transposed[e])] + e;
-  const i32 edge = second_of(transposed[e]);
-  indices[down] = first_of(keys[edge]);
-  direction[down] = 2 * edge + 1;
+          i32* below) {           // [E] the edges in the order of their high ends
+  indices[upward_arc(halves, first_of(keys[e]), e)] = second_of(keys[e]);
+  below[e] = second_of(transposed[e]);
+  indices[downward_arc(halves, first_of(transposed[e]), e)] = first_of(keys[below[e]]);
+}
+
+// Rows are cut into tiles of about equal cost: one for an entry, and ROW_COST for a row.
+constexpr i64 ROW_TILE = 8192, ROW_COST = 4;
+
+KERNEL(Solo)
+cut_tiles(Team, i64 tile, const i64* indptr, i64 n,
+          i32* tiles) {  // [tiles + 1] the first row of each
+  i64 lo = 0, hi = n;
+  while (lo < hi) {
+    const i64 middle = (lo + hi) >> 1;
+    if (indptr[middle] + ROW_COST * middle < tile * ROW_TILE) lo = middle + 1;
+    else hi = middle;
+  }
+  tiles[tile] = (i32)lo;
 }
 
 // The row that each entry of a ragged array lies in.

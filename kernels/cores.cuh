@@ -1,23 +1,37 @@
-// The 2-core, by peeling leaves, in one launch.
+// Degrees and the 2-core, from the edges alone.
 //
-// Each leaf's item removes it and lowers its neighbour's degree. The item that takes a degree from 2 to 1
-// goes on with that node, so every node is removed once. What keeps a degree of 2 or more is the core.
+// A node's tally holds its degree in the low half and the sum of its neighbours in the high half, so the tally of a
+// leaf names its one neighbour. Each leaf's item takes it out of that neighbour's tally. The item that takes a degree
+// from 2 to 1 goes on with that node, so every node is removed once. What keeps a degree of 2 or more is the core.
+
+HD u64 tally_of(i32 neighbour) { return (u64)neighbour << 32 | 1; }
+HD i32 degree_in(u64 tally) { return (i32)(u32)tally; }
+HD i32 neighbour_in(u64 tally) { return (i32)(tally >> 32); }
+
+KERNEL(Solo, serial)
+tally_edges(Team, i64 e,
+            const i64* keys,  // [E]
+            i64* tallies) {   // [N], zeroed
+  accumulate(tallies + first_of(keys[e]), tally_of(second_of(keys[e])));
+  accumulate(tallies + second_of(keys[e]), tally_of(first_of(keys[e])));
+}
+
+KERNEL(Solo)
+read_degrees(Team, i64 v, const i64* tallies, i32* degrees) { degrees[v] = degree_in(tallies[v]); }
 
 KERNEL(Solo)
 peel_leaves(Team, i64 leaf,
-            const i64* indptr,   // [N + 1]
-            const i32* indices,  // [2E]
-            i32* degree,         // [N], lowered in place
+            const i32* degrees,  // [N] before any removal
+            i64* tallies,        // [N], lowered in place
             i32* toward) {       // [N], starting at -1: a removed node's neighbour on the way to the core
-  if (indptr[leaf + 1] - indptr[leaf] != 1) return;
+  if (degrees[leaf] != 1) return;
+  u64 tally = load_shared(tallies + leaf);
   for (i32 v = (i32)leaf;;) {
-    i32 next = v;  // stays v for the last node of a tree
-    for (i64 p = indptr[v]; p < indptr[v + 1] && next == v; ++p)
-      if (load_shared(toward + indices[p]) < 0) next = indices[p];
-    store_shared(toward + v, next);
-    fence();  // whoever continues from `next` must see that v is gone
-    if (next == v || atomic_add(degree + next, -1) != 2) return;
-    fence();
+    const i32 next = degree_in(tally) ? neighbour_in(tally) : v;  // v for the last node of a tree
+    toward[v] = next;
+    if (next == v) return;
+    tally = (u64)atomic_add(tallies + next, (i64)(0 - tally_of(v))) - tally_of(v);
+    if (degree_in(tally) != 1) return;
     v = next;
   }
 }

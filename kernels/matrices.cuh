@@ -31,7 +31,7 @@ fill_reduced_row(Team team, i64 arc,
                  const i64* indptr,     // [N + 1]
                  const i32* indices,    // [2E] j
                  const i32* tails,      // [2E] i
-                 const i64* triangles,  // [2E] on each arc
+                 const i32* triangles,  // [2E] on each arc
                  const i64* offsets,    // [8E + 1]
                  i64 arcs,
                  i32* columns, f64* values) {  // [entries]

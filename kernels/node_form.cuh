@@ -1,75 +1,103 @@
-// A model of the order-2 problem on N unknowns, fitted to the current vector x.
+// Orders 1 and 2 as a symmetric problem on the nodes. docs/methods.md derives it.
 //
-// Triangles take a share of each entry of Bx. With that share frozen, λx = Gx becomes
-// x(i→j) = w(i→j) [s(j) − x(j→i)], where s sums x out of a node. The two directions of an edge then solve to
-// x(i→j) = a(i→j) [s(j) − w(j→i) s(i)], with a = w / (1 − w(i→j) w(j→i)), and summing over j leaves s = Ks.
+// Given scores s, the directions solve the local equations
+//     (λ − c₃t) x(i→j) + x(j→i) = s(j) + Σ_k [c₁ x(j→k) + c₂ x(k→i)],
+// and λ is the radius where summing x out of each node gives s back. A model solves them from the count t of each
+// edge's triangles alone, through tables by t, and passes over the triangles correct it.
 
-KERNEL(Solo, wide)
-fit_weights(Team, i64 e,
-            const i64* keys,     // [E]
-            const f64* inverse,  // [1] 1/λ
-            const f64* s,        // [N]
-            const f64* x,        // [2E] by direction
-            f64* w) {            // [2E] Gx on entry
-  const f64 forward = s[second_of(keys[e])] - x[2 * e + 1], backward = s[first_of(keys[e])] - x[2 * e];
-  // The true share lies in [0, 1]. Where x is rounding noise the quotient need not.
-  w[2 * e] = inverse[0] * (forward > 0 ? greater(lesser(w[2 * e] / forward, 1.0), 0.0) : 1.0);
-  w[2 * e + 1] = inverse[0] * (backward > 0 ? greater(lesser(w[2 * e + 1] / backward, 1.0), 0.0) : 1.0);
+// out = base + Σ table[class] over each row.
+KERNEL(Block)
+sum_classes(Team team, i64 tile,
+            const i32* tiles, const i64* indptr, const i32* classes, const f64* table, f64 base,
+            f64* out) {  // [N]
+  for_row_sums(team, indptr, tiles[tile], tiles[tile + 1], [&](i64 p) { return table[classes[p]]; },
+               [&](i64 v, f64 sum) { out[v] = base + sum; });
 }
 
-KERNEL(Solo, Warp, Block)
-fill_node_form(Team team, i64 v,
-               const i64* indptr,     // [N + 1]
-               const i32* direction,  // [2E]
-               const f64* w,          // [2E] by direction
-               f64* entries,          // [2E] of K, by arc
-               f64* diagonal) {       // [N] of K
-  f64 sum = 0;
-  for (i64 p = indptr[v] + team.lane(); p < indptr[v + 1]; p += Team::width) {
-    const f64 out = w[direction[p]], back = w[direction[p] ^ 1], a = out / (1 - out * back);
-    entries[p] = a;
-    sum += a * back;
-  }
-  sum = team.sum(sum);
-  if (team.lane() == 0) diagonal[v] = -sum;
+// defect = Qs − As, and the totals sᵀs, sᵀQs, sᵀAs, and the square of the defect's length under Q⁻¹.
+KERNEL(Block)
+weigh_scores(Team team, i64 tile,
+             const i32* tiles, i64 n_tiles, const i64* indptr, const i32* indices,
+             MAYBE const i32* classes, MAYBE const f64* table, MAYBE const f64* diagonal,
+             f64 shift,  // Q is this times the diagonal
+             const f64* s, f64* defect, f64* partial, i32* counters,
+             f64* totals) {  // [4]
+  f64 sums[4] = {};
+  for_row_products(team, tile, tiles, indptr, indices, classes, table, s, [&](i64 v, f64 product) {
+    const f64 q = shift * (diagonal ? diagonal[v] : 1), excess = q * s[v] - product;
+    defect[v] = excess;
+    sums[0] += s[v] * s[v], sums[1] += q * s[v] * s[v], sums[2] += s[v] * product, sums[3] += excess * excess / q;
+  });
+  if (total_of_tiles(team, tile, n_tiles, sums, partial, counters) && team.lane() == 0)
+    for (int k = 0; k < 4; ++k) totals[k] = sums[k];
 }
 
-KERNEL(Solo, Warp, Block)
-node_form_product(Team team, i64 v,
-                  const i64* indptr, const i32* indices, const f64* entries, const f64* diagonal,
-                  const f64* s,  // [N]
-                  f64* y) {      // [N]
-  const f64 sum = row_sum(team, indptr[v], indptr[v + 1], [&](i64 p) { return entries[p] * s[indices[p]]; });
-  if (team.lane() == 0) y[v] = sum + diagonal[v] * s[v];
-}
-
+// The model's x(i→j) is ahead·s(j) − behind·s(i). A correction to it is kept relative to |s(i)| + |s(j)|, so that it
+// still fits after s has changed. This turns corrections into directions, or back.
 KERNEL(Solo)
-expand_node_form(Team, i64 e, const i64* keys, const f64* w, const f64* s,
-                 f64* x) {  // [2E]
-  const f64 s_u = s[first_of(keys[e])], s_v = s[second_of(keys[e])];
-  const f64 forward = w[2 * e], backward = w[2 * e + 1], scale = 1 / (1 - forward * backward);
-  x[2 * e] = scale * forward * (s_v - backward * s_u);
-  x[2 * e + 1] = scale * backward * (s_u - forward * s_v);
+convert_directions(Team, i64 e,
+                   const i64* keys, const i32* halves, const i32* classes,
+                   const f64* steps,  // [classes, 2] ahead, behind
+                   const f64* s, i64 to_corrections,
+                   f64* x) {  // [2E]
+  const i32 i = first_of(keys[e]), j = second_of(keys[e]);
+  const f64* step = steps + 2 * classes[upward_arc(halves, i, e)];
+  const f64 model[2] = {step[0] * s[j] - step[1] * s[i], step[0] * s[i] - step[1] * s[j]};
+  const f64 size = (magnitude(s[i]) + magnitude(s[j])) * step[0];
+  const f64 inverse = to_corrections ? inverse_or_zero(size) : 0;
+  for (int d = 0; d < 2; ++d) {
+    f64& at = x[2 * e + d];  // where s is noise, so is the quotient, and it is clipped
+    at = to_corrections ? greater(lesser((at - model[d]) * inverse, 1.0), -1.0) : model[d] + at * size;
+  }
 }
 
-// For r = y − λx and J the reversal of edges: xᵀx, xᵀJx, xᵀJr and rᵀr over a tile of edges.
-KERNEL(Warp, wide)
-edge_residual(Team team, i64 tile,
-              const f64* value,  // [1] λ
-              const f64* x,      // [2E]
-              const f64* y,      // [2E]
-              i64 edges,
-              f64* partial) {  // [tiles, 4]
-  f64 sums[4] = {0, 0, 0, 0};
-  for (i64 e = tile * VECTOR_TILE + team.lane(); e < lesser((tile + 1) * VECTOR_TILE, edges); e += Team::width) {
-    const f64 a = x[2 * e], b = x[2 * e + 1], r_a = y[2 * e] - value[0] * a, r_b = y[2 * e + 1] - value[0] * b;
-    sums[0] += a * a + b * b;
-    sums[1] += 2 * a * b;
-    sums[2] += b * r_a + a * r_b;
-    sums[3] += r_a * r_a + r_b * r_b;
+// One Jacobi step on the local equations. The totals are the value of Σ s(i) x(i→j) at their solution, to second order
+// in the defect; the square of the defect; the square of x; and the directions i→j that moved by more than their
+// share of relative·s(i) + absolute.
+KERNEL(Block)
+relax_directions(Team team, i64 tile,
+                 const i64* keys, const i32* halves, const i32* classes, i64 n_edges,
+                 const f64* pivots,  // [classes, 2] λ − c₃t, and 1 / (its square − 1)
+                 const f64* s,
+                 const i64* sums,  // [2E] from sum_triangles
+                 f64 unit,         // what 1 stands for in them
+                 MAYBE const i32* degrees, f64 relative, f64 absolute,
+                 f64* x, f64* partial, i32* counters,
+                 f64* totals) {  // [4]
+  f64 total[4] = {};
+  for (i64 e = tile * NODE_TILE + team.lane(); e < lesser((tile + 1) * NODE_TILE, n_edges); e += Team::width) {
+    const i32 i = first_of(keys[e]), j = second_of(keys[e]);
+    const f64* pivot = pivots + 2 * classes[upward_arc(halves, i, e)];
+    const f64 up = x[2 * e], down = x[2 * e + 1], s_i = s[i], s_j = s[j];
+    const f64 defect_up = s_j + unit * (f64)sums[2 * e] - pivot[0] * up - down;
+    const f64 defect_down = s_i + unit * (f64)sums[2 * e + 1] - pivot[0] * down - up;
+    const f64 new_up = up + pivot[1] * (pivot[0] * defect_up - defect_down);
+    const f64 new_down = down + pivot[1] * (pivot[0] * defect_down - defect_up);
+    x[2 * e] = new_up, x[2 * e + 1] = new_down;
+    total[0] += s_i * up + s_j * down + new_down * defect_up + new_up * defect_down;
+    total[1] += defect_up * defect_up + defect_down * defect_down;
+    total[2] += up * up + down * down;
+    auto has_moved = [&](f64 before, f64 after, f64 score, i32 degree) {
+      return magnitude(after - before) * degree > relative * greater(score, magnitude(after) * degree) + absolute;
+    };
+    if (degrees) total[3] += has_moved(up, new_up, s_i, degrees[i]) + has_moved(down, new_down, s_j, degrees[j]);
   }
-  for (int k = 0; k < 4; ++k) {
-    const f64 total = team.sum(sums[k]);
-    if (team.lane() == 0) partial[4 * tile + k] = total;
-  }
+  if (total_of_tiles(team, tile, (n_edges + NODE_TILE - 1) / NODE_TILE, total, partial, counters) && team.lane() == 0)
+    for (int k = 0; k < 4; ++k) totals[k] = total[k];
+}
+
+// The sum of x out of each node.
+KERNEL(Solo, Warp, Block)
+sum_outward(Team team, i64 v, const i32* halves, const i32* below, const f64* x, f64* out) {
+  const Halves* at = (const Halves*)halves + v;
+  const f64 sum = row_sum(team, at[0].up, at[1].up, [&](i64 e) { return x[2 * e]; }) +
+                  row_sum(team, at[0].down, at[1].down, [&](i64 k) { return x[2 * (i64)below[k] + 1]; });
+  if (team.lane() == 0) out[v] = sum;
+}
+
+// y = Bx less the walks that cut a corner, which sum_triangles has summed with c = (1, 0).
+KERNEL(Solo)
+cut_no_corner(Team, i64 e, const i64* keys, const f64* out, const f64* x, const i64* sums, f64 unit, f64* y) {
+  y[2 * e] = out[second_of(keys[e])] - x[2 * e + 1] - unit * (f64)sums[2 * e];
+  y[2 * e + 1] = out[first_of(keys[e])] - x[2 * e] - unit * (f64)sums[2 * e + 1];
 }

@@ -4,15 +4,6 @@
 // walking for the few values past the end (Black and Rogaway's construction for arbitrary domains). It
 // depends on (seed, run) alone, takes no memory for each edge, and its rounds vectorise.
 
-constexpr u64 GOLDEN = 0x9e3779b97f4a7c15ull;
-
-// The SplitMix64 finaliser.
-HD u64 mix64(u64 z) {
-  z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ull;
-  z = (z ^ z >> 27) * 0x94d049bb133111ebull;
-  return z ^ z >> 31;
-}
-
 struct Permutation {
   u64 key;
   u32 size, bits, highs, rounds;

@@ -15,38 +15,43 @@ typedef double f64;
 #ifdef __CUDACC__
 
 #define HD __device__ __forceinline__
-#define SIMD_SUM(variable)
+#define SIMD_SUM(...)
 constexpr bool ON_GPU = true;
 
+HD void prefetch(const void*) {}
 HD i32 atomic_add(i32* at, i32 value) { return atomicAdd(at, value); }
+HD i64 atomic_add(i64* at, i64 value) { return (i64)atomicAdd((u64*)at, (u64)value); }
 HD i32 atomic_cas(i32* at, i32 expected, i32 value) { return atomicCAS(at, expected, value); }
-HD i32 load_shared(const i32* at) { return *(const volatile i32*)at; }
-HD void store_shared(i32* at, i32 value) { *(volatile i32*)at = value; }
+template <class T> HD T load_shared(const T* at) { return *(const volatile T*)at; }
+template <class T> HD void store_shared(T* at, T value) { *(volatile T*)at = value; }
 HD void fence() { __threadfence(); }
-HD void accumulate(i64* at, i64 value) { atomicAdd((u64*)at, (u64)value); }
+HD void accumulate(i64* at, i64 value) { atomic_add(at, value); }
 
 #else
 
 #ifdef __GNUC__
 #define HD inline __attribute__((always_inline))
 #define PRAGMA(text) _Pragma(#text)
-#define SIMD_SUM(variable) PRAGMA(omp simd reduction(+ : variable))
+#define SIMD_SUM(...) PRAGMA(omp simd reduction(+ : __VA_ARGS__))
+HD void prefetch(const void* at) { __builtin_prefetch(at); }
 #else
 #define HD inline
-#define SIMD_SUM(variable)
+#define SIMD_SUM(...)
+HD void prefetch(const void*) {}
 #endif
 constexpr bool ON_GPU = false;
 
-HD std::atomic<i32>& as_atomic(const i32* at) { return *reinterpret_cast<std::atomic<i32>*>(const_cast<i32*>(at)); }
+template <class T> HD std::atomic<T>& as_atomic(const T* at) { return *reinterpret_cast<std::atomic<T>*>(const_cast<T*>(at)); }
 HD i32 atomic_add(i32* at, i32 value) { return as_atomic(at).fetch_add(value); }
+HD i64 atomic_add(i64* at, i64 value) { return as_atomic(at).fetch_add(value); }
 HD i32 atomic_cas(i32* at, i32 expected, i32 value) {
   as_atomic(at).compare_exchange_strong(expected, value);
   return expected;
 }
-HD i32 load_shared(const i32* at) { return as_atomic(at).load(std::memory_order_relaxed); }
-HD void store_shared(i32* at, i32 value) { as_atomic(at).store(value, std::memory_order_relaxed); }
+template <class T> HD T load_shared(const T* at) { return as_atomic(at).load(std::memory_order_relaxed); }
+template <class T> HD void store_shared(T* at, T value) { as_atomic(at).store(value, std::memory_order_relaxed); }
 HD void fence() {}  // atomic_add already orders the accesses around it
-HD void accumulate(i64* at, i64 value) { *at += value; }  // CPU workers never share an accumulator
+HD void accumulate(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }  // CPU workers never share an accumulator
 
 #endif
 
@@ -60,6 +65,12 @@ HD void accumulate(i64* at, i64 value) { *at += value; }  // CPU workers never s
 
 template <class T> HD T lesser(T a, T b) { return a < b ? a : b; }
 template <class T> HD T greater(T a, T b) { return a < b ? b : a; }
+HD i64 bits_of(f64 value) {
+  i64 bits;
+  memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+HD f64 magnitude(f64 a) { return greater(a, -a); }
 
 // The first position in sorted[lo, hi) whose value is not below `value`.
 template <class T> HD i64 lower_bound(const T* sorted, i64 lo, i64 hi, T value) {
@@ -75,6 +86,15 @@ template <class T> HD i64 lower_bound(const T* sorted, i64 lo, i64 hi, T value) 
 HD i64 position_of(const i32* sorted, i64 lo, i64 hi, i32 value) {
   const i64 at = lower_bound(sorted, lo, hi, value);
   return at < hi && sorted[at] == value ? at : -1;
+}
+
+constexpr u64 GOLDEN = 0x9e3779b97f4a7c15ull;
+
+// The SplitMix64 finaliser.
+HD u64 mix64(u64 z) {
+  z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ull;
+  z = (z ^ z >> 27) * 0x94d049bb133111ebull;
+  return z ^ z >> 31;
 }
 
 // An edge is one key, low node first, so that sorting keys sorts edges.
@@ -97,6 +117,30 @@ struct Solo {
   }
 };
 
+// Turns each lane's sums for one tile into the totals of all tiles. Only the team that finishes last gets them, and
+// true. It adds the tiles in a fixed order, so the totals do not depend on which team that is.
+template <int K, class Team>
+HD bool total_of_tiles(Team team, i64 tile, i64 tiles, f64 (&sums)[K],
+                       f64* partial,    // [tiles, K]
+                       i32* arrived) {  // [1], zero before and after
+  for (int k = 0; k < K; ++k) sums[k] = team.sum(sums[k]);
+  if (tiles == 1) return true;
+  i32 is_last = 0;
+  if (team.lane() == 0) {
+    for (int k = 0; k < K; ++k) store_shared(partial + tile * K + k, sums[k]);
+    fence();
+    is_last = atomic_add(arrived, 1) == tiles - 1;
+    fence();
+  }
+  if (!team.max(is_last)) return false;
+  for (int k = 0; k < K; ++k) sums[k] = 0;
+  for (i64 t = team.lane(); t < tiles; t += Team::width)
+    for (int k = 0; k < K; ++k) sums[k] += load_shared(partial + t * K + k);
+  for (int k = 0; k < K; ++k) sums[k] = team.sum(sums[k]);
+  if (team.lane() == 0) store_shared(arrived, 0);
+  return true;
+}
+
 #ifdef __CUDACC__
 
 struct Warp {
@@ -109,12 +153,22 @@ struct Warp {
     for (int step = 16; step > 0; step >>= 1) value += __shfl_xor_sync(ALL, value, step);
     return value;
   }
+  // The sum within each group of this many lanes, a power of two.
+  HD f64 group_sum(f64 value, int lanes) const {
+    for (int step = lanes / 2; step > 0; step >>= 1) value += __shfl_xor_sync(ALL, value, step);
+    return value;
+  }
+  HD u32 ballot(bool flag) const { return __ballot_sync(ALL, flag); }
+  // Calls visit(l), on all lanes together, for each lane l that raises the flag.
+  template <class Visit> HD void for_raised(bool flag, Visit visit) const {
+    for (u32 raised = ballot(flag); raised; raised &= raised - 1) visit(__ffs(raised) - 1);
+  }
   HD i32 max(i32 value) const {
     for (int step = 16; step > 0; step >>= 1) value = greater(value, __shfl_xor_sync(ALL, value, step));
     return value;
   }
   HD int rank(bool flag, int& total) const {
-    const u32 raised = __ballot_sync(ALL, flag);
+    const u32 raised = ballot(flag);
     total = __popc(raised);
     return __popc(raised & ((1u << lane()) - 1));
   }

@@ -1,137 +1,184 @@
-// The triangles on each edge, and the product with c₀B + c₁ΔB₁ + c₂ΔB₂ + c₃D_Δ in O(E + T).
+// Sums over the triangles on each edge, with no list of triangles.
 //
-// The matrices are those of Lin, Chen and Zhang (WWW 2017), section 4.2. An edge belongs to its end of
-// higher degree, which marks its neighbours once; the row of the other end is then scanned against the
-// marks, for Σ min(d(u), d(v)) steps in all. Each edge gathers its own triangles in the order of the third
-// node, so there are no atomics and every sum is reproducible.
+// Each triangle i < j < k is met once, from its edge (i, j), as a node k of row j that row i has too. With hubs
+// numbered last that takes O(E√E) steps at worst (Chiba and Nishizeki, SIAM J. Comput. 14, 210). Many workers add to one
+// edge, so the sums are integers, which do not depend on the order of addition.
 
-constexpr i64 ARCS_PER_CHUNK = 128;
+constexpr i64 EDGES_PER_CHUNK = ON_GPU ? 32 : 256;
 
-// The row of an edge's other end, seen against the row of its owner.
-struct Overlap {
-  const i32* indices;
-  const i32* mark;  // [N] the arc from some owner to each node; a stale one falls outside this owner's row
-  i32 owner_lo, owner_degree;
-  i64 lo, hi;
-  HD i32 owner_arc(i64 p) const { return mark[indices[p]]; }
-  HD bool closes(i32 arc) const { return (u32)(arc - owner_lo) < (u32)owner_degree; }
+// The edges of a node to higher ones: edge e leads to head[e].
+struct UpRow {
+  const i32* head;
+  i32 lo, hi;
+  HD UpRow(const i32* indices, const i32* halves, i32 v) {
+    const Halves* at = (const Halves*)halves + v;
+    head = indices + at[1].down, lo = at[0].up, hi = at[1].up;
+  }
 };
 
-// Calls visit(arc, overlap) for each arc in the chunk that leaves the owner of its edge.
-template <class Team, class Visit>
-HD void for_owned_arcs(Team team, i64 chunk, const i64* indptr, const i32* indices, i64 n, i32* marks, Visit visit) {
-  i32* mark = marks + team.worker * (n + 1);
-  i32 marked = mark[n];  // kept between chunks, or a hub would be marked again for each
-  const i64 begin = chunk * ARCS_PER_CHUNK, end = lesser(begin + ARCS_PER_CHUNK, indptr[n]);
-  i32 u = (i32)lower_bound(indptr, 0, n, begin + 1) - 1;
-  for (i64 arc = begin; arc < end; ++arc) {
-    while (indptr[u + 1] <= arc) ++u;
-    const i32 v = indices[arc];
-    const i64 lo = indptr[u], degree = indptr[u + 1] - lo;
-    if (pack(degree, u) < pack(indptr[v + 1] - indptr[v], v)) continue;
-    if (marked != u) {
-      team.sync();
-      for (i64 p = lo + team.lane(); p < lo + degree; p += Team::width) mark[indices[p]] = (i32)p;
-      marked = u;
-      team.sync();
+// What a triangle adds to its three edges, K numbers for each.
+template <int K> struct Shares {
+  i64 ij[K], ik[K], jk[K];
+};
+
+struct TrianglePass {
+  const i64* keys;
+  const i32 *indices, *halves;
+  i64 n, n_edges;
+  i64 hot;     // on the CPU, each worker has its own copy of the sums from this edge up, where most additions fall
+  u16* marks;  // on the CPU, [workers, N]
+  i64* work;   // on the CPU, [workers, 3 longest + 1024], zeroed
+  i64 longest;
+  i64* sums;  // [E + (workers − 1)(E − hot), K], zeroed
+
+#ifdef __CUDACC__
+
+  // The lanes of a team read row j, and look for each node in row i by bisection.
+  template <int K, class Team, class Share> HD void edge(Team team, i32 ij, Share share) const {
+    const UpRow own(indices, halves, first_of(keys[ij])), far(indices, halves, second_of(keys[ij]));
+    i64 total[K] = {}, from = ij + 1;
+    for (i32 jk = far.lo + team.lane(); jk < far.hi && from < own.hi; jk += Team::width) {
+      from = lower_bound(own.head, from, own.hi, far.head[jk]);
+      if (from == own.hi || own.head[from] != far.head[jk]) continue;
+      const Shares<K> shares = share(ij, (i32)from, jk);
+      for (int c = 0; c < K; ++c) {
+        total[c] += shares.ij[c];
+        accumulate(sums + K * from + c, shares.ik[c]);
+        accumulate(sums + K * (i64)jk + c, shares.jk[c]);
+      }
     }
-    visit(arc, Overlap{indices, mark, (i32)lo, (i32)degree, indptr[v], indptr[v + 1]});
+    for (int c = 0; c < K; ++c)
+      if ((total[c] = team.sum(total[c])) && team.lane() == 0) accumulate(sums + K * (i64)ij + c, total[c]);
   }
-  team.sync();
-  if (team.lane() == 0) mark[n] = marked;
-  team.sync();
-}
+
+  // A lane takes an edge whose row j is short, and the whole warp each of the others.
+  template <int K, class Share> HD void run(Warp warp, i64 chunk, Share share) const {
+    const i32 first = (i32)(chunk * EDGES_PER_CHUNK), ij = first + warp.lane();
+    i32 length = 0;
+    if (ij < n_edges) {
+      const UpRow far(indices, halves, second_of(keys[ij]));
+      length = far.hi - far.lo;
+    }
+    if (0 < length && length < 16) edge<K>(Solo{}, ij, share);
+    warp.for_raised(length >= 16, [&](int lane) { edge<K>(warp, first + lane, share); });
+  }
+
+#else
+
+  // A worker marks the nodes of row i with their places in it, and sums that row's shares apart. Triangles are
+  // listed first, without a branch, and added up in batches, whose loads from the far rows can be prefetched.
+  template <int K, class Share> HD void run(Solo team, i64 chunk, Share share) const {
+    constexpr i64 BATCH = 512, AHEAD = 12;
+    u16* __restrict mark = marks + team.worker * n;
+    i64* __restrict own_sums = work + team.worker * (3 * longest + 2 * BATCH);
+    i64* __restrict found = own_sums + 2 * longest;  // jk, and the places of j and k, in 32, 16 and 16 bits
+    i64* const copy = sums + K * team.worker * (n_edges - hot);
+    auto add = [&](i64 e, const i64* shares) {
+      if (e >= hot) add_to<K>(copy + K * e, shares);
+      else for (int c = 0; c < K; ++c) atomic_add(sums + K * e + c, shares[c]);
+    };
+    const i64 end = lesser((chunk + 1) * EDGES_PER_CHUNK, n_edges);
+    for (i64 ij = chunk * EDGES_PER_CHUNK; ij < end;) {
+      const UpRow own(indices, halves, first_of(keys[ij]));
+      const i64 first = ij, stop = lesser((i64)own.hi, end);
+      for (i64 e = first + 1; e < own.hi; ++e) mark[own.head[e]] = (u16)(e - first);
+      i64 count = 0, total = 0;
+      for (; ij < stop; ++ij) {
+        if (ij + 16 < n_edges) {  // on a large graph, each row j is a miss of the cache
+          const UpRow ahead(indices, halves, second_of(keys[ij + 8]));
+          prefetch(ahead.head + ahead.lo);
+          prefetch(halves + 2 * (i64)second_of(keys[ij + 16]));
+        }
+        if (ij + 1 < own.hi) {
+          const UpRow far(indices, halves, own.head[ij]);
+          i64 entry = (i64)far.lo << 32 | (ij - first) << 16;
+          for (const i32* k = far.head + far.lo; k < far.head + far.hi; ++k, entry += 1ll << 32) {
+            const i64 place = mark[*k];
+            found[count] = entry | place;
+            count += place != 0;
+          }
+        }
+        if (count < BATCH && ij + 1 < stop) continue;
+        for (i64 t = 0; t < count; ++t) {
+          const i64 later = found[t + AHEAD] >> 32, jk = found[t] >> 32, j = found[t] >> 16 & 0xffff, k = found[t] & 0xffff;
+          share.expect(later);
+          prefetch(copy + K * later);
+          const Shares<K> shares = share(first + j, first + k, jk);
+          add_to<K>(own_sums + K * j, shares.ij);
+          add_to<K>(own_sums + K * k, shares.ik);
+          add(jk, shares.jk);
+        }
+        total += count, count = 0;
+      }
+      for (i64 e = first + 1; e < own.hi; ++e) mark[own.head[e]] = 0;
+      for (i64 e = first; total && e < own.hi; ++e) {
+        i64* shares = own_sums + K * (e - first);
+        if (e >= hot || shares[0] || shares[K - 1]) add(e, shares);
+        for (int c = 0; c < K; ++c) shares[c] = 0;
+      }
+    }
+  }
+
+  template <int K> static HD void add_to(i64* at, const i64* shares) {
+    i64 result[K];
+    for (int c = 0; c < K; ++c) result[c] = at[c] + shares[c];
+    for (int c = 0; c < K; ++c) at[c] = result[c];
+  }
+
+#endif
+};
+
+struct Ones {
+  HD void expect(i64) const {}
+  HD Shares<1> operator()(i64, i64, i64) const { return {{1}, {1}, {1}}; }
+};
+
+// For the direction i→j, c₁ x(j→k) + c₂ x(k→i), rounded to a whole number below 2⁵¹.
+struct WalksRound {
+  const f64* x;  // [2E] by direction
+  f64 c1, c2;
+  HD void expect(i64 e) const { prefetch(x + 2 * e); }
+  HD i64 term(f64 onward, f64 closing) const {
+    constexpr f64 ROUNDER = 0x1.8p52;  // the last bit of a sum with this is worth 1, and vectors can add where they cannot convert
+    return bits_of(c1 * onward + c2 * closing + ROUNDER) - bits_of(ROUNDER);
+  }
+  HD Shares<2> operator()(i64 ij, i64 ik, i64 jk) const {
+    const f64 i_j = x[2 * ij], j_i = x[2 * ij + 1], i_k = x[2 * ik], k_i = x[2 * ik + 1], j_k = x[2 * jk], k_j = x[2 * jk + 1];
+    return {{term(j_k, k_i), term(i_k, k_j)}, {term(k_j, j_i), term(i_j, j_k)}, {term(k_i, i_j), term(j_i, i_k)}};
+  }
+};
 
 KERNEL(Warp)
 count_triangles(Team team, i64 chunk,
-                const i64* indptr,     // [N + 1]
-                const i32* indices,    // [2E]
-                const i32* direction,  // [2E]
-                i64 n,
-                i32* marks,     // [workers, N + 1], starting at -1
-                i64* counts) {  // [E]
-  for_owned_arcs(team, chunk, indptr, indices, n, marks, [&](i64 arc, Overlap row) {
-    i32 count = 0;
-    for (i64 p = row.lo + team.lane(); p < row.hi; p += Team::width) count += row.closes(row.owner_arc(p));
-    count = team.sum(count);
-    if (team.lane() == 0) counts[direction[arc] >> 1] = count;
-  });
+                const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
+                MAYBE u16* marks, MAYBE i64* scratch, i64 longest, i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+  pass.run<1>(team, chunk, Ones{});
 }
 
-// For each edge u < v and each third node k, the directions u→k and v→k.
-KERNEL(Warp)
-list_triangles(Team team, i64 chunk,
-               const i64* indptr, const i32* indices, const i32* direction, i64 n,
-               const i64* offsets,  // [E + 1]
-               i32* marks,
-               i32* sides) {  // [3T, 2]
-  for_owned_arcs(team, chunk, indptr, indices, n, marks, [&](i64 arc, Overlap row) {
-    const i32 e = direction[arc] >> 1, owner_side = direction[arc] & 1;
-    const i64 end = offsets[e + 1];
-    i64 at = offsets[e];
-    for (i64 p = row.lo + team.lane(); at < end; p += Team::width) {
-      const i32 owner_arc = Team::width == 1 || p < row.hi ? row.owner_arc(p) : -1;
-      const bool closes = row.closes(owner_arc);
-      int found;
-      const i64 slot = at + team.rank(closes, found);
-      if (closes || Team::width == 1) {  // a lone lane writes without a branch; the next triangle overwrites a miss
-        sides[2 * slot + owner_side] = direction[greater(owner_arc, row.owner_lo) * (i32)closes];
-        sides[2 * slot + 1 - owner_side] = direction[p];
-      }
-      at += found;
-    }
-  });
+// The caller scales c so that the terms keep as many bits as they and their sums have room for.
+KERNEL(Warp, wide)
+sum_triangles(Team team, i64 chunk,
+              const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
+              MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 c1, f64 c2,
+              const f64* x,  // [2E] by direction
+              i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+  pass.run<2>(team, chunk, WalksRound{x, c1, c2});
 }
 
-// Sums of x round the triangles of an edge (u, v), and the two entries of the product that they give.
-struct TriangleSums {
-  f64 from_u = 0, into_u = 0, from_v = 0, into_v = 0;
-
-  HD void add(const f64* x, i32 u_to_k, i32 v_to_k) {
-    from_u += x[u_to_k];
-    into_u += x[u_to_k ^ 1];
-    from_v += x[v_to_k];
-    into_v += x[v_to_k ^ 1];
-  }
-
-  // uv is the direction u→v; out_u and out_v are the sums of x out of u and v.
-  template <class Team>
-  HD void finish(Team team, i64 uv, f64 triangles, f64 out_u, f64 out_v, const f64* c, const f64* x, f64* y) const {
-    const f64 forward = team.sum(c[1] * from_v + c[2] * into_u), backward = team.sum(c[1] * from_u + c[2] * into_v);
-    if (team.lane() != 0) return;
-    y[uv] = c[0] * (out_v - x[uv ^ 1]) + forward + c[3] * triangles * x[uv];
-    y[uv ^ 1] = c[0] * (out_u - x[uv]) + backward + c[3] * triangles * x[uv ^ 1];
-  }
-};
-
-KERNEL(Solo, Warp, Block)
-stored_triangle_product(Team team, i64 e,
-                        const i64* keys,     // [E]
-                        const i64* offsets,  // [E + 1]
-                        const i32* sides,    // [3T, 2]
-                        const f64* c,        // [4]
-                        const f64* out,      // [N] the sum of x out of each node
-                        const f64* x,        // [2E] by direction
-                        f64* y) {            // [2E]
-  TriangleSums sums;
-  const i64 lo = offsets[e], hi = offsets[e + 1];
-  for (i64 t = lo + team.lane(); t < hi; t += Team::width) sums.add(x, sides[2 * t], sides[2 * t + 1]);
-  sums.finish(team, 2 * e, (f64)(hi - lo), out[first_of(keys[e])], out[second_of(keys[e])], c, x, y);
+// Adds the other workers' copies to the first.
+KERNEL(Solo, wide)
+merge_copies(Team, i64 at, i64 size, i64 copies, i64* sums) {
+  for (i64 copy = 1; copy < copies; ++copy) sums[at] += sums[at + copy * size];
 }
 
-// The same product, finding the triangles again.
-KERNEL(Warp)
-streamed_triangle_product(Team team, i64 chunk,
-                          const i64* indptr, const i32* indices, const i32* direction, i64 n,
-                          const i64* keys, const i64* offsets, const f64* c, const f64* out, const f64* x,
-                          i32* marks, f64* y) {
-  for_owned_arcs(team, chunk, indptr, indices, n, marks, [&](i64 arc, Overlap row) {
-    TriangleSums sums;
-    for (i64 p = row.lo + team.lane(); p < row.hi; p += Team::width) {
-      const i32 owner_arc = row.owner_arc(p);
-      if (row.closes(owner_arc)) sums.add(x, direction[owner_arc], direction[p]);
-    }
-    const i32 e = direction[arc] >> 1, v = indices[arc], u = first_of(keys[e]) ^ second_of(keys[e]) ^ v;
-    sums.finish(team, direction[arc], (f64)(offsets[e + 1] - offsets[e]), out[u], out[v], c, x, y);
-  });
+// Gives each arc the count of its edge.
+KERNEL(Solo)
+spread_counts(Team, i64 e,
+              const i64* keys, const i32* halves, const i32* below,
+              const i64* sums,  // [E]
+              i32* counts) {    // [2E] by arc
+  counts[upward_arc(halves, first_of(keys[e]), e)] = (i32)sums[e];
+  counts[downward_arc(halves, second_of(keys[below[e]]), e)] = (i32)sums[below[e]];
 }

@@ -15,7 +15,7 @@ def table(name):
         return [{**row, "path": FOLDER / name / row["file"]} for row in csv.DictReader(file, delimiter="\t")]
 
 
-def each_row(name):
+def each_row(*names):
     if FOLDER is None:
         return pytest.mark.parametrize("row", [pytest.param(None, marks=needs_data)])
-    return pytest.mark.parametrize("row", table(name), ids=lambda row: row["file"])
+    return pytest.mark.parametrize("row", [row for name in names for row in table(name)], ids=lambda row: row["file"])

@@ -48,7 +48,7 @@ def test_localization_rule_is_right_as_often_as_the_docs_say():
     assert [outcomes.count(case) for case in ((True, True), (True, False), (False, True))] == [4, 1, 1]
 
 
-@each_row("large")
+@each_row("large", "corpus")
 def test_large_networks(row):
     report = gpunbt.threshold(row["path"], runs=0)
     assert (report.nodes, report.edges) == (int(row["nodes"]), int(row["edges"]))

@@ -31,8 +31,9 @@ def test_no_percolation_and_no_simulation_are_null():
 
 
 def test_orders_that_finish_are_kept():
-    report = gpunbt.threshold(KARATE, orders=(0, 3, 9, 12), runs=0, memory_limit="20MB")
-    assert [bound.order for bound in report.spectral] == [0, 3] and list(report.unfinished) == [9, 12]
+    report = gpunbt.threshold(KARATE, orders=(0, 3, 9, 12, 32), runs=0, memory_limit="20MB")
+    assert report.spectral[-1].radius == 0
+    assert [bound.order for bound in report.spectral] == [0, 3, 32] and list(report.unfinished) == [9, 12]
     assert "known to fit is 6" in report.unfinished[9]
     assert report.unfinished[12] == "order 12 was not tried, because order 9 did not fit"
 

@@ -10,6 +10,8 @@ from gpunbt._options import format_size
 #: A NumPy or a CuPy array.
 Array: TypeAlias = Any
 
+_SMALL_JOB = 2**23
+
 
 class Rows(NamedTuple):
     """Work items that are the rows of a ragged array."""
@@ -36,6 +38,12 @@ class Backend(ABC):
     serial_steps: int
     #: The same for the whole device.
     launch_steps: int
+    #: The most nodes for which a vector stays in the cache, whatever their order.
+    cached_nodes: int
+    #: The steps that take about as long as asking the device for a result.
+    wait_steps: int
+    #: ``EDGES_PER_CHUNK`` of ``kernels/triangles.cuh``.
+    edges_per_chunk: int
 
     def launch(self, kernel: str, items: int | Rows, /, **arguments: Any) -> None:
         """Run a kernel on each item. Its arguments go by name, with the options of `bind`."""
@@ -75,6 +83,17 @@ class Backend(ABC):
     @abstractmethod
     def describe(self) -> str: ...
 
+    def private_copies(self, work: int) -> int:
+        """How many workers should each have their own copy of shared sums; 0 where atomic additions are fast."""
+        return 0
+
+    def sort(self, keys: Array) -> None:
+        keys.sort()
+
+    def non_negative(self, keys: Array) -> Array:
+        """The keys that are not negative, in order. It may use up the array."""
+        return keys[keys >= 0]
+
     def components(self, n: int, keys: Array) -> Array | None:
         """A component label for each node from a graph library, or None to use our kernels."""
         return None
@@ -93,6 +112,12 @@ class Backend(ABC):
         if size > budget:
             raise MemoryLimitError(f"{what} needs {format_size(size)}; the limit is {format_size(budget)}")
         return budget
+
+    def allow(self, needed: int, wanted: int, what: str, limit: int | None) -> int:
+        """The bytes for a job that can use up to `wanted`. Asking what is free costs more than a small job does."""
+        if limit is None and wanted <= _SMALL_JOB:
+            return wanted
+        return min(self.require(needed, what, limit), wanted)
 
     def running_sum(self, counts: Array) -> Array:
         """The 64-bit offsets of rows with these lengths."""

@@ -4,18 +4,21 @@ import contextlib
 import functools
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gpunbt._progress import report
 from gpunbt.backend import _native  # type: ignore[attr-defined]
 from gpunbt.backend._base import Array, Backend, Rows, RunLayout
 from gpunbt.backend._signatures import ordered_arguments, signature
 
 #: Below this many steps, waking a second thread costs more than it saves.
 _STEPS_PER_THREAD = 15_000
+_PARALLEL_SORT, _LONGEST_SORT = 150_000, 16_000_000
 _CGROUP = Path("/sys/fs/cgroup")
 
 thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
@@ -29,6 +32,9 @@ class CpuBackend(Backend):
     xp = np
     serial_steps = 30_000_000
     launch_steps = 100_000_000
+    wait_steps = 100_000
+    cached_nodes = 100_000
+    edges_per_chunk = 256
 
     def bind(
         self, kernel: str, items: int | Rows, /, *, work: int = 0, workers: int | None = None, **arguments: Any
@@ -43,8 +49,11 @@ class CpuBackend(Backend):
             return functools.partial(function, 0, size, threads, values)
 
         def in_slices() -> None:
+            label = kernel.replace("_", " ")
             for begin, end in self.slices(size, work):
+                report(label, f"{begin / size:.0%}")
                 function(begin, end, threads, values)
+            report(label, None)
 
         return in_slices
 
@@ -53,6 +62,22 @@ class CpuBackend(Backend):
 
     def workers(self) -> int:
         return thread_limit.get() or usable_cores()
+
+    def private_copies(self, work: int) -> int:
+        return max(1, min(self.workers(), work // (16 * _STEPS_PER_THREAD)))
+
+    def sort(self, keys: Array) -> None:
+        """In pieces, which NumPy sorts on several threads, and between which Ctrl-C is heard."""
+        if keys.size < _PARALLEL_SORT:
+            return keys.sort()
+        pieces, threads = [keys], self.workers()
+        with ThreadPoolExecutor(threads) as pool:
+            while len(pieces) < threads or pieces[0].size > _LONGEST_SORT:
+                pieces = [half for halves in pool.map(_split_at_median, pieces) for half in halves]
+                if pieces[0].size < _PARALLEL_SORT // 2:
+                    break
+            list(pool.map(np.ndarray.sort, pieces))
+        return None
 
     def run_layout(self, nodes: int) -> RunLayout:
         # A run on a graph too large for the cache waits on memory, and takes several times as long an item.
@@ -85,6 +110,11 @@ class CpuBackend(Backend):
 
     def describe(self) -> str:
         return f"{self.workers()} threads, {_native.instruction_set()}"
+
+
+def _split_at_median(keys: Array) -> tuple[Array, Array]:
+    keys.partition(keys.size // 2)
+    return keys[: keys.size // 2], keys[keys.size // 2 :]
 
 
 def usable_cores() -> int:

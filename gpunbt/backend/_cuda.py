@@ -28,6 +28,9 @@ class CudaBackend(Backend):
     name = "cuda"
     serial_steps = 200_000
     launch_steps = 2_000_000_000
+    wait_steps = 50_000_000
+    cached_nodes = 2**31  # the walk that finds locality is serial, and would cost a GPU more than it saves
+    edges_per_chunk = 32
 
     def __init__(self) -> None:
         try:

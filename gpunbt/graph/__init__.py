@@ -4,11 +4,13 @@ from gpunbt.graph._graph import Graph
 from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
 from gpunbt.graph._summary import summarise
-from gpunbt.graph._topology import Topology
-from gpunbt.graph._triangles import BYTES_PER_TRIANGLE, Triangles
+from gpunbt.graph._topology import NODE_BITS, Core, Topology
+from gpunbt.graph._triangles import LONGEST_ROW, Triangles
 
 __all__ = [
-    "BYTES_PER_TRIANGLE",
+    "LONGEST_ROW",
+    "NODE_BITS",
+    "Core",
     "Graph",
     "Topology",
     "Triangles",

@@ -39,7 +39,7 @@ def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Arra
     keys = xp.empty(count, dtype=np.int64)
     backend.launch("pack_pairs", count, ids=pairs, lowest=lowest, node=node, keys=keys, work=4 * count)
     if not bool((keys[1:] >= keys[:-1]).all()):
-        keys.sort()
+        backend.sort(keys)
     loops = int(xp.count_nonzero(keys < 0))
     keys = keys[loops:]
     duplicates = int(xp.count_nonzero(keys[1:] == keys[:-1]))

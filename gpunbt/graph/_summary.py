@@ -5,7 +5,6 @@ from typing import Any
 from gpunbt.backend import Backend
 from gpunbt.graph._graph import Graph
 from gpunbt.graph._topology import Topology
-from gpunbt.graph._triangles import Triangles
 
 
 def summarise(graph: Graph, backend: Backend) -> dict[str, Any]:
@@ -20,4 +19,4 @@ def summarise(graph: Graph, backend: Backend) -> dict[str, Any]:
 
 
 def _counts(graph: Topology) -> dict[str, int]:
-    return {"nodes": graph.n, "edges": graph.n_edges, "triangles": Triangles(graph).total}
+    return {"nodes": graph.n, "edges": graph.n_edges, "triangles": graph.core.triangles.total}

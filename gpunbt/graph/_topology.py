@@ -1,23 +1,16 @@
 """A simple undirected graph in one device's memory, and the structure derived from it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gpunbt._lazy import lazy
-from gpunbt.backend import Array, Backend, Rows
+from gpunbt.backend import Array, Backend
+from gpunbt.graph._adjacency import Adjacency
+from gpunbt.graph._triangles import Triangles
 
 #: An edge (u, v) with u < v is the key ``u << NODE_BITS | v``; see ``pack`` in ``kernels/prelude.cuh``.
 NODE_BITS = 31
-
-
-class Adjacency(NamedTuple):
-    """Sorted rows. An arc is a position in them."""
-
-    indptr: Array  # [N + 1] int64
-    indices: Array  # [2E] int32, the head of each arc
-    direction: Array  # [2E] int32, 2e for u→v along edge e and 2e + 1 for v→u
-    rows: Rows
+#: The most that ⟨d²⟩/⟨d⟩ − 1 is taken to be on a road network or a mesh.
+_MESH_BRANCHING = 16
 
 
 class Topology:
@@ -31,49 +24,36 @@ class Topology:
 
     @lazy
     def adjacency(self) -> Adjacency:
-        backend, xp, edges = self.backend, self.backend.xp, self.n_edges
-        transposed = xp.empty(edges, dtype=np.int64)
-        backend.launch("transpose_keys", edges, keys=self.keys, transposed=transposed)
-        transposed.sort()
-        higher, lower = xp.empty((2, self.n + 1), dtype=np.int64)
-        backend.launch("key_starts", edges + 1, keys=self.keys, n_keys=edges, n=self.n, starts=higher)
-        backend.launch("key_starts", edges + 1, keys=transposed, n_keys=edges, n=self.n, starts=lower)
-        indices, direction = xp.empty((2, 2 * edges), dtype=np.int32)
-        backend.launch(
-            "fill_rows",
-            edges,
-            keys=self.keys,
-            transposed=transposed,
-            higher=higher,
-            lower=lower,
-            indices=indices,
-            direction=direction,
-        )
-        indptr = higher + lower
-        return Adjacency(indptr, indices, direction, backend.rows(indptr))
+        return Adjacency(self.backend, self.n, self.keys)
 
-    @property
+    @lazy
+    def _tallies(self) -> Array:
+        tallies = self.backend.xp.zeros(self.n, dtype=np.int64)
+        self.backend.launch("tally_edges", self.n_edges, keys=self.keys, tallies=tallies, work=4 * self.n_edges)
+        return tallies
+
+    def _degrees_in(self, tallies: Array) -> Array:
+        degrees = self.backend.xp.empty(self.n, dtype=np.int32)
+        self.backend.launch("read_degrees", self.n, tallies=tallies, degrees=degrees)
+        return degrees
+
+    @lazy
     def degrees(self) -> Array:
-        return self.adjacency.indptr[1:] - self.adjacency.indptr[:-1]
+        if "adjacency" not in vars(self):
+            return self._degrees_in(self._tallies)
+        return self._degrees_in(self.adjacency.indptr[1:] - self.adjacency.indptr[:-1])
 
     @lazy
     def n_wedges(self) -> int:
         """Σ d(d − 1): the directed paths of two edges."""
-        degrees = self.degrees
-        return int((degrees * (degrees - 1)).sum())
+        degrees = self.degrees.astype(np.int64)
+        return int((degrees * degrees).sum()) - 2 * self.n_edges
 
     def tails(self) -> Array:
         """The node that each arc leaves."""
         tails = self.backend.xp.empty(2 * self.n_edges, dtype=np.int32)
         self.backend.launch("row_numbers", self.adjacency.rows, offsets=self.adjacency.indptr, rows=tails)
         return tails
-
-    def reversals(self) -> Array:
-        """The arc j→i of each arc i→j."""
-        xp, direction = self.backend.xp, self.adjacency.direction
-        arc_of = xp.empty(direction.size, dtype=np.int32)
-        arc_of[direction] = xp.arange(direction.size, dtype=np.int32)
-        return arc_of[direction ^ 1]
 
     def subgraph(self, keep: Array) -> "Topology":
         """The graph induced by a mask of nodes, which keep their order."""
@@ -82,9 +62,15 @@ class Topology:
         n = int(number[-1]) if self.n else 0
         if n == self.n:
             return self
-        keys = xp.empty(self.n_edges, dtype=np.int64)
-        self.backend.launch("renumber_edges", self.n_edges, keys=self.keys, node=number * keep - 1, renumbered=keys)
-        return Topology(self.backend, n, keys[keys >= 0])
+        return Topology(self.backend, n, self.renumbered(number * keep - 1, n))
+
+    def renumbered(self, number: Array, n: int) -> Array:
+        """The keys, in their old order, of the edges between the `n` nodes that have a new number other than −1."""
+        keys = self.backend.xp.empty(self.n_edges, dtype=np.int64)
+        self.backend.launch(
+            "renumber_edges", keys.size, keys=self.keys, node=number, renumbered=keys, work=2 * keys.size
+        )
+        return keys if n == self.n else self.backend.non_negative(keys)
 
     @lazy
     def components(self) -> Array:
@@ -110,11 +96,9 @@ class Topology:
     @lazy
     def peeling(self) -> tuple[Array, Array]:
         """What removing leaves over and over leaves: each node's degree, and its next node toward the core."""
-        degree = self.degrees.astype(np.int32)
-        toward = self.backend.xp.full(self.n, -1, dtype=np.int32)
-        indptr, indices, _, _ = self.adjacency
-        self.backend.launch("peel_leaves", self.n, indptr=indptr, indices=indices, degree=degree, toward=toward)
-        return degree, toward
+        tallies, toward = self._tallies.copy(), self.backend.xp.full(self.n, -1, dtype=np.int32)
+        self.backend.launch("peel_leaves", self.n, degrees=self.degrees, tallies=tallies, toward=toward)
+        return self._degrees_in(tallies), toward
 
     @lazy
     def in_core(self) -> Array:
@@ -123,10 +107,47 @@ class Topology:
         return (self.peeling[0] if numbers is None else numbers) >= 2
 
     @lazy
-    def _smaller_core(self) -> "Topology | None":
-        core = self.subgraph(self.in_core)
-        return None if core is self else core  # a reference to itself would delay freeing device memory
+    def core(self) -> "Core":
+        return Core(self)
 
-    @property
-    def core(self) -> "Topology":
-        return self._smaller_core or self
+
+class Core(Topology):
+    """The 2-core of a graph, numbered for speed as ``kernels/arrangement.cuh`` says."""
+
+    #: The number that each node has in the whole graph.
+    original: Array
+
+    def __init__(self, graph: Topology) -> None:
+        backend, xp = graph.backend, graph.backend.xp
+        visits = _walk(graph) if _gains_from_locality(graph) else xp.flatnonzero(graph.in_core).astype(np.int32)
+        n = visits.size
+        ranks, self.original = xp.empty(n, dtype=np.int64), xp.empty(n, dtype=np.int32)
+        backend.launch("rank_keys", n, visits=visits, degrees=graph.peeling[0], keys=ranks)
+        backend.sort(ranks)
+        number = xp.full(graph.n, -1, dtype=np.int32)
+        backend.launch("number_by_rank", n, keys=ranks, original=self.original, number=number)
+        keys = graph.renumbered(number, n)
+        backend.sort(keys)
+        super().__init__(backend, n, keys)
+
+    @lazy
+    def triangles(self) -> Triangles:
+        return Triangles(self.keys, self.adjacency)
+
+
+def _gains_from_locality(graph: Topology) -> bool:
+    """Roads and meshes take hundreds of products and have locality to find. Graphs with hubs have neither."""
+    return graph.n > graph.backend.cached_nodes and graph.n_wedges < 2 * graph.n_edges * _MESH_BRANCHING
+
+
+def _walk(graph: Topology) -> Array:
+    """The nodes of the core, breadth first."""
+    backend, xp = graph.backend, graph.backend.xp
+    visits, cursor = xp.empty(graph.n + 1, dtype=np.int32), xp.zeros(3, dtype=np.int32)
+    rows = {"indptr": graph.adjacency.indptr, "indices": graph.adjacency.indices, "n": graph.n}
+    state = {"degrees": graph.peeling[0].copy(), "visits": visits, "cursor": cursor}
+    while True:
+        backend.launch("walk_breadth_first", 1, steps=backend.serial_steps // 4, **rows, **state)
+        done, reached, root = backend.to_host(cursor).tolist()
+        if done == reached and root == graph.n:
+            return visits[:reached]

@@ -1,36 +1,84 @@
-"""The triangles on each edge: always counted, and listed when the list fits."""
+"""Passes over the triangles of a graph. None is stored. They are fast if hubs come last, as in a `Core`."""
+
+import math
+from typing import Any
 
 import numpy as np
 
+from gpunbt._errors import MemoryLimitError
 from gpunbt.backend import Array
-from gpunbt.graph._topology import Topology
+from gpunbt.graph._adjacency import Adjacency
 
-_ARCS_PER_CHUNK = 128  # as in kernels/triangles.cuh
-BYTES_PER_TRIANGLE = 24
+#: A CPU worker's own copy of the sums covers at least this many edges, and all the copies together half the edges.
+_FEWEST_COPIED = 2**18
+#: Marks have 16 bits. With hubs last, no node of a graph under 2³¹ edges has as many higher neighbours.
+LONGEST_ROW = 2**16
 
 
 class Triangles:
-    def __init__(self, graph: Topology) -> None:
-        self.graph = graph
-        backend, xp = graph.backend, graph.backend.xp
-        self._workers = max(1, min(backend.workers(), backend.budget(None) // 16 // (4 * graph.n + 4)))
-        self._marks = xp.full((self._workers, graph.n + 1), -1, dtype=np.int32)
-        # Σ min(d(u), d(v)) over edges is at most Σ d², and at most E√(8E).
-        self._steps = min(graph.n_wedges + 2 * graph.n_edges, int(graph.n_edges**1.5)) + 8 * graph.n_edges
-        counts = xp.empty(graph.n_edges, dtype=np.int64)
-        self.intersect("count_triangles", counts=counts)
-        self.offsets = backend.running_sum(counts)
-        self.total = int(self.offsets[-1]) // 3
+    """Counts them when it is made.
 
-    def intersect(self, kernel: str, **arguments: Array) -> None:
-        """Launch one of the kernels that find each edge's triangles."""
-        indptr, indices, direction, _ = self.graph.adjacency
-        chunks = -(-indices.size // _ARCS_PER_CHUNK)
-        arguments |= dict(indptr=indptr, indices=indices, direction=direction, n=self.graph.n, marks=self._marks)
-        self.graph.backend.launch(kernel, chunks, work=self._steps, workers=self._workers, **arguments)
+    Attributes
+    ----------
+    counts : array
+        The triangles on each arc's edge.
+    total, most : int
+        In the graph, and on one edge.
+    """
 
-    def sides(self) -> Array:
-        """For each edge u < v and each third node k, the directions u→k and v→k."""
-        sides = self.graph.backend.xp.empty((3 * self.total, 2), dtype=np.int32)
-        self.intersect("list_triangles", offsets=self.offsets, sides=sides)
-        return sides
+    def __init__(self, keys: Array, rows: Adjacency) -> None:
+        self._keys, self._rows = keys, rows
+        backend, xp = rows.backend, rows.backend.xp
+        self.counts, self.total, self.most = xp.empty(2 * keys.size, dtype=np.int32), 0, 0
+        if not keys.size:
+            return
+        halves = rows.halves[1:] - rows.halves[:-1]
+        self._longest = int(halves[:, 0].max()) + 8
+        if self._longest > LONGEST_ROW + 8:
+            raise MemoryLimitError(f"a node has over {LONGEST_ROW:,} neighbours that come after it; number it later")
+        # Each edge reads the upper half of its high end's row. Those near the top cost several times the mean.
+        self._steps = 4 * int((halves[:, 0].astype(np.int64) * halves[:, 1]).sum()) + 32 * keys.size
+        sums = self._pass("count_triangles", 1)
+        self.total, self.most = int(sums.sum()) // 3, int(sums.max())
+        self._steps += 32 * self.total
+        edges = {"keys": keys, "halves": rows.halves, "below": rows.below}
+        backend.launch("spread_counts", keys.size, sums=sums, counts=self.counts, work=4 * keys.size, **edges)
+
+    def sums(self, x: Array, largest: float, c1: float, c2: float) -> tuple[Array, float]:
+        """For each direction i→j, Σ_k [c₁ x(j→k) + c₂ x(k→i)] in fixed point, and the value of its last bit.
+
+        No entry of `x` may exceed `largest` in size. The unit is a power of two, so whole numbers stay exact.
+        """
+        term = max(largest, 1e-200) * (abs(c1) + abs(c2))
+        unit = math.ldexp(1, math.frexp(term)[1] - min(51, 62 - self.most.bit_length()))
+        return self._pass("sum_triangles", 2, x=x, c1=c1 / unit, c2=c2 / unit), unit
+
+    def _pass(self, kernel: str, width: int, **arguments: Any) -> Array:
+        keys, rows = self._keys, self._rows
+        backend, xp, edges = rows.backend, rows.backend.xp, keys.size
+        copies, hot = backend.private_copies(self._steps), 0
+        if copies:
+            arguments["marks"] = xp.zeros((copies, rows.n), dtype=np.uint16)
+            arguments["scratch"] = xp.zeros((copies, 3 * self._longest + 1024), dtype=np.int64)
+        if copies > 1 and edges > (copied := max(_FEWEST_COPIED, edges // (2 * copies - 2))):
+            hot = edges - copied
+        copied = width * (edges - hot)
+        sums = xp.zeros(width * edges + max(copies - 1, 0) * copied, dtype=np.int64)
+        backend.launch(
+            kernel,
+            -(-edges // backend.edges_per_chunk),
+            work=self._steps,
+            workers=copies or None,
+            keys=keys,
+            indices=rows.indices,
+            halves=rows.halves,
+            n=rows.n,
+            n_edges=edges,
+            hot=hot,
+            longest=self._longest,
+            sums=sums,
+            **arguments,
+        )
+        if copies > 1:
+            backend.launch("merge_copies", copied, size=copied, copies=copies, sums=sums[width * hot :])
+        return sums[: width * edges]

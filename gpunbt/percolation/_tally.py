@@ -53,7 +53,8 @@ def tally(graph: Topology, batch: Batch, batch_size: int | None = None, advance:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
     points = checkpoints(n if batch.site else graph.n_edges)
     layout = backend.run_layout(n)
-    indptr, indices = graph.adjacency[:2] if batch.site else (xp.zeros(1, dtype=np.int64), xp.zeros(1, dtype=np.int32))
+    unused = xp.zeros(1, dtype=np.int64), xp.zeros(1, dtype=np.int32)
+    indptr, indices = (graph.adjacency.indptr, graph.adjacency.indices) if batch.site else unused
     job = {"keys": graph.keys, "indptr": indptr, "indices": indices, "checkpoints": xp.asarray(points), "n": n}
     job |= {"n_checkpoints": len(points), "site": int(batch.site), "seed": batch.seed}
 

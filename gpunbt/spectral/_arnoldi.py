@@ -5,9 +5,12 @@ rightmost Ritz values. A periodic graph has many eigenvalues of the top modulus,
 the largest real part.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpunbt._errors import ConvergenceError
+from gpunbt._progress import report
 from gpunbt.backend import Array, Backend
 from gpunbt.spectral._basis import Basis, Eigenpair, Product, Small
 
@@ -28,9 +31,9 @@ def arnoldi(
     tolerance: float,
     *,
     max_products: int = MAX_PRODUCTS,
-    floor: float = 0,
+    stop: Callable[[int, float], bool] = lambda products, residual: False,
 ) -> Eigenpair:
-    """Converge to a relative residual, or raise. Gives up early if the eigenvalue seems to be below `floor`."""
+    """Converge to a relative residual, or raise. It gives up early if `stop` says so."""
     n = start.size
     largest = min(_MAX_BASIS, 3 * (max_rows - 1) // 4)
     # A long vector makes orthogonalisation the main cost; a short one, the restart.
@@ -53,9 +56,10 @@ def arnoldi(
         values, vectors = np.linalg.eig(H[:k, :k])
         top = int(values.real.argmax())
         value, y = float(values[top].real), vectors[:, top]
-        if value <= floor and (invariant or products > 40):
-            break
         estimate = (abs(H[k, :k] @ y) + abs(values[top].imag)) / value if value > 0 else np.inf
+        report("product", products)
+        if stop(products, estimate) or (value <= 0 and invariant):
+            break
         next_check = products + (m if k > 48 else 1 if n > 50_000 else 2 if estimate < 1e3 * tolerance else 6)
         converged = estimate <= tolerance
         if converged and _condition(H[:k, :k], value, y) * max(estimate, 1e-16) > _ERROR_PER_RESIDUAL * tolerance:

@@ -85,22 +85,8 @@ class Basis:
         h[-1] = scale if scale > negligible else 0
         return h
 
-    def combine(self, weights: Small, first: int = 0) -> Array:
-        """weights · rows, for weights of shape (outputs, rows)."""
-        outputs, count = weights.shape
-        out = self.backend.xp.empty((outputs, self.n), dtype=np.float64)
-        self.backend.launch(
-            "combine_rows",
-            self._tiles,
-            weights=self.backend.xp.asarray(np.ascontiguousarray(weights)),
-            basis=self.rows[first : first + count],
-            n=self.n,
-            rows=count,
-            outputs=outputs,
-            out=out,
-            work=self.n * weights.size // 4,
-        )
-        return out
+    def combine(self, weights: Small) -> Array:
+        return combine(self.backend, weights, self.rows[: weights.shape[1]])
 
     def residual(self, product: Product, value: float, vector: Array) -> float:
         """The true relative residual. It overwrites the first two rows."""
@@ -108,6 +94,17 @@ class Basis:
         product(self.rows[0], self.rows[1])
         square = self.dots(0, 0)[0]
         return math.sqrt(self.dots(0, 1, np.array([-value, 1.0]))[1] / square) / abs(value)
+
+
+def combine(backend: Backend, weights: Small, rows: Array) -> Array:
+    """weights · rows, for weights of shape (outputs, rows)."""
+    (outputs, count), n = weights.shape, rows.shape[1]
+    out, on_device = backend.xp.empty((outputs, n), dtype=np.float64), backend.xp.asarray(np.ascontiguousarray(weights))
+    sizes = {"n": n, "rows": count, "outputs": outputs}
+    backend.launch(
+        "combine_rows", -(-n // TILE), work=n * weights.size // 2, weights=on_device, basis=rows, out=out, **sizes
+    )
+    return out
 
 
 def dot(x: Array, y: Array) -> float:

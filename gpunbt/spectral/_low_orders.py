@@ -1,73 +1,166 @@
-"""Orders 0 and 1 on few unknowns. Each returns an eigenpair whose vector is a score for each node.
+"""Orders 0, 1 and 2 on N unknowns. Each gives an eigenpair whose vector is a score for each node.
 
-The reduced forms for orders 1 and 2 have extra eigenvalues of modulus 1, and long chains crowd their spectra. They are
-trusted only for a radius above `FLOOR`, and raise otherwise; the general solver then takes over.
+Orders 1 and 2 have one stopping rule: a lower and an upper estimate of λ must lie within `TOLERANCE`. The lower is the
+root of a quadratic form. The upper comes from the gap to the next eigenvalue where order 1 shows one, which takes few
+passes over the triangles; else from a vector that is positive everywhere. docs/methods.md has the argument.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gpunbt._errors import ConvergenceError
 from gpunbt.backend import Array
-from gpunbt.graph import Topology
-from gpunbt.spectral._arnoldi import MIN_ROWS, arnoldi
-from gpunbt.spectral._basis import Eigenpair, dot, positive
-from gpunbt.spectral._lanczos import lanczos
-from gpunbt.spectral._operators import Adjacency
+from gpunbt.graph import NODE_BITS, Core, Topology
+from gpunbt.spectral._basis import Eigenpair, positive
+from gpunbt.spectral._elimination import is_thin
+from gpunbt.spectral._lanczos import Lanczos, Matrix
+from gpunbt.spectral._node_form import NodeForm, TriangleForm, Verdict
 
-#: Above the golden ratio, at which walks multiply along a chain of triangles. Such a chain can lead nowhere
-#: and still give any lower value a tiny residual.
-FLOOR = 1.65
-TOLERANCE = 2e-11
-#: Vectors besides the Krylov basis.
-_EXTRA_ROWS = 4
+#: On the relative error of the radius.
+TOLERANCE = 3e-10
+#: The residual of a vector that is wanted for its own sake.
+VECTOR_TOLERANCE = 2e-11
+#: Below these the node form raises, and the general solver takes over. Chains crowd the spectrum near 1, and the
+#: local equations of a triangle are singular at the golden ratio.
+_FLOOR, _TRIANGLE_FLOOR = 1.15, 1.8
+_MAX_ROUNDS = 40
+#: Small enough for the leading part to dominate the first positive vector.
+_FIRST_MARGIN = 3e-6
+
+
+class Leader(NamedTuple):
+    pair: Eigenpair
+    #: Below the top eigenvalue. The vector's error is about its residual over this; None if it is as good as can be.
+    gap: float | None
 
 
 def order_0(graph: Topology, limit: int | None) -> Eigenpair:
-    rows = basis_rows(graph, graph.n, 3, 0, limit)
-    start = graph.degrees.astype(np.float64)
-    pair = positive(lanczos(graph.backend, Adjacency(graph).apply, start, rows, TOLERANCE))
-    largest = float(start.max())  # the radius of a regular graph, exactly
-    return pair._replace(value=largest) if float(start[start > 0].min()) == largest else pair
+    lanczos, degrees = Lanczos(graph, "order 0", limit), graph.degrees.astype(np.float64)
+    vector = degrees
+    for _ in range(3):  # a second round is needed only if rounding made the estimate of the residual too hopeful
+        value, vector = lanczos.top(Matrix(), vector, VECTOR_TOLERANCE)
+        weighed = lanczos.weigh(Matrix(), vector, shift=value)
+        if weighed.residual <= 5 * VECTOR_TOLERANCE:
+            largest = float(degrees.max())
+            if abs(value - largest) < 1e-12 * largest:  # the radius of a regular graph, exactly
+                value = largest
+            return positive(Eigenpair(value, vector, weighed.residual, lanczos.products))
+    raise ConvergenceError(
+        f"Lanczos stalled at a residual of {weighed.residual:.1e} after {lanczos.products:,} products"
+    )
 
 
-def order_1(core: Topology, limit: int | None) -> Eigenpair:
-    """Arnoldi on the 2N Ihara-Bass form, whose eigenvalues solve (λ²I − λA + D − I)s = 0."""
-    backend, n = core.backend, core.n
-    indptr, indices, _, schedule = core.adjacency
-    rows = basis_rows(core, 2 * n, MIN_ROWS, 1, limit)
-
-    def product(x: Array, y: Array) -> None:
-        backend.launch("ihara_bass_product", schedule, indptr=indptr, indices=indices, n=n, x=x, y=y)
-
-    degrees = core.degrees.astype(np.float64)
-    start = backend.xp.concatenate((mean_branching(core) * degrees, degrees))
-    pair = trusted(arnoldi(backend, product, start, rows, TOLERANCE, floor=FLOOR))
-
-    # The quadratic is symmetric, so its root at s has the square of the error of s. Hubs make the 2N form
-    # ill-conditioned, and there the root has digits that the Ritz value lacks.
-    s, As = pair.vector[:n], backend.xp.empty(n, dtype=np.float64)
-    Adjacency(core).apply(s, As)
-    a, b, c = dot(s, s), dot(s, As), dot(s, (degrees - 1) * s)
-    value = (b + math.sqrt(max(b * b - 4 * a * c, 0))) / (2 * a)
-    if abs(value - pair.value) > 1e-7 * value:
-        raise ConvergenceError("the Ihara-Bass form is too ill-conditioned")
-    return pair._replace(value=value, vector=s)
+def solve(core: Core, order: int, limit: int | None) -> Leader:
+    """Order 1 or 2. Raises `ConvergenceError` for a radius too near 1."""
+    form = _form(core, order, limit)
+    s, verdict = _locate(form)
+    return _given_gap(form, form.without_triangles(), s, verdict, 3e-4) or _contest(form)
 
 
-def mean_branching(graph: Topology) -> float:
-    """⟨d²⟩/⟨d⟩ − 1, a first guess at the radius."""
-    return graph.n_wedges / (2 * graph.n_edges)
+def refine(core: Core, order: int, limit: int | None, value: float, s: Array, gap: float, residual: float) -> Array:
+    """The scores of a `Leader`, to a smaller residual."""
+    form = _form(core, order, limit)
+    form.move_to(value)
+    return _converge(form, s, gap, residual).vector
 
 
-def trusted(pair: Eigenpair) -> Eigenpair:
-    if pair.value <= FLOOR:
-        raise ConvergenceError("the radius is too near 1 for the reduced forms")
-    return positive(pair)
+def _form(core: Core, order: int, limit: int | None) -> NodeForm:
+    what, vectors = f"order {order}", 48 * core.n
+    if order == 1 or not core.triangles.total:  # Theorem 1 (iii)
+        return NodeForm(core, Lanczos(core, what, limit, vectors, lambda: _is_thin(core)))
+    reserved = vectors + TriangleForm.BYTES_PER_EDGE * core.n_edges
+    return TriangleForm(core, Lanczos(core, what, limit, reserved, lambda: _is_thin(core)), core.triangles)
 
 
-def basis_rows(graph: Topology, size: int, fewest: int, order: int, limit: int | None) -> int:
-    """How many basis vectors fit."""
-    budget = graph.backend.require(8 * size * (fewest + _EXTRA_ROWS), f"order {order}", limit)
-    return budget // (8 * size) - _EXTRA_ROWS
+def _is_thin(core: Core) -> bool:
+    """Whether elimination would be quick, with the several states that it has for each node."""
+    keys = core.backend.to_host(core.keys)
+    return is_thin(keys >> NODE_BITS, keys & (2**NODE_BITS - 1), core.n, per_row=100)
+
+
+def _locate(form: NodeForm) -> tuple[Array, Verdict]:
+    """Bring the model to within about 1% of its root."""
+    core, lanczos = form.core, form.lanczos
+    floor = _TRIANGLE_FLOOR if isinstance(form, TriangleForm) else _FLOOR
+    s, tolerance = core.degrees.astype(np.float64), 0.03
+    value = max(core.n_wedges / (2 * core.n_edges), floor)  # the mean branching
+    for _ in range(_MAX_ROUNDS):
+        form.move_to(value)
+        top, s = lanczos.top(form.matrix, s, tolerance)
+        verdict = form.weigh(s)
+        root = verdict.root if verdict.root > 1 else value * top**2
+        if value == floor and root <= floor:
+            if lanczos.is_below_one(form.matrix):
+                break
+            tolerance /= 10
+        elif abs(root / value - 1) < 0.01 and tolerance < 0.03 and root > floor and verdict.slope > 0:
+            form.move_to(root)
+            return s, verdict
+        value, tolerance = max(root, floor), min(tolerance, 0.003)
+    raise ConvergenceError("the radius is too near 1 for the node form")
+
+
+def _given_gap(form: NodeForm, bound: Matrix, s: Array, verdict: Verdict, least: float) -> Leader | None:
+    """The answer, if `bound` shows a gap of at least `least`. It must hide no rival that the true operator has."""
+    checked_at, gap = form.value, form.lanczos.gap(bound, s * verdict.weight**-0.5, least)
+    if not gap:
+        return None
+    pair = _converge(form, s, gap, 0.9 * math.sqrt(TOLERANCE * gap * verdict.slope))
+    return Leader(pair, gap) if pair.value >= checked_at * (1 - gap / 2) else None
+
+
+def _converge(form: NodeForm, s: Array, gap: float, goal: float) -> Eigenpair:
+    """Bring the residual under the goal, and the error, at most residual² / gap (Kato and Temple), under `TOLERANCE`."""
+    lanczos = form.lanczos
+
+    def is_done(verdict: Verdict) -> bool:
+        return verdict.residual <= goal and verdict.residual**2 / (gap * verdict.slope) + verdict.doubt <= TOLERANCE
+
+    def is_settled(left: float, verdict: Verdict) -> bool:
+        return is_done(verdict) or left <= max(goal / 4, verdict.residual / 20, 1e-15)
+
+    for _ in range(_MAX_ROUNDS):
+        _, s = lanczos.top(form.matrix, s, goal / 4)
+        verdict = model = form.weigh(s)
+        if model.residual <= goal / 2:
+            verdict = form.measure(s, model, is_settled)
+            if is_done(verdict):
+                return Eigenpair(verdict.root, s, verdict.residual, lanczos.products)
+            form.fit(s, model, verdict, noise=goal * float(s.max()))
+        if not verdict.root > 1:
+            break
+        form.move_to(verdict.root)
+    raise ConvergenceError("the iteration on the nodes did not settle")
+
+
+def _contest(form: NodeForm) -> Leader:
+    """Where parts of the graph compete, carry them all in one positive vector v, and fit the model to that.
+
+    The model is then right about every part, up to the square of what the fit changed, and may show a gap. If not, go
+    on until (Q − A)v ≥ 0 just above the root, which bounds λ from above (Collatz and Wielandt).
+    """
+    lanczos, margin = form.lanczos, _FIRST_MARGIN
+    for round_number in range(_MAX_ROUNDS):
+        _, v = lanczos.landscape(form.matrix, margin)
+        model, size = form.weigh(v), form.matrix.diagonal * v
+        allowed = TOLERANCE * abs(model.slope) / 2
+        verdict = form.measure(v, model, margin)
+        if not verdict.root > 1:
+            break
+        worst = float((verdict.defect / size).min())
+        if abs(verdict.root / form.value - 1) <= TOLERANCE / 2 and worst >= -allowed and float(v.min()) > 0:
+            return Leader(Eigenpair(verdict.root, v, verdict.residual, lanczos.products), None)
+        form.fit(v, model, verdict, noise=0.0)
+        form.move_to(verdict.root)
+        if not round_number and verdict.slope > 0:
+            least = max(-4 * worst * _largest((verdict.defect - model.defect) / size), 3 * margin)
+            if leader := _given_gap(form, form.matrix, v, verdict, least):
+                return leader
+        margin = allowed / 4
+    raise ConvergenceError("the parts of the graph with the highest radii could not be told apart")
+
+
+def _largest(x: Array) -> float:
+    return max(float(x.max()), -float(x.min()))

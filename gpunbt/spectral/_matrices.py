@@ -7,7 +7,7 @@ import numpy as np
 from gpunbt._errors import MemoryLimitError
 from gpunbt._options import format_size, parse_size, whole_number
 from gpunbt.backend import Array, using
-from gpunbt.graph import Topology, Triangles, as_graph
+from gpunbt.graph import LONGEST_ROW, Topology, Triangles, as_graph
 from gpunbt.spectral._trie import CycleTrie, count_states
 
 _MAX_ROWS = 2**31 - 1
@@ -100,10 +100,13 @@ def reduced_matrix(
     limit = parse_size(memory_limit)
     with using(device, threads) as backend:
         topology, xp = as_graph(graph, device=device)._on(backend), backend.xp
-        indptr, indices, direction, _ = topology.adjacency
-        arcs, by_edge = indices.size, Triangles(topology).offsets
-        triangles = (by_edge[1:] - by_edge[:-1])[direction >> 1]
-        top = 2 * (topology.degrees[indices] - 1) + (triangles != 1)
+        indptr, indices = topology.adjacency.indptr, topology.adjacency.indices
+        arcs, onward = indices.size, topology.degrees[indices].astype(np.int64) - 1
+        if int(topology.degrees.max()) >= LONGEST_ROW:  # M has two entries for each wedge
+            least = 2 * topology.n_wedges
+            _refuse("M", 4 * arcs, least, _matrix_bytes(4 * arcs, least), backend.budget(limit), "at least ")
+        triangles = Triangles(topology.keys, topology.adjacency).counts
+        top = 2 * onward + (triangles != 1)
         entries = int(top.sum()) + 3 * arcs
         _refuse("M", 4 * arcs, entries, _matrix_bytes(4 * arcs, entries), backend.budget(limit))
         offsets = backend.running_sum(xp.concatenate((top, xp.ones(3 * arcs, dtype=np.int64))))
@@ -135,7 +138,7 @@ def _check_paths(graph: Topology, order: int, return_paths: bool, budget: int) -
     longest = min(order + 1, graph.n)
     counts, exact = _walk_counts(graph, None, longest), order <= 1
     if order == 2 and longest == 3:
-        counts[3], exact = counts[3] - 6 * Triangles(graph).total, True
+        counts[3], exact = counts[3] - 6 * graph.core.triangles.total, True
     for counted_order in range(2, longest + 2):
         rows, entries = (counts[k] if k < graph.n else 0 for k in (order, order + 1))
         widest = max(counts[: order + 1])

@@ -1,12 +1,19 @@
-"""Matrix-free products for orders 0 and 2, and what the general solver asks of an operator."""
+"""What the general solver asks of an operator, and the operators other than the cycle trie."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from gpunbt._lazy import lazy
 from gpunbt.backend import Array
-from gpunbt.graph import BYTES_PER_TRIANGLE, Topology, Triangles
+from gpunbt.graph import NODE_BITS, Core, Topology
+
+
+class Successors(NamedTuple):
+    """The entries of a 0/1 matrix, by row, on the host."""
+
+    states: Array
+    next_states: Array
 
 
 class Walks(Protocol):
@@ -24,60 +31,68 @@ class Walks(Protocol):
     def node_scores(self, x: Array) -> Array:
         """The weight that an eigenvector gives to the walks from each node."""
 
+    @property
+    def successors(self) -> Successors:
+        """The matrix itself."""
 
-class Adjacency:
+
+class Neighbours:
+    """The adjacency matrix."""
+
     def __init__(self, graph: Topology) -> None:
         self.graph, self.size = graph, graph.n
 
     def apply(self, x: Array, y: Array) -> None:
-        indptr, indices, _, rows = self.graph.adjacency
-        self.graph.backend.launch("sum_rows", rows, indptr=indptr, columns=indices, x=x, y=y)
+        rows = self.graph.adjacency
+        self.graph.backend.launch("sum_rows", rows.rows, indptr=rows.indptr, columns=rows.indices, x=x, y=y)
 
 
-class TriangleProduct:
-    """c₀B + c₁ΔB₁ + c₂ΔB₂ + c₃D_Δ on the 2E directions. It starts as B − ΔB₁: walks that cut no corner."""
+class CornerlessWalks:
+    """B − ΔB₁ on the 2E directions: walks that never step to a neighbour of the node before."""
 
-    def __init__(self, graph: Topology, spare_memory: int) -> None:
-        self.graph, self.size = graph, 2 * graph.n_edges
-        self.triangles = Triangles(graph)
-        # Dense graphs have T ≫ E. Their triangles are found again in each product, so memory stays O(E).
-        listed = BYTES_PER_TRIANGLE * self.triangles.total
-        fits = listed <= min(spare_memory, 2**30 + 200 * graph.n_edges)
-        self.stored_bytes = listed if fits else 0
-        self._sides = self.triangles.sides() if fits else None
-        self._rows = graph.backend.rows(self.triangles.offsets)
-        self.set_coefficients((1, -1, 0, 0))
+    def __init__(self, core: Core) -> None:
+        self.graph: Topology = core
+        self.size, self._triangles = 2 * core.n_edges, core.triangles
 
-    def set_coefficients(self, c: Sequence[float]) -> None:
-        self._c = self.graph.backend.xp.asarray(np.array(c, dtype=np.float64))
-
-    def apply(self, x: Array, y: Array) -> Array:
-        """Also returns the node scores of x, which the product needs anyway."""
-        graph, offsets, out = self.graph, self.triangles.offsets, self.node_scores(x)
-        if self._sides is None:
-            self.triangles.intersect(
-                "streamed_triangle_product", keys=graph.keys, offsets=offsets, c=self._c, out=out, x=x, y=y
-            )
-        else:
-            graph.backend.launch(
-                "stored_triangle_product",
-                self._rows,
-                keys=graph.keys,
-                offsets=offsets,
-                sides=self._sides,
-                c=self._c,
-                out=out,
-                x=x,
-                y=y,
-            )
-        return out
+    def apply(self, x: Array, y: Array) -> None:
+        graph = self.graph
+        sums, unit = self._triangles.sums(x, max(float(x.max()), -float(x.min())), 1.0, 0.0)
+        arguments = {"keys": graph.keys, "out": self.node_scores(x), "x": x, "sums": sums, "unit": unit, "y": y}
+        graph.backend.launch("cut_no_corner", graph.n_edges, work=4 * graph.n_edges, **arguments)
 
     def reversals(self) -> tuple[Array, Array]:
         directions = self.graph.backend.xp.arange(self.size, dtype=np.int32)
         return directions, directions ^ 1
 
     def node_scores(self, x: Array) -> Array:
-        indptr, _, direction, rows = self.graph.adjacency
-        out = self.graph.backend.xp.empty(self.graph.n, dtype=np.float64)
-        self.graph.backend.launch("sum_rows", rows, indptr=indptr, columns=direction, x=x, y=out)
-        return out
+        return self.graph.adjacency.sum_outward(x)
+
+    @lazy
+    def successors(self) -> Successors:
+        to_host, rows = self.graph.backend.to_host, self.graph.adjacency
+        keys, indptr, indices = to_host(self.graph.keys), to_host(rows.indptr), to_host(rows.indices).astype(np.int64)
+
+        def direction(tail: Array, head: Array) -> Array:
+            """−1 where there is no such edge."""
+            wanted = np.minimum(tail, head) << NODE_BITS | np.maximum(tail, head)
+            edge = np.minimum(np.searchsorted(keys, wanted), keys.size - 1)
+            return np.where(keys[edge] == wanted, 2 * edge + (tail > head), -1)
+
+        ends = np.column_stack((keys >> NODE_BITS, keys & (2**NODE_BITS - 1)))
+        tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+        states, arcs = ragged_ranges(indptr[heads], np.diff(indptr)[heads])
+        allowed = (indices[arcs] != tails[states]) & (direction(tails[states], indices[arcs]) < 0)
+        return Successors(states[allowed], direction(heads[states[allowed]], indices[arcs[allowed]]))
+
+
+def is_sparse(walks: Walks) -> bool:
+    """Whether `successors` would take no more memory than the solver's vectors do, or little in any case."""
+    graph = walks.graph
+    mean_row = graph.n_wedges / (2 * graph.n_edges) + 1
+    return mean_row <= 6 or mean_row * walks.size <= 5e6
+
+
+def ragged_ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
+    """On the host: k, and starts[k] … starts[k] + counts[k] − 1, for each k in turn."""
+    owners = np.repeat(np.arange(counts.size), counts)
+    return owners, np.arange(owners.size) + (starts - (np.cumsum(counts) - counts))[owners]

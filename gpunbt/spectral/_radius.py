@@ -8,18 +8,19 @@ import numpy as np
 
 from gpunbt._errors import ConvergenceError, MemoryLimitError
 from gpunbt._options import parse_size, whole_number
+from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import Backend, using
 from gpunbt.graph import Graph, Topology, as_graph
 from gpunbt.spectral import _bracket, _general, _low_orders
 from gpunbt.spectral._arnoldi import MIN_ROWS
 from gpunbt.spectral._basis import Eigenpair
-from gpunbt.spectral._operators import Adjacency, TriangleProduct
-from gpunbt.spectral._order_two import order_2
+from gpunbt.spectral._low_orders import Leader
+from gpunbt.spectral._operators import CornerlessWalks, Neighbours
 from gpunbt.spectral._result import Scores, SpectralRadius
 from gpunbt.spectral._trie import BYTES_PER_STATE, CycleTrie
 
 Bounds = tuple[float, float]
-_NO_WALKS = Eigenpair(0.0, None, 0.0, 0)
+_NO_WALKS = Leader(Eigenpair(0.0, None, 0.0, 0), None)
 
 
 def spectral_radius(
@@ -30,6 +31,7 @@ def spectral_radius(
     memory_limit: float | str | None = None,
     device: str = "auto",
     threads: int | None = None,
+    progress: bool = False,
 ) -> SpectralRadius:
     """The spectral radius λ of the non-backtracking matrix of any order, to a relative error of 1e-9.
 
@@ -48,6 +50,8 @@ def spectral_radius(
     device : {"auto", "cpu", "cuda"}
     threads : int, optional
         CPU threads; by default, every core.
+    progress : bool
+        Show on standard error how far the solver is.
 
     Raises
     ------
@@ -64,7 +68,7 @@ def spectral_radius(
     [5.0, 4.0, 3.0, 2.0, 1.0, 0.0, 0.0]
     """
     order, limit = whole_number("order", order), parse_size(memory_limit)
-    with using(device, threads) as backend:
+    with using(device, threads) as backend, progress_bar(progress, "solving", None):
         return radius_on(backend, as_graph(graph, device=device), order, bracket, limit)
 
 
@@ -72,45 +76,56 @@ def radius_on(
     backend: Backend, graph: Graph, order: int, bracket: bool, limit: int | None, deadline: float = math.inf
 ) -> SpectralRadius:
     topology = graph._on(backend)
+    start_step(f"order {order}")
     bounds: Bounds | None = None
     if order == 0:
-        pair = _low_orders.order_0(topology, limit)
+        leader = Leader(pair := _low_orders.order_0(topology, limit), None)
         if bracket:
             everywhere = backend.xp.ones(topology.n, dtype=np.float64)
-            bounds = _bracket.bracket(topology, Adjacency(topology).apply, pair.value, pair.vector, everywhere)
+            bounds = _bracket.bracket(topology, Neighbours(topology).apply, pair.value, pair.vector, everywhere)
     else:
-        pair, bounds = _solve_core(topology.core, order, bracket, limit, deadline)
+        leader, bounds = _solve_core(topology, order, bracket, limit, deadline)
+    radius, _, residual, products = leader.pair
     lower, upper = bounds if bracket and bounds else (None, None)
-    radius = pair.value
     if bounds and not bounds[0] * (1 - 1e-9) <= radius <= bounds[1] * (1 + 1e-9):
         raise ConvergenceError(f"the solver gave {radius!r}, outside the proven bracket {bounds}")
     if lower is not None and upper is not None:
         lower, upper = min(lower, radius), max(upper, radius)
-    scores = Scores(graph, pair.vector, radius) if radius else None
+    scores = Scores(graph, order, leader, limit) if radius else None
     threshold = 1 / radius if radius else math.inf
-    return SpectralRadius(order, radius, threshold, pair.residual, pair.products, lower, upper, graph, scores)
+    return SpectralRadius(order, radius, threshold, residual, products, lower, upper, graph, scores)
+
+
+def is_plainly_zero(graph: Topology, order: int) -> bool:
+    """Whether the core is too small for a cycle that a walk of this order may go round."""
+    return order > 0 and order + 2 > graph.core.n
 
 
 def _solve_core(
-    core: Topology, order: int, bracket: bool, limit: int | None, deadline: float
-) -> tuple[Eigenpair, Bounds | None]:
+    graph: Topology, order: int, bracket: bool, limit: int | None, deadline: float
+) -> tuple[Leader, Bounds | None]:
     """Trees carry no endless walk that never steps back, so from order 1 only the 2-core matters."""
-    if order + 2 > core.n:
+    if is_plainly_zero(graph, order):
         return _NO_WALKS, (0.0, 0.0)
-    pair = None
+    core, leader = graph.core, None
     if order <= 2:
         with contextlib.suppress(ConvergenceError):
-            pair = (_low_orders.order_1 if order == 1 else order_2)(core, limit)
-    if pair is not None and not bracket:
-        return pair, None
-
-    budget = core.backend.budget(limit)
+            leader = _low_orders.solve(core, order, limit)
+    if leader is not None and not bracket:
+        return leader, None
     try:
-        trie = CycleTrie.within(core, order, budget, deadline)
-    except MemoryLimitError:
-        if pair is None:
+        return _solve_trie(core, order, bracket, limit, deadline, leader)
+    except (MemoryLimitError, ConvergenceError):
+        if leader is None:
             raise
-        return pair, (0.0, float(int(core.degrees.max()) - 1))  # true, but no room to do better
+        return leader, (0.0, float(int(core.degrees.max()) - 1))  # true, and the best there is without the trie
+
+
+def _solve_trie(
+    core: Topology, order: int, bracket: bool, limit: int | None, deadline: float, known: Leader | None
+) -> tuple[Leader, Bounds | None]:
+    budget = core.backend.budget(limit)
+    trie = CycleTrie.within(core, order, budget, deadline)
     solution = _general.solve(trie, MIN_ROWS + (budget // trie.size - BYTES_PER_STATE) // 8)
     exact, alive = solution.structure.radius, solution.structure.support
     if exact == 0:
@@ -120,7 +135,9 @@ def _solve_core(
         value, vector, _, _ = solution.pair
         lower, upper = _bracket.bracket(core, _general.restricted(trie, alive), value, vector, alive)
         bounds = max(lower, 1.0), upper
-    return pair or solution.pair._replace(vector=trie.node_scores(_general.whole_vector(trie, solution))), bounds
+    if known is not None:
+        return known, bounds
+    return Leader(solution.pair._replace(vector=trie.node_scores(_general.whole_vector(trie, solution))), None), bounds
 
 
 def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> float:
@@ -128,7 +145,8 @@ def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> f
     core = graph._on(backend).core
     if not core.n:
         return 0.0
+    start_step("triangle-free estimate")
     row = 16 * core.n_edges
     spare = backend.require(row * (MIN_ROWS + 6), "the triangle-free estimate", limit) - row * (MIN_ROWS + 6)
-    walks = TriangleProduct(core, spare)
-    return _general.solve(walks, MIN_ROWS + (spare - walks.stored_bytes) // row).pair.value
+    walks = CornerlessWalks(core)
+    return _general.solve(walks, MIN_ROWS + spare // row).pair.value

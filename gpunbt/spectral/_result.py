@@ -8,43 +8,78 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._lazy import lazy
-from gpunbt.backend import CPU, Array, holding
-from gpunbt.graph import Graph
+from gpunbt.backend import Array, holding, using
+from gpunbt.graph import Graph, Topology
+from gpunbt.spectral._basis import Eigenpair
+from gpunbt.spectral._low_orders import VECTOR_TOLERANCE, Leader, refine
+
+#: The error of the vector behind `ipr`, which a report always reads.
+_ROUGH = 1e-5
+#: Below this many edges, the exact vector costs next to nothing.
+_SMALL = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """The Perron vector by node, as the solver left it: on its device, and for the 2-core only from order 1."""
+    """The Perron vector by node, as the solver left it: on its device, and from order 1 on the 2-core only."""
 
     graph: Graph
-    values: Array
-    radius: float
+    order: int
+    leader: Leader
+    limit: int | None
 
     @lazy
-    def on_nodes(self) -> NDArray[np.float64]:
+    def exact(self) -> NDArray[np.float64]:
         """A score for every node, with unit length, on the host."""
-        backend = holding(self.values)
-        xp, topology = backend.xp, self.graph._on(backend)
-        scores = xp.abs(self.values)
-        if scores.size < topology.n:
-            # A walk from a tree goes straight to the core, so each step there divides the score by λ.
-            in_core, toward = topology.in_core, topology.peeling[1]
-            target = xp.where(toward < 0, xp.arange(topology.n, dtype=np.int32), toward)
-            steps = (~in_core).astype(np.float64)
-            for _ in range(topology.n.bit_length()):  # pointer doubling
-                steps, further = steps + steps[target], target[target]
-                if bool((further == target).all()):
-                    break
-                target = further
-            whole = xp.zeros(topology.n, dtype=np.float64)
-            whole[in_core] = scores
-            scores = whole[target] * xp.exp(steps * -math.log(self.radius))
+        return self._at_residual(VECTOR_TOLERANCE)
+
+    @lazy
+    def rough(self) -> NDArray[np.float64]:
+        """The same to about five digits, which seldom takes more work."""
+        if (gap := self.leader.gap) is None or self.graph.n_edges < _SMALL:
+            return self.exact
+        return self._at_residual(max(_ROUGH * gap, VECTOR_TOLERANCE))
+
+    def _at_residual(self, goal: float) -> NDArray[np.float64]:
+        (value, scores, residual, _), gap = self.leader
+        with using(holding(scores).name) as backend:
+            topology = self.graph._on(backend)
+            if gap is not None and residual > goal:
+                scores = refine(topology.core, self.order, self.limit, value, scores, gap, goal)
+            scores = backend.xp.abs(scores)
+            if self.order:
+                scores = _onto_trees(topology, scores, value)
+            scores = backend.to_host(scores)
         scores = scores / scores.max()
-        return backend.to_host(scores / math.sqrt(float((scores * scores).sum())))
+        return scores / math.sqrt(float((scores * scores).sum()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        values = self.values if holding(self.values) is CPU else self.on_nodes
-        return Scores, (self.graph, values, self.radius)
+        """Another device numbers the core differently, so what travels is the finished vector."""
+        return _restore, (self.graph, self.order, self.exact, self.rough)
+
+
+def _restore(graph: Graph, order: int, exact: NDArray[np.float64], rough: NDArray[np.float64]) -> Scores:
+    scores = Scores(graph, order, Leader(Eigenpair(math.nan, None, 0.0, 0), None), None)
+    vars(scores).update(exact=exact, rough=rough)
+    return scores
+
+
+def _onto_trees(graph: Topology, on_core: Array, radius: float) -> Array:
+    """A walk from a tree goes straight to the core, so each step there divides the score by λ."""
+    xp = graph.backend.xp
+    whole = xp.zeros(graph.n, dtype=np.float64)
+    whole[graph.core.original] = on_core
+    if graph.core.n == graph.n:
+        return whole
+    toward = graph.peeling[1]
+    target = xp.where(toward < 0, xp.arange(graph.n, dtype=np.int32), toward)
+    steps = (~graph.in_core).astype(np.float64)
+    for _ in range(graph.n.bit_length()):  # pointer doubling
+        steps, further = steps + steps[target], target[target]
+        if bool((further == target).all()):
+            break
+        target = further
+    return whole[target] * xp.exp(steps * -math.log(radius))
 
 
 @dataclass(frozen=True)
@@ -59,13 +94,14 @@ class SpectralRadius:
     threshold : float
         1/λ, or ``inf`` for a radius of 0.
     residual : float
-        ‖Ax − λx‖ / (λ‖x‖) for the operator that was solved.
+        ‖Ax − λx‖ / (λ‖x‖) for the operator that was solved. The radius's error is about its square.
     iterations : int
-        Products with that operator.
+        Products with that operator, or its factorisations.
     lower, upper : float or None
         With ``bracket=True``, bounds on the radius that do not depend on the solver.
     centrality : dict
         The Perron vector as a score for each node label, of unit length. All zero for a radius of 0.
+        The first read refines it, which can take as long as the radius did.
     ipr : float or None
         The inverse participation ratio Σ score⁴: about 1/k if the vector sits on k nodes.
     """
@@ -82,11 +118,12 @@ class SpectralRadius:
 
     @property
     def _node_scores(self) -> NDArray[np.float64]:
-        return self._scores.on_nodes if self._scores else np.zeros(self._graph.n_nodes)
+        return self._scores.rough if self._scores else np.zeros(self._graph.n_nodes)
 
     @lazy
     def centrality(self) -> dict[Any, float]:
-        return dict(zip(self._graph.labels.tolist(), self._node_scores.tolist(), strict=True))
+        scores = self._scores.exact if self._scores else self._node_scores
+        return dict(zip(self._graph.labels.tolist(), scores.tolist(), strict=True))
 
     @property
     def ipr(self) -> float | None:

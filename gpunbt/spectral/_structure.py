@@ -12,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpunbt.backend import Array
-from gpunbt.spectral._operators import Walks
+from gpunbt.spectral._operators import Successors, Walks, is_sparse
 
 _ROUNDS_BETWEEN_JUMPS = 16
+#: A dead end in which walks branch, such as a row of triangles, loses one layer in each round.
+_ROUNDS_BEFORE_SEARCHING = 40
 
 
 class Chains(NamedTuple):
@@ -73,11 +75,28 @@ def _prune(walks: Walks, alive: Array) -> Array | None:
         dead = xp.flatnonzero(successors < alive)
         if not dead.size:
             break
-        if round_number % _ROUNDS_BETWEEN_JUMPS == 0:  # a chain would die one state in each round
+        if round_number == _ROUNDS_BEFORE_SEARCHING and is_sparse(walks):
+            alive *= xp.asarray(_leads_to_a_cycle(walks.successors, walks.graph.backend.to_host(alive) > 0))
+        elif round_number % _ROUNDS_BETWEEN_JUMPS == 0:  # a chain would die one state in each round
             chains = find_chains(walks, alive, successors)
             alive[chains.states[successors[chains.ends] == 0]] = 0
         alive[dead] = 0
     return successors if bool(alive.any()) else None
+
+
+def _leads_to_a_cycle(successors: Successors, live: Array) -> Array:
+    """1 for those of the live states that do, in linear time on the host."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    kept = live[successors.states] & live[successors.next_states]
+    entries = (successors.next_states[kept], successors.states[kept])
+    backward = csr_array((np.ones(entries[0].size), entries), shape=(live.size, live.size))
+    labels = connected_components(backward, connection="strong")[1]
+    on_cycles = np.flatnonzero(np.bincount(labels)[labels] > 1)
+    if not on_cycles.size:
+        return np.zeros(live.size)
+    return np.isfinite(dijkstra(backward, indices=on_cycles, min_only=True)).astype(np.float64)
 
 
 def find_chains(walks: Walks, alive: Array, successors: Array) -> Chains:

@@ -10,10 +10,13 @@ import time
 import numpy as np
 
 from gpunbt._errors import MemoryLimitError
+from gpunbt._lazy import lazy
 from gpunbt._options import format_size
+from gpunbt._progress import report
 from gpunbt.backend import Array
 from gpunbt.graph import Topology
 from gpunbt.spectral._arnoldi import MIN_ROWS
+from gpunbt.spectral._operators import Successors, ragged_ranges
 
 #: Three 32-bit links, the smallest Krylov basis, and six more vectors.
 BYTES_PER_STATE = 12 + 8 * (MIN_ROWS + 6)
@@ -37,6 +40,7 @@ class CycleTrie:
         filled = {"last": last, "first_child": self._first_child, "closing": self._closing}
         self._links = {"first_child": self._first_child, "suffix": self._suffix, "closing": self._closing}
         _search(graph, order, numbers[:-1].astype(np.int32), filled, self.size, deadline)
+        self._bounds: list[int] = bounds
         self._levels = [
             (start, backend.rows(self._first_child[start : end + 1]))
             for start, end in itertools.pairwise(bounds)
@@ -75,6 +79,32 @@ class CycleTrie:
     def node_scores(self, x: Array) -> Array:
         return x[: self.graph.n].copy()
 
+    @lazy
+    def successors(self) -> Successors:
+        """A state has a slot for each arc from its last node. It copies its suffix's, as the product does."""
+        to_host, n = self.graph.backend.to_host, self.graph.n
+        indptr, indices = to_host(self.graph.adjacency.indptr), to_host(self.graph.adjacency.indices)
+        first_child, suffix, closing = map(to_host, (self._first_child, self._suffix, self._closing))
+        levels = [slice(*pair) for pair in itertools.pairwise(self._bounds[1:]) if pair[0] < pair[1]]
+        arc = np.arange(-n, self.size - n)  # the last of each path
+        for level in levels[1:]:
+            arc[level] = arc[suffix[level]]
+        last = np.concatenate((np.arange(n), indices[arc[n:]]))
+        counts = np.diff(indptr)[last]
+        offsets = np.concatenate(([0], np.cumsum(counts)))
+        slot_of_arc = offsets[:-1] - indptr[last]
+        targets = np.empty(offsets[-1], dtype=np.int32)
+        targets[: indices.size] = np.arange(n, n + indices.size)
+        for level in levels:
+            states = np.arange(level.start, level.stop)
+            copied = ragged_ranges(offsets[suffix[level]], counts[level])[1]
+            targets[offsets[level.start] : offsets[level.stop]] = targets[copied]
+            owners, children = ragged_ranges(first_child[level], first_child[states + 1] - first_child[level])
+            targets[slot_of_arc[states[owners]] + arc[children]] = children
+            closed = states[closing[level] >= 0]
+            targets[slot_of_arc[closed] + arc[closing[closed]]] = -1
+        return Successors(np.repeat(np.arange(self.size, dtype=np.int32), counts)[targets >= 0], targets[targets >= 0])
+
 
 def count_states(graph: Topology, order: int, most: int, deadline: float = math.inf) -> Array | None:
     """The states by level and root, or None as soon as there are more than `most`."""
@@ -97,7 +127,7 @@ def _search(
     workers = max(1, min(backend.workers(), n, backend.budget(None) // 8 // (8 * n + 4 * stride)))
     next_root = xp.zeros(1, dtype=np.int32)
     searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, 2 * n))
-    indptr, indices, _, _ = graph.adjacency
+    indptr, indices = graph.adjacency.indptr, graph.adjacency.indices
     search = backend.bind(
         "search_cycles",
         workers,
@@ -120,6 +150,7 @@ def _search(
         _check(deadline)
         search()
         found += int(searches[:, 3].sum())
+        report("states", found)
         if found > most:
             return False
     return True

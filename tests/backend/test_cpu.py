@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpunbt
-from gpunbt.backend import CPU, _native, select
+from gpunbt.backend import CPU, _cpu, _native, select
 
 
 def answers(threads=None):
@@ -58,7 +58,7 @@ def test_the_launcher_checks_its_arguments(device):
     with pytest.raises(TypeError, match="has no parameter extra"):
         backend.launch("transpose_keys", 4, keys=keys, transposed=out, extra=1)
     with pytest.raises(TypeError, match=r"must be a 64-bit int, got 4\.0"):
-        backend.launch("key_starts", 4, keys=keys, n_keys=4.0, n=4, starts=out)
+        backend.launch("mark_ids", 4, ids=keys, lowest=4.0, used=out.astype(np.int32))
 
 
 def test_a_small_job_loads_no_heavy_library():
@@ -69,3 +69,13 @@ def test_a_small_job_loads_no_heavy_library():
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (result.stdout, result.stderr) == ("set()\n", "")
+
+
+def test_sorting_in_pieces(monkeypatch):
+    monkeypatch.setattr(_cpu, "_PARALLEL_SORT", 100)
+    monkeypatch.setattr(_cpu, "_LONGEST_SORT", 500)
+    for size in (99, 100, 101, 10_007):
+        keys = np.random.default_rng(size).integers(-1, size // 3, size)
+        expected = sorted(keys.tolist())
+        CPU.sort(keys)
+        assert keys.tolist() == expected

@@ -33,7 +33,11 @@ def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
     monkeypatch.setattr(_cuda, "BLOCK_ROW", 12)
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     assert gpunbt.spectral_radius(nx.complete_graph(20), memory_limit=50_000, device="cuda").radius == pytest.approx(17)
-    assert entries().keys() - set(emulator.launches) == {"occupation_order_solo"}  # which only tests of the CPU launch
+    assert entries().keys() - set(emulator.launches) == {
+        "occupation_order_solo",
+        "walk_breadth_first_solo",
+        "merge_copies_solo",
+    }  # CPU only
 
 
 def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):

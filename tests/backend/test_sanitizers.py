@@ -15,7 +15,7 @@ from tests.emulator import build
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer runtimes")
 BREAKS = {
     "none": ("", ""),
-    "overrun": ("v <= to; ++v) starts[v] = e;", "v <= to + 1; ++v) starts[v] = e;"),
+    "overrun": ("v <= to; ++v) halves[", "v <= to + 1; ++v) halves["),
     "race": ("if (above != up) store_shared(parent + v, above);", "parent[v] = above;"),
 }
 

@@ -8,6 +8,7 @@
 #include <ucontext.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -190,6 +191,7 @@ template <class... Args> void launch(void (*kernel)(Args...), unsigned blocks, b
 inline void __syncthreads() { emu::wait(emu::WARPS); }
 inline void __syncwarp() { emu::wait(threadIdx.x / emu::LANES); }
 inline void __threadfence() {}
+inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 
 template <class T> T __shfl_xor_sync(unsigned mask, T value, int lanes) {
@@ -214,5 +216,7 @@ inline int atomicCAS(int* at, int expected, int value) {
 #ifdef __SANITIZE_THREAD__
 // PTX treats a volatile access as a relaxed atomic one. g++ calls these before each, to tell the sanitizer so.
 extern "C" void __tsan_volatile_read4(void* at) { __atomic_load_n(static_cast<int*>(at), __ATOMIC_RELAXED); }
+extern "C" void __tsan_volatile_read8(void* at) { __atomic_load_n(static_cast<long*>(at), __ATOMIC_RELAXED); }
+extern "C" void __tsan_volatile_write8(void* at) { __atomic_fetch_add(static_cast<long*>(at), 0, __ATOMIC_RELAXED); }
 extern "C" void __tsan_volatile_write4(void* at) { __atomic_fetch_add(static_cast<int*>(at), 0, __ATOMIC_RELAXED); }
 #endif

@@ -6,8 +6,9 @@ import pytest
 
 import gpunbt
 from gpunbt.backend import CPU
+from gpunbt.spectral import _general
 from gpunbt.spectral._bracket import bracket
-from gpunbt.spectral._operators import Adjacency
+from gpunbt.spectral._operators import Neighbours
 from tests import reference
 from tests.gallery import GALLERY, random_graph, theta
 
@@ -45,10 +46,21 @@ def test_exact_radii_lie_inside_in_rational_arithmetic():
 def test_it_holds_when_the_solver_is_wrong(claimed):
     topology = gpunbt.as_graph(GALLERY["karate"], device="cpu")._on(CPU)
     nonsense = np.random.default_rng(0).normal(size=34)
-    lower, upper = bracket(topology, Adjacency(topology).apply, claimed, nonsense, np.ones(34))
+    lower, upper = bracket(topology, Neighbours(topology).apply, claimed, nonsense, np.ones(34))
     assert lower <= reference.radius(GALLERY["karate"], 0) <= upper
 
 
 def test_it_widens_when_memory_is_short():
     result = gpunbt.spectral_radius(nx.complete_graph(60), bracket=True, memory_limit="2MB")
     assert result.lower <= 57 <= result.upper and result.radius == pytest.approx(57)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_bracket_that_fails_keeps_the_radius(order, monkeypatch):
+    def fail(*arguments):
+        raise gpunbt.ConvergenceError("stalled")
+
+    monkeypatch.setattr(_general, "solve", fail)
+    result = gpunbt.spectral_radius(GALLERY["karate"], order=order, bracket=True)
+    assert result.radius == pytest.approx(reference.radius(GALLERY["karate"], order), rel=1e-9)
+    assert (result.lower, result.upper) == (0, 16)

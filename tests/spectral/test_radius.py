@@ -1,6 +1,7 @@
 import itertools
 import math
 import pickle
+import re
 
 import networkx as nx
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 
 import gpunbt
 from gpunbt import spectral_radius
+from gpunbt.graph import Triangles
 from tests import reference
 from tests.gallery import GALLERY, beads, joined, numbered, random_graph, subdivided, theta
 
@@ -118,12 +120,36 @@ def test_the_leader_wins_among_unlike_parts_with_close_radii(order):
         assert_radii(radii(np.vstack((lesser, greater + 1000)), [order]), [radius])
 
 
-def test_triangles_found_again_when_they_do_not_fit(device):
+def test_memory_does_not_follow_the_triangles(device):
     graph = nx.gnp_random_graph(40, 0.9, seed=1)
-    vectors = 16 * 16 * graph.number_of_edges()
-    assert 24 * sum(nx.triangles(graph).values()) / 3 > vectors / 4
-    tight = spectral_radius(graph, memory_limit=vectors * 1.25, device=device)
+    limit = 64 * graph.number_of_edges()
+    assert 8 * sum(nx.triangles(graph).values()) / 3 > limit
+    tight = spectral_radius(graph, memory_limit=limit, device=device)
     assert tight.radius == pytest.approx(reference.radius(graph, 2), rel=1e-9)
+
+
+def test_a_dense_core_takes_one_pass_and_centrality_takes_more(monkeypatch):
+    passes, sums = [], Triangles.sums
+    monkeypatch.setattr(Triangles, "sums", lambda *arguments: passes.append(1) or sums(*arguments))
+    rng = np.random.default_rng(0)
+    edges = (600 * rng.random((40_000, 2)) ** 2).astype(int)
+    result = spectral_radius(edges, device="cpu")
+    assert len(passes) == 1 and result.residual > 1e-9 and result.ipr > 0
+
+    A = nx.to_numpy_array(nx.Graph(edges.tolist()), range(600)) * (1 - np.eye(600))
+    value, x = result.radius, A.copy()  # x[i, j] is the direction i→j
+    for _ in range(100):
+        corners = (A @ x.T + value**2 * (A @ x).T - value * (A @ A) * x) / (value**3 + 1)
+        before, x = x, A * (x.sum(axis=1) - x.T - corners) / value
+    scores = x.sum(axis=1) / np.linalg.norm(x.sum(axis=1))
+    assert x.sum() / before.sum() == pytest.approx(1, rel=1e-9)
+    assert list(result.centrality.values()) == pytest.approx(scores, abs=1e-10) and len(passes) > 1
+    assert result.ipr == pytest.approx((scores**4).sum(), rel=1e-5)
+
+
+def test_a_solve_shows_how_far_it_is(capsys):
+    spectral_radius(GALLERY["karate"], progress=True)
+    assert re.search(r"order 2, product \d+, pass \d+", capsys.readouterr().err)
 
 
 def test_lanczos_with_three_vectors_of_memory():

@@ -1,11 +1,14 @@
+import networkx as nx
 import numpy as np
 import pytest
 
+import gpunbt
 from gpunbt import ConvergenceError
-from gpunbt.backend import CPU
+from gpunbt.backend import CPU, select
 from gpunbt.spectral import _lanczos
 from gpunbt.spectral._arnoldi import arnoldi
 from gpunbt.spectral._basis import Eigenpair, positive
+from gpunbt.spectral._lanczos import Lanczos, Matrix
 
 
 def product_of(matrix):
@@ -19,8 +22,35 @@ def test_against_dense_eigenvalues(seed):
     pair = arnoldi(CPU, product_of(matrix), np.ones(300), 12, 1e-12)
     assert pair.value == pytest.approx(np.linalg.eigvals(matrix).real.max(), rel=1e-10)
     assert np.linalg.norm(matrix @ pair.vector - pair.value * pair.vector) < 1e-10
-    pair = _lanczos.lanczos(CPU, product_of(matrix + matrix.T), np.ones(300), 5, 1e-11)
-    assert pair.value == pytest.approx(np.linalg.eigvalsh(matrix + matrix.T)[-1], rel=1e-12)
+
+
+@pytest.mark.parametrize("limit", [None, 8 * 300 * 7, 8 * 300 * 12])
+def test_lanczos_against_dense_eigenvalues(limit, device):
+    """With little memory, the vectors are made a second time."""
+    backend, rng = select(device), np.random.default_rng(1)
+    graph = nx.connected_watts_strogatz_graph(300, 4, 0.1, seed=1)
+    A, q = nx.to_numpy_array(graph), rng.uniform(4, 6, 300)
+    values, vectors = np.linalg.eigh(A / np.sqrt(np.outer(q, q)))
+    solver = Lanczos(gpunbt.as_graph(graph, device=device)._on(backend), "it", limit)
+    matrix = Matrix(backend.xp.asarray(q * values[-1]))
+
+    value, vector = solver.top(matrix, backend.xp.ones(300), 1e-11)
+    expected = np.abs(vectors[:, -1]) / np.sqrt(q * values[-1])
+    assert value == pytest.approx(1, rel=1e-12) and backend.to_host(vector) == pytest.approx(expected, abs=1e-8)
+    assert 0.3 < solver.gap(matrix, vector, 1e-6) / (1 - values[-2] / values[-1]) < 1
+    assert solver.gap(matrix, vector, 1 - values[-2] / values[-1]) == 0
+
+    value, v = solver.landscape(matrix, 1e-6)
+    v = backend.to_host(v)
+    assert np.abs((value + 1e-6) * v - A @ v / q / values[-1] - 1).max() <= 0.25
+    assert [solver.is_below_one(Matrix(matrix.diagonal * scale)) for scale in (0.9999, 1.0001)] == [False, True]
+
+
+def test_a_twin_leaves_no_gap():
+    """A symmetric start never shows the second of two equal eigenvalues."""
+    twins = gpunbt.as_graph(nx.disjoint_union(nx.wheel_graph(30), nx.wheel_graph(30)), device="cpu")._on(CPU)
+    solver, matrix = Lanczos(twins, "it", None), Matrix(np.full(60, 1 + 30**0.5))
+    assert solver.gap(matrix, solver.top(matrix, np.ones(60), 1e-10)[1], 1e-9) == 0
 
 
 def test_no_unconverged_value_is_returned(monkeypatch):
@@ -29,7 +59,7 @@ def test_no_unconverged_value_is_returned(monkeypatch):
         arnoldi(CPU, product_of(shift), np.ones(500), 12, 1e-12, max_products=60)
     monkeypatch.setattr(_lanczos, "MAX_PRODUCTS", 5)
     with pytest.raises(ConvergenceError, match="Lanczos did not converge"):
-        _lanczos.lanczos(CPU, product_of(shift + shift.T), np.ones(500), 12, 1e-11)
+        gpunbt.spectral_radius(nx.path_graph(500), order=0, device="cpu")
 
 
 @pytest.mark.parametrize("seed", range(5))

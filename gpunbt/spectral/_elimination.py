@@ -1,0 +1,124 @@
+"""The Perron root of a long, thin operator, by sparse elimination on the host.
+
+Pipes and railways crowd the spectrum, so iterations stall, but their matrices factor with hardly any fill. With chains
+contracted, K(u) has an entry e^(−Lu) for each run of L steps between states that branch. The radius is below e^u
+exactly if every pivot of I − K(u) is positive, so each factorisation moves one end of a bracket on u. Inverse
+iteration says where to try next. The Perron vector can span thousands of decades: it is kept as logarithms, and K
+is scaled by it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import ConvergenceError
+from gpunbt._progress import interruptible, report
+from gpunbt.spectral._basis import Small
+from gpunbt.spectral._operators import Successors
+
+_WIDTH = 1e-10
+_MAX_FACTORISATIONS = 400
+_INVERSE_STEPS = 4
+#: Elimination in a band is affordable up to this many operations, or this many for each row. A good order takes fewer.
+_OPERATIONS, _OPERATIONS_PER_ROW = 1e10, 3000
+
+
+def is_thin(rows: Any, columns: Any, size: int, per_row: float | None = None) -> bool:
+    """Whether a matrix with these entries is cheap to factor, going by its band in reverse Cuthill-McKee order."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    pattern = csr_array((np.ones(rows.size, dtype=np.bool_), (rows, columns)), shape=(size, size))
+    place = np.empty(size, dtype=np.int64)
+    place[reverse_cuthill_mckee(pattern)] = np.arange(size)
+    first = np.arange(size)
+    np.minimum.at(first, np.maximum(place[rows], place[columns]), np.minimum(place[rows], place[columns]))
+    operations = float(np.square(np.arange(size) - first, dtype=np.float64).sum())
+    return operations <= (max(_OPERATIONS, _OPERATIONS_PER_ROW * size) if per_row is None else per_row * size)
+
+
+class Contraction:
+    """A 0/1 matrix, on the states whose walks branch for ever, with its chains contracted."""
+
+    def __init__(self, successors: Successors, live: Any) -> None:
+        size = live.size
+        kept = live[successors.states] & live[successors.next_states]
+        tails, heads = successors.states[kept], successors.next_states[kept]
+        counts = np.bincount(tails, minlength=size)
+        # Each state's first state ahead that does not have exactly one successor, by pointer doubling.
+        self._ends, self._steps = np.arange(size), (counts == 1).astype(np.int64)
+        self._ends[tails[counts[tails] == 1]] = heads[counts[tails] == 1]
+        moving = np.flatnonzero(counts[self._ends] == 1)
+        for _ in range(size.bit_length()):
+            ahead = self._ends[moving]
+            self._steps[moving] += self._steps[ahead]
+            self._ends[moving] = self._ends[ahead]
+            moving = moving[counts[self._ends[moving]] == 1]
+        self._number = np.where(counts > 1, np.cumsum(counts > 1) - 1, -1)
+        self.size = int(np.count_nonzero(counts > 1))
+        rows, columns = self._number[tails], self._number[self._ends[heads]]
+        kept = (rows >= 0) & (columns >= 0)  # the others lie in a chain, or lead to a ring
+        self.rows, self.columns, self.lengths = rows[kept], columns[kept], self._steps[heads[kept]] + 1.0
+
+    def solve(self) -> tuple[float, Small, int]:
+        """The radius, which must be above 1; the logarithm of its vector; and the factorisations that it took."""
+        lower, upper = 0.0, math.log(np.bincount(self.rows).max()) + _WIDTH
+        logs, u, caution = np.zeros(self.size), upper, 0.1
+        estimate = math.nan
+        for count in range(1, _MAX_FACTORISATIONS):
+            report("factorisation", count)
+            outcome = self._try(u, logs)
+            if outcome is None:  # overflow: too far from where the vector was scaled
+                u = (u + upper) / 2
+                continue
+            if outcome is False:
+                lower, caution = u, math.sqrt(caution)
+            else:
+                growth, distance, spread = outcome
+                logs, upper = logs + growth, u
+                estimate = upper - distance if spread < 0.3 else math.nan
+                caution = max(caution**2, spread / 4, 1e-5)
+            if upper - lower <= _WIDTH:
+                root = estimate if lower <= estimate <= upper else (lower + upper) / 2
+                at = self._number[self._ends]
+                return math.exp(root), np.where(at >= 0, logs[at] - root * self._steps, -np.inf), count
+            aim = max(estimate, lower)
+            u = aim + min(caution, 0.5) * (upper - aim) if math.isfinite(estimate) else (lower + upper) / 2
+            u = min(max(u, lower + _WIDTH / 4), upper - 0.9 * _WIDTH)
+        raise ConvergenceError(f"elimination left the radius between {math.exp(lower):.12g} and {math.exp(upper):.12g}")
+
+    def _try(self, u: float, logs: Small) -> Any:
+        """False if u is below the root, and None on overflow. Else the logarithm of the vector's change, the distance
+        to the root that its fastest growing entry suggests, and how far its largest entries disagree with that.
+        """
+        from scipy.sparse import csc_array, eye_array
+        from scipy.sparse.linalg import splu
+
+        shape, at = (self.size, self.size), (self.rows, self.columns)
+        with np.errstate(all="ignore"):
+            entries = np.exp(logs[self.columns] - logs[self.rows] - u * self.lengths)
+            if not np.isfinite(entries).all():
+                return None
+            matrix = eye_array(self.size, format="csc") - csc_array((entries, at), shape=shape)
+            try:
+                options = {"SymmetricMode": True, "Equil": False}
+                factors = interruptible(
+                    lambda: splu(matrix, "MMD_AT_PLUS_A", 0, relax=1, panel_size=1, options=options)
+                )
+            except RuntimeError:  # a pivot of exactly 0, or one that is not a number
+                return False if float(entries.max()) * self.size < 1e3 else None
+            pivots = factors.U.diagonal()
+            if not (pivots > 0).all():
+                return False if math.isfinite(pivots[np.argmin(pivots > 0)]) else None
+            x = factors.solve(np.ones(self.size))
+            if not (np.isfinite(x).all() and x.min() > 0):
+                return None
+            distance, spread, weights = 0.0, math.inf, entries * self.lengths
+            for _ in range(_INVERSE_STEPS):
+                ratios = factors.solve(np.bincount(self.rows, weights * x[self.columns], self.size) + 1e-9 * x) / x
+                if not (float(x.max()) * float(ratios.max()) < 1e290 and ratios.min() > 0):
+                    break
+                x, distance = x * ratios, 1 / float(ratios.max())
+                spread = 1 - float(ratios[x.argmax()]) * distance
+        return np.log(x), distance, spread

@@ -1,0 +1,189 @@
+"""Orders 1 and 2 as a symmetric problem on the nodes of the 2-core: λ is where Q(λ)⁻¹A(λ) has top eigenvalue 1.
+
+At order 1 that is the Ihara-Bass formula, with Q = λ + (D − I)/λ. At order 2, A and Q are a model, which passes over
+the triangles measure and correct. ``kernels/node_form.cuh`` has the equations.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpunbt._errors import ConvergenceError
+from gpunbt._progress import report
+from gpunbt.backend import Array
+from gpunbt.graph import Topology, Triangles
+from gpunbt.spectral._basis import dot
+from gpunbt.spectral._clique_model import coefficients, tables
+from gpunbt.spectral._lanczos import NODE_TILE, Lanczos, Matrix
+
+_MAX_PASSES = 100
+#: Below this, the error of x as a whole no longer shows whether its small entries still improve.
+_ROUNDING = 1e-14
+
+
+class Verdict(NamedTuple):
+    """What a vector s says about the radius."""
+
+    root: float  # where sᵀ(Q − A)s = 0, a lower bound with the square of the error of s; nan if there is none
+    slope: float  # how fast the eigenvalue falls with log λ
+    residual: float
+    weight: float  # sᵀQs
+    defect: Array  # (Q − A)s
+    doubt: float = 0  # the relative error in `root` that the model and unfinished passes may leave
+
+
+class NodeForm:
+    def __init__(self, core: Topology, lanczos: Lanczos) -> None:
+        self.core, self.lanczos = core, lanczos
+        self._branches = core.degrees - 1.0
+
+    def move_to(self, value: float) -> None:
+        self.value = value
+        self.matrix = self.without_triangles()
+
+    def without_triangles(self) -> Matrix:
+        """The matrix of order 1, whose walks include those of order 2."""
+        return Matrix(self._branches * (1 / self.value) + self.value)
+
+    def weigh(self, s: Array) -> Verdict:
+        """By the model."""
+        self._weighed = square, weight, form, residual, defect = self.lanczos.weigh(self.matrix, s)
+        self._rate = self._derivative(s, square, weight)
+        return Verdict(self._root(weight - form), self._rate * self.value / weight, residual, weight, defect)
+
+    def measure(self, s: Array, model: Verdict, is_settled: Callable[[float, Verdict], bool] | float) -> Verdict:
+        """By the true operator, for the s that was last weighed."""
+        return model
+
+    def fit(self, s: Array, model: Verdict, true: Verdict, noise: float) -> None:
+        """Make the model agree with the true operator on s, where s is above the noise."""
+
+    def _derivative(self, s: Array, square: float, weight: float) -> float:
+        return 2 * square - weight / self.value
+
+    def _root(self, excess: float) -> float:
+        """Of aλ + b/λ + c with the value and the slope of sᵀ(Q − A)s, which at order 1 is that very function."""
+        a, value = self._weighed.square, self.value
+        b = (a - self._rate) * value**2
+        c = excess - a * value - b / value
+        return (math.sqrt(square) - c) / (2 * a) if (square := c * c - 4 * a * b) >= 0 else math.nan
+
+
+class TriangleForm(NodeForm):
+    #: The directions, their sums over triangles, and the workers' copies of those.
+    BYTES_PER_EDGE = 40
+
+    def __init__(self, core: Topology, lanczos: Lanczos, triangles: Triangles) -> None:
+        super().__init__(core, lanczos)
+        self.triangles, self._passes = triangles, 0
+        self._misfit = 0.0  # how far corrections have moved the model's root
+        self._correction: Array = None  # to Q
+        self._x: Array = None  # between measurements, what the true directions add to the model's
+
+    def move_to(self, value: float) -> None:
+        self.value, self._tables = value, tables(value, self.triangles.most)
+        diagonal = self._sum_classes(self._tables.loads, value - 1 / value)
+        if self._correction is not None:
+            diagonal *= self._correction
+        self.matrix = Matrix(diagonal, self.triangles.counts, self.core.backend.xp.asarray(self._tables.entries))
+
+    def measure(self, s: Array, model: Verdict, is_settled: Callable[[float, Verdict], bool] | float) -> Verdict:
+        """Passes go on until `is_settled(the relative error left in x, the verdict)`.
+
+        A number instead is the margin of a `Lanczos.landscape`: every node must then be right to a tenth of its slack.
+        """
+        core, xp, value = self.core, self.core.backend.xp, self.value
+        self.lanczos.release()
+        if self._x is None:
+            self._x = xp.zeros(2 * core.n_edges, dtype=np.float64)
+        self._convert(s, to_corrections=False)
+        scale, (square, weight, *_) = value - 1 / value, self._weighed
+        contraction = _contraction(value, self.triangles.most)
+        errors, margin = [math.inf] * 4, None if callable(is_settled) else is_settled
+        while len(errors) < _MAX_PASSES:
+            outward, error, moved = self._relax(s, margin, 0.1 / max(contraction, 0.1))
+            defect = core.adjacency.sum_outward(self._x)
+            defect -= s
+            defect *= -scale
+            residual = math.sqrt(dot(defect, defect / self.matrix.diagonal) / weight) + contraction * error
+            root = self._root(scale * (square - outward))
+            # The step to the root follows the model's slope, whose error is a few times that of its value.
+            step, miss = abs(root / value - 1), abs(root - model.root) / value
+            doubt = contraction * error**2 / abs(model.slope) + 10 * step * (step + miss + self._misfit)
+            verdict = model._replace(root=root, residual=residual, defect=defect, doubt=doubt)
+            if is_settled(contraction * error, verdict) if callable(is_settled) else not moved:
+                self._convert(s, to_corrections=True)
+                return verdict
+            if error > 0.5 * errors[-4] > _ROUNDING:
+                break
+            errors.append(error)
+        raise ConvergenceError(f"passes over the triangles do not converge near {value:.6g}")
+
+    def fit(self, s: Array, model: Verdict, true: Verdict, noise: float) -> None:
+        xp = self.core.backend.xp
+        change = (true.defect - model.defect) * s / ((s * s + noise**2) * self.matrix.diagonal) + 1
+        change = change if self._correction is None else change * self._correction
+        self._correction = xp.minimum(xp.maximum(change, 0.5), 2.0)
+        self._misfit += abs(true.root - model.root) / self.value
+
+    def _relax(self, s: Array, margin: float | None, share: float) -> tuple[float, float, bool]:
+        """One pass. Returns Σ s(i) x(i→j) at the solution, the relative error of x before the pass, and whether
+        some direction moved by more than this share of a landscape's slack.
+        """
+        core, x, lanczos = self.core, self._x, self.lanczos
+        c1, c2, _ = coefficients(self.value)
+        sums, unit = self.triangles.sums(x, max(float(x.max()), -float(x.min())), c1.real, c2.real)
+        core.backend.launch(
+            "relax_directions",
+            -(-core.n_edges // NODE_TILE),
+            work=8 * core.n_edges,
+            n_edges=core.n_edges,
+            pivots=core.backend.xp.asarray(self._tables.pivots),
+            s=s,
+            sums=sums,
+            unit=unit,
+            degrees=None if margin is None else core.degrees,
+            relative=share * (margin or 0.0),
+            absolute=share,
+            totals=lanczos.totals,
+            **self._edges(),
+            **lanczos.summing,
+        )
+        outward, defect, square, moved = core.backend.to_host(lanczos.totals).tolist()
+        self._passes += 1
+        report("pass", self._passes)
+        lanczos.products += 1
+        return outward, math.sqrt(defect / square) / (self.value - 1), moved > 0
+
+    def _convert(self, s: Array, to_corrections: bool) -> None:
+        backend, edges = self.core.backend, self.core.n_edges
+        arguments = {"steps": backend.xp.asarray(self._tables.steps), "s": s, "to_corrections": int(to_corrections)}
+        backend.launch("convert_directions", edges, work=6 * edges, **arguments, **self._edges())
+
+    def _edges(self) -> dict[str, Array]:
+        halves = self.core.adjacency.halves
+        return {"keys": self.core.keys, "halves": halves, "classes": self.triangles.counts, "x": self._x}
+
+    def _derivative(self, s: Array, square: float, weight: float) -> float:
+        loads = self._sum_classes(self._tables.load_slopes, 1 + self.value**-2)
+        slopes = Matrix(loads, self.triangles.counts, self.core.backend.xp.asarray(self._tables.entry_slopes))
+        weighed = self.lanczos.weigh(slopes, s)
+        return weighed.weight - weighed.form
+
+    def _sum_classes(self, table: Array, base: float) -> Array:
+        backend, rows = self.core.backend, self.core.adjacency
+        out = backend.xp.empty(self.core.n, dtype=np.float64)
+        arguments = {"tiles": rows.tiles, "indptr": rows.indptr, "classes": self.triangles.counts, "base": base}
+        backend.launch(
+            "sum_classes", rows.n_tiles, work=rows.work, table=backend.xp.asarray(table), out=out, **arguments
+        )
+        return out
+
+
+def _contraction(value: float, most: int) -> float:
+    """The error of x after a pass, over the pass's step. A node's neighbours form a graph of radius below λ + 2."""
+    c1, c2, c3 = (abs(c) for c in coefficients(value))
+    coupling, pivot = min(most, value + 2) * (c1 + c2), value - 1 - c3 * most
+    return coupling / (pivot - coupling) if pivot > 1.25 * coupling else 4.0
