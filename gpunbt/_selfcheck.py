@@ -78,8 +78,8 @@ def _operations() -> dict[str, _Operation]:
             return triangle_free_radius(backend, as_graph(small, device=device), None)
 
     def bracketed(device: str) -> Any:
-        result = spectral_radius(small, bracket=True, device=device)
-        return [result.lower, result.upper, result.ipr]
+        results = (spectral_radius(small, order=order, bracket=True, device=device) for order in (0, 2))
+        return [(result.lower, result.upper, result.ipr) for result in results]
 
     known = [3, 2, 2, 2, (1 + math.sqrt(5)) / 2, 1.324717957244746]
     return {

@@ -74,16 +74,12 @@ lanczos_update(Team team, i64 tile,
   const f64 along = start ? 0 : c[k].alpha * inverse_or_zero(c[k].beta), weight = weights ? weights[k + 1] : 0;
   const i64 lo = tile * NODE_TILE + team.lane(), hi = lesser((tile + 1) * NODE_TILE, n);
   f64 square = 0, shared = 0;
-  auto update = [&](auto q) {
-    SIMD_SUM(square)
-    for (i64 v = lo; v < hi; v += Team::width) {
-      const f64 w = from[v] - along * r[v];
-      next[v] = w;
-      square += q(v) * w * w;
-    }
-  };
-  if (diagonal) update([&](i64 v) { return diagonal[v]; });
-  else update([](i64) { return 1.0; });
+  SIMD_SUM(square)
+  for (i64 v = lo; v < hi; v += Team::width) {
+    const f64 w = from[v] - along * r[v];
+    next[v] = w;
+    square += (diagonal ? diagonal[v] : 1) * w * w;
+  }
   if (deflated) {
     SIMD_SUM(shared)
     for (i64 v = lo; v < hi; v += Team::width) shared += diagonal[v] * deflated[v] * next[v];

@@ -57,7 +57,7 @@ convert_directions(Team, i64 e,
 KERNEL(Block)
 relax_directions(Team team, i64 tile,
                  const i64* keys, const i32* halves, const i32* classes, i64 n_edges,
-                 const f64* pivots,  // [classes, 2] λ − c₃t, and 1 / (its square − 1)
+                 const f64* pivots,  // [classes, 2] λ − c₃t, and the damping over its square less 1
                  const f64* s,
                  const i64* sums,  // [2E] from sum_triangles
                  f64 unit,         // what 1 stands for in them

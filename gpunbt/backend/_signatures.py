@@ -10,7 +10,7 @@ import numpy as np
 from gpunbt.backend import _native  # type: ignore[attr-defined]
 
 #: Lanes in each kind of GPU team, by its name in ``kernels/prelude.cuh``.
-TEAM_WIDTH = {"Solo": 1, "Warp": 32, "Block": 256}
+TEAM_WIDTH: dict[str, int] = {"Solo": 1, "Warp": 32, "Block": 256}
 
 _DTYPES = {"u8": np.uint8, "u16": np.uint16, "i32": np.int32, "i64": np.int64, "f64": np.float64}
 _DECLARATION = re.compile(r"\nKERNEL\(([^)]*)\)\n(\w+)\(([^\n]*(?:\n   [^\n]*)*)")

@@ -12,6 +12,8 @@ from gpunbt.spectral._basis import Small
 #: The local equations of a clique are singular at some λ below its own radius, which an edge with as many triangles
 #: need not reach. So a count is lowered until their determinant keeps this share of its size without triangles.
 _CLEAR_OF_POLE = 0.15
+#: Near λ = 2, a Jacobi step has eigenvalues from about −1.3 to 0.7. This share of it converges.
+_DAMPING = 0.75
 
 
 class Tables(NamedTuple):
@@ -31,6 +33,16 @@ def coefficients(value: complex) -> tuple[complex, complex, complex]:
     return -1 / cube, -(value**2) / cube, value / cube
 
 
+def coupling(value: float, most: int) -> float:
+    """A bound on the rate at which Jacobi steps on the local equations converge, or 1 if there is none.
+
+    The triangles at a node act as the graph of its neighbours does, whose radius is below λ + 2.
+    """
+    c1, c2, c3 = (abs(c) for c in coefficients(value))
+    bound = min(most, value + 2) * (c1 + c2)
+    return bound / max(value - 1 - c3 * most, bound)
+
+
 def tables(value: float, most: int) -> Tables:
     z, counts = complex(value, 1e-30), np.arange(most + 1.0)  # the imaginary parts are then derivatives
     c1, c2, c3 = coefficients(z)
@@ -45,11 +57,12 @@ def tables(value: float, most: int) -> Tables:
     load = (a + (t + 1) * b - even) / (t + 2) * (z - 1 / z)
     entry, mean = load + even * (z - 1 / z), (even - a + b).real / 2  # third nodes are taken to score as the ends do
     pivot = np.maximum(value - c3.real * counts, (value + 1) / 2)
+    damping = _DAMPING if coupling(value, most) > 0.5 else 1
     return Tables(
         entry.real.copy(),
         load.real.copy(),
         entry.imag * 1e30,
         load.imag * 1e30,
         np.column_stack((a.real + mean, b.real - mean)),
-        np.column_stack((value - c3.real * counts, 1 / (pivot * pivot - 1))),
+        np.column_stack((value - c3.real * counts, damping / (pivot * pivot - 1))),
     )

@@ -20,6 +20,7 @@ from gpunbt.spectral._operators import Successors
 _WIDTH = 1e-10
 _MAX_FACTORISATIONS = 400
 _INVERSE_STEPS = 4
+_NO_PIVOTING = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1, "options": {"SymmetricMode": True, "Equil": False}}
 #: Elimination in a band is affordable up to this many operations, or this many for each row. A good order takes fewer.
 _OPERATIONS, _OPERATIONS_PER_ROW = 1e10, 3000
 
@@ -45,6 +46,10 @@ class Contraction:
         size = live.size
         kept = live[successors.states] & live[successors.next_states]
         tails, heads = successors.states[kept], successors.next_states[kept]
+        # States that no step leads to, such as the trie's nodes, take no part in the radius.
+        is_start = np.bincount(heads, minlength=size)[tails] == 0
+        self._starts = tails[is_start], heads[is_start]
+        tails, heads = tails[~is_start], heads[~is_start]
         counts = np.bincount(tails, minlength=size)
         # Each state's first state ahead that does not have exactly one successor, by pointer doubling.
         self._ends, self._steps = np.arange(size), (counts == 1).astype(np.int64)
@@ -64,7 +69,8 @@ class Contraction:
     def solve(self) -> tuple[float, Small, int]:
         """The radius, which must be above 1; the logarithm of its vector; and the factorisations that it took."""
         lower, upper = 0.0, math.log(np.bincount(self.rows).max()) + _WIDTH
-        logs, u, caution = np.zeros(self.size), upper, 0.1
+        self._reorder()
+        logs, u, caution = np.zeros(self.size), min(1.02 * self._guess(upper), upper), 0.03
         estimate = math.nan
         for count in range(1, _MAX_FACTORISATIONS):
             report("factorisation", count)
@@ -73,20 +79,53 @@ class Contraction:
                 u = (u + upper) / 2
                 continue
             if outcome is False:
-                lower, caution = u, math.sqrt(caution)
+                lower, caution = u, min(math.sqrt(caution), 0.5)
             else:
                 growth, distance, spread = outcome
                 logs, upper = logs + growth, u
                 estimate = upper - distance if spread < 0.3 else math.nan
-                caution = max(caution**2, spread / 4, 1e-5)
+                caution = max(min(caution, 0.1) ** 2, min(spread, 0.4) / 4, 1e-5)
             if upper - lower <= _WIDTH:
                 root = estimate if lower <= estimate <= upper else (lower + upper) / 2
-                at = self._number[self._ends]
-                return math.exp(root), np.where(at >= 0, logs[at] - root * self._steps, -np.inf), count
+                return math.exp(root), self._expand(logs, root), count
             aim = max(estimate, lower)
-            u = aim + min(caution, 0.5) * (upper - aim) if math.isfinite(estimate) else (lower + upper) / 2
+            u = aim + caution * (upper - aim) if math.isfinite(estimate) else (lower + upper) / 2
             u = min(max(u, lower + _WIDTH / 4), upper - 0.9 * _WIDTH)
         raise ConvergenceError(f"elimination left the radius between {math.exp(lower):.12g} and {math.exp(upper):.12g}")
+
+    def _guess(self, upper: float) -> float:
+        """A rough root from power steps, which cost far less than a factorisation."""
+        from scipy.sparse import csr_array
+
+        u, x = upper / float(self.lengths.mean()), np.ones(self.size)
+        for _ in range(12):
+            entries = np.exp(-u * self.lengths)
+            K = csr_array((entries, (self.rows, self.columns)), shape=(self.size, self.size))
+            for _ in range(10):
+                x = (x + K @ x) / float(x.max())
+            flows = x[self.rows] * entries * x[self.columns] + 1e-300
+            growth, length = flows.sum() / (x * x).sum(), (flows * self.lengths).sum() / flows.sum()
+            u = min(max(u + math.log(growth) / length, u / 2), upper)
+        return u
+
+    def _reorder(self) -> None:
+        """By minimum degree, once for all factorisations. SciPy gives that order only with an incomplete one."""
+        from scipy.sparse import csc_array, eye_array
+        from scipy.sparse.linalg import spilu
+
+        pattern = csc_array((np.full(self.rows.size, 1e-9), (self.rows, self.columns)), shape=(self.size, self.size))
+        pattern += eye_array(self.size, format="csc")
+        place = interruptible(lambda: spilu(pattern, 0.5, permc_spec="MMD_AT_PLUS_A", **_NO_PIVOTING)).perm_c
+        self.rows, self.columns = place[self.rows], place[self.columns]
+        self._number = np.where(self._number >= 0, place[self._number], -1)
+
+    def _expand(self, logs: Small, root: float) -> Small:
+        at, (tails, heads) = self._number[self._ends], self._starts
+        whole = np.where(at >= 0, logs[at] - root * self._steps, -np.inf)
+        if tails.size:
+            firsts = np.flatnonzero(np.diff(tails, prepend=-1))
+            whole[tails[firsts]] = np.logaddexp.reduceat(whole[heads], firsts) - root
+        return whole
 
     def _try(self, u: float, logs: Small) -> Any:
         """False if u is below the root, and None on overflow. Else the logarithm of the vector's change, the distance
@@ -102,10 +141,7 @@ class Contraction:
                 return None
             matrix = eye_array(self.size, format="csc") - csc_array((entries, at), shape=shape)
             try:
-                options = {"SymmetricMode": True, "Equil": False}
-                factors = interruptible(
-                    lambda: splu(matrix, "MMD_AT_PLUS_A", 0, relax=1, panel_size=1, options=options)
-                )
+                factors = interruptible(lambda: splu(matrix, "NATURAL", **_NO_PIVOTING))
             except RuntimeError:  # a pivot of exactly 0, or one that is not a number
                 return False if float(entries.max()) * self.size < 1e3 else None
             pivots = factors.U.diagonal()

@@ -21,8 +21,8 @@ _LONG_CHAIN = 4
 _PRODUCTS_BEFORE_CONTRACTING = 250
 #: Arnoldi has stalled if its residual is still above this after so many products.
 _STALLED_RESIDUAL, _STALLED_PRODUCTS = 1e-4, 72
-#: An operator of this many states that is mostly chains goes to elimination at once.
-_LARGE = 5000
+#: With this many states in chains, and this few edges for each node, elimination goes first.
+_LARGE, _MOSTLY_CHAINS = 5000, 1.1
 
 
 class Solution(NamedTuple):
@@ -46,7 +46,7 @@ def solve(walks: Walks, max_rows: int) -> Solution:
         return products >= _STALLED_PRODUCTS and slow and contraction() is not None
 
     pair = None
-    if not (chains.steps.size > max(_LARGE, 0.75 * float(alive.sum())) and contraction()):
+    if not (chains.steps.size > _LARGE and walks.graph.n_edges < _MOSTLY_CHAINS * walks.graph.n and contraction()):
         pair = _iterate(walks, product, structure, max_rows, has_stalled, lambda: contraction() is not None)
     if pair is None:
         return _eliminate(walks, product, structure, contraction())

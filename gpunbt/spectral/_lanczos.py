@@ -63,6 +63,9 @@ class Lanczos:
         allowed = self.backend.allow(row * _FEWEST_ROWS + reserved, row * wanted + reserved, what, limit)
         self._kept = (allowed - reserved) // row - _FEWEST_ROWS + 1
         self._vectors: Array = None
+        self._state: dict[str, Any] = {}
+        self._step: Sequence[Callable[[], None]] = ()
+        self._first_excess: tuple[int, float] | None = None
         self._coefficients = xp.empty((256, 2), dtype=np.float64)
         self._rows = {"tiles": rows.tiles, "n_tiles": rows.n_tiles, "indptr": rows.indptr, "indices": rows.indices}
         tiles = max(rows.n_tiles, -(-graph.n_edges // NODE_TILE))
@@ -152,7 +155,7 @@ class Lanczos:
         if self._vectors is None:
             self._vectors = backend.xp.empty((self._kept + 3, n), dtype=np.float64)
         self._matrix, self._batch, self._first_excess = matrix, max(self._stride, 2), None
-        self._state: dict[str, Any] = self.summing | {
+        self._state = self.summing | {
             "diagonal": matrix.diagonal,
             "deflated": deflated,
             "n": n,
@@ -189,7 +192,7 @@ class Lanczos:
     def _bind(self, **more: Array) -> None:
         backend, n, rows, (_, classes, table) = self.backend, self.graph.n, self.graph.adjacency, self._matrix
         arguments = self._state | self._rows
-        self._step: Sequence[Any] = (
+        self._step = (
             backend.bind("lanczos_product", rows.n_tiles, work=rows.work, classes=classes, table=table, **arguments),
             backend.bind("lanczos_update", -(-n // NODE_TILE), work=2 * n, **self._state, **more),
         )

@@ -112,7 +112,7 @@ def _given_gap(form: NodeForm, bound: Matrix, s: Array, verdict: Verdict, least:
 
 
 def _converge(form: NodeForm, s: Array, gap: float, goal: float) -> Eigenpair:
-    """Bring the residual under the goal, and the error, at most residual² / gap (Kato and Temple), under `TOLERANCE`."""
+    """Bring the residual under the goal, and the error, residual² / gap (Kato and Temple), under `TOLERANCE`."""
     lanczos = form.lanczos
 
     def is_done(verdict: Verdict) -> bool:

@@ -15,10 +15,12 @@ from gpunbt._progress import report
 from gpunbt.backend import Array
 from gpunbt.graph import Topology, Triangles
 from gpunbt.spectral._basis import dot
-from gpunbt.spectral._clique_model import coefficients, tables
+from gpunbt.spectral._clique_model import coefficients, coupling, tables
 from gpunbt.spectral._lanczos import NODE_TILE, Lanczos, Matrix
 
-_MAX_PASSES = 100
+_MAX_PASSES = 300
+#: Passes that converge more slowly than this are too near a singularity to trust.
+_SLOWEST = 0.9
 #: Below this, the error of x as a whole no longer shows whether its small entries still improve.
 _ROUNDING = 1e-14
 
@@ -100,7 +102,8 @@ class TriangleForm(NodeForm):
             self._x = xp.zeros(2 * core.n_edges, dtype=np.float64)
         self._convert(s, to_corrections=False)
         scale, (square, weight, *_) = value - 1 / value, self._weighed
-        contraction = _contraction(value, self.triangles.most)
+        rate = min(coupling(value, self.triangles.most), _SLOWEST)
+        contraction = rate / (1 - rate)  # the error of x after a pass, over the pass's step
         errors, margin = [math.inf] * 4, None if callable(is_settled) else is_settled
         while len(errors) < _MAX_PASSES:
             outward, error, moved = self._relax(s, margin, 0.1 / max(contraction, 0.1))
@@ -109,14 +112,15 @@ class TriangleForm(NodeForm):
             defect *= -scale
             residual = math.sqrt(dot(defect, defect / self.matrix.diagonal) / weight) + contraction * error
             root = self._root(scale * (square - outward))
-            # The step to the root follows the model's slope, whose error is a few times that of its value.
+            # The step to the root follows the model's slope, which is a little wrong.
             step, miss = abs(root / value - 1), abs(root - model.root) / value
-            doubt = contraction * error**2 / abs(model.slope) + 10 * step * (step + miss + self._misfit)
+            slope_error = min(10 * (step + miss + self._misfit) + 4 * contraction**2, 2)
+            doubt = contraction * error**2 / abs(model.slope) + step * slope_error
             verdict = model._replace(root=root, residual=residual, defect=defect, doubt=doubt)
             if is_settled(contraction * error, verdict) if callable(is_settled) else not moved:
                 self._convert(s, to_corrections=True)
                 return verdict
-            if error > 0.5 * errors[-4] > _ROUNDING:
+            if error > _SLOWEST**4 * errors[-4] > _ROUNDING:
                 break
             errors.append(error)
         raise ConvergenceError(f"passes over the triangles do not converge near {value:.6g}")
@@ -180,10 +184,3 @@ class TriangleForm(NodeForm):
             "sum_classes", rows.n_tiles, work=rows.work, table=backend.xp.asarray(table), out=out, **arguments
         )
         return out
-
-
-def _contraction(value: float, most: int) -> float:
-    """The error of x after a pass, over the pass's step. A node's neighbours form a graph of radius below λ + 2."""
-    c1, c2, c3 = (abs(c) for c in coefficients(value))
-    coupling, pivot = min(most, value + 2) * (c1 + c2), value - 1 - c3 * most
-    return coupling / (pivot - coupling) if pivot > 1.25 * coupling else 4.0

@@ -119,7 +119,7 @@ def test_a_broken_gpu_only_line_is_caught(emulator, monkeypatch):
     monkeypatch.setattr(_cuda, "cuda_source", lambda: broken)
     monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
     failed = (each.operation for each in _selfcheck.check_device("cuda") if each.problem)
-    assert next(failed) == "cores and triangles"
+    assert next(failed) == "order 0"
 
 
 @pytest.fixture

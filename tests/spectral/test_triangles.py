@@ -74,7 +74,7 @@ def model_and_truth(graph, value):
 
 
 def test_the_model_is_exact_on_cliques_that_share_no_edge():
-    assert model_and_truth(joined(beads(5, 3, closed=True), nx.windmill_graph(3, 3), 2), 4.0) < 1e-12
+    assert model_and_truth(joined(beads(5, 4, closed=True), nx.windmill_graph(3, 3), 2), 4.0) < 1e-12
 
 
 def test_the_models_error_is_of_the_sixth_order():
