@@ -4,18 +4,19 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import high_orders, reading, scale, small, speed, sweeps
+from bench import high_orders, order_two, reading, scale, small, speed, sweeps
 from bench.harness import Setup, hardware
 from gpunbt import GpunbtError
 from gpunbt.backend import DEVICES
 
 PARTS = {
     "radii": speed.radii,
+    "order-two": order_two.order_two,
+    "thin": order_two.thin,
     "simulation": speed.simulation,
     "small": small.small,
     "high-orders": high_orders.high_orders,
     "reading": reading.reading,
-    "bandwidth": scale.bandwidth,
     "scale": scale.scale,
     "sweeps": sweeps.sweeps,
 }

@@ -55,7 +55,7 @@ def delaunay(points: int, seed: int = 0) -> Edges:
 
 
 def ring_with_ears(ring: int, ears: Any, span: int) -> Edges:
-    """A ring, with a new node on each edge i, i + 1 of `ears` (span 1), or a chord from each such i to i + 2 (span 2)."""
+    """A ring. From each node i of `ears`, a new node leads to i + 1 (span 1), or a chord to i + 2 (span 2)."""
     nodes = np.arange(ring)
     tips = ring + np.arange(len(ears))
     extra = [(ears, tips), (tips, (ears + 1) % ring)] if span == 1 else [(ears, (ears + 2) % ring)]
@@ -105,6 +105,14 @@ def large(data: Path | None) -> dict[str, Edges]:
         sizes = {"clustered 100k": clustered(100_000), "clustered 400k": clustered(400_000), "roads": roads(350)}
         return {name: connected(edges) for name, edges in sizes.items()}
     return {path.name: connected(path) for path in files(data, "large")}
+
+
+def sizeable(data: Path | None) -> dict[str, Edges]:
+    """Those of `large`, and of a `corpus` folder beside it, that have 50,000 edges or more."""
+    found = large(data)
+    if data is not None and (data / "corpus").is_dir():
+        found |= {path.name: connected(path) for path in files(data, "corpus") if path.stat().st_size > 50_000}
+    return {name.removesuffix(".edges.xz"): edges for name, edges in found.items() if len(edges) >= 50_000}
 
 
 def is_social(edges: Edges) -> bool:

@@ -1,5 +1,6 @@
 """What a good SciPy user would write. Each takes the edges of a simple graph on nodes 0 … N − 1."""
 
+import time
 from typing import Any
 
 import numpy as np
@@ -27,16 +28,20 @@ def _rightmost(operator: Any) -> float:
     return float(eigs(operator, k=1, which="LR", v0=start, tol=TOLERANCE, return_eigenvectors=False)[0].real)
 
 
-def adjacency_eigsh(edges: Edges) -> float:
+def adjacency(edges: Edges) -> Any:
     tails, heads, n = _arcs(edges)
-    A = _ones(tails, heads, (n, n))
+    return _ones(tails, heads, (n, n))
+
+
+def adjacency_eigsh(edges: Edges) -> float:
+    A = adjacency(edges)
+    n = A.shape[0]
     return float(eigsh(A, k=1, which="LA", v0=np.ones(n), tol=TOLERANCE, return_eigenvectors=False)[0])
 
 
 def ihara_bass_eigs(edges: Edges) -> float:
-    tails, heads, n = _arcs(edges)
-    A = _ones(tails, heads, (n, n))
-    excess = np.diff(A.indptr) - 1.0
+    A = adjacency(edges)
+    n, excess = A.shape[0], np.diff(A.indptr) - 1.0
 
     def product(x: Any) -> Any:
         return np.concatenate((A @ x[:n] - excess * x[n:], x[:n]))
@@ -105,7 +110,7 @@ def matrix_free_m(edges: Edges) -> float:
     return _rightmost(LinearOperator((4 * size, 4 * size), product, dtype=float))
 
 
-def explicit_high_order(edges: Edges, order: int) -> float:
+def explicit_high_order(edges: Edges, order: int, deadline: float | None = None) -> float:
     """B^(g) from its paths, one length after another."""
     tails, heads, n = _arcs(edges)
     A = _ones(tails, heads, (n, n))
@@ -120,7 +125,14 @@ def explicit_high_order(edges: Edges, order: int) -> float:
         offsets = np.concatenate(([0], np.cumsum(np.bincount(rows[allowed], minlength=len(suffix)))))
         suffix = candidates[allowed].astype(np.int32)
     del candidates, rows, allowed
-    return _rightmost(sp.csr_array((np.ones(len(suffix)), suffix, offsets), shape=(len(first),) * 2))
+    B = sp.csr_array((np.ones(len(suffix)), suffix, offsets), shape=(len(first),) * 2)
+
+    def product(x: Any) -> Any:
+        if deadline is not None and time.monotonic() > deadline:
+            raise TimeoutError
+        return B @ x
+
+    return _rightmost(LinearOperator(B.shape, product, dtype=float))
 
 
 def cpyrcolate_s1(edges: Edges, runs: int) -> float:

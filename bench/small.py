@@ -1,22 +1,36 @@
 """Small jobs: the whole command on the karate club, and many small networks in one process."""
 
+import functools
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 
 import networkx
 
 import gpunbt
-from bench import networks
-from bench.harness import Setup, duration, heading, measure, row, verdict
+from bench import networks, peers
+from bench.harness import Setup, agree, duration, heading, measure, row, verdict
+from bench.speed import radius
 
 
 def reports(sources: list[str], device: str) -> None:
     for source in sources:
         gpunbt.threshold(source, device=device)
+
+
+def radii(sources: list[str], order: int, device: str) -> tuple[float, float]:
+    """Geometric means of our time and SciPy's, each from an edge array."""
+    peer, times = (peers.adjacency_eigsh, peers.ihara_bass_eigs)[order], []
+    for edges in map(networks.connected, sources):
+        jobs = [functools.partial(radius, edges, order, device), functools.partial(peer, edges)]
+        agree(f"order {order}", jobs[0](), jobs[1](), 1e-8)
+        times.append([statistics.median(timeit.repeat(job, number=1, repeat=7)) for job in jobs])
+    ours, theirs = map(statistics.geometric_mean, zip(*times, strict=True))
+    return ours, theirs
 
 
 def small(setup: Setup) -> None:
@@ -47,3 +61,7 @@ def small(setup: Setup) -> None:
         "",
         verdict(result.seconds, 3, " s", at_most=True),
     )
+    for order in (0, 1):
+        ours, theirs = measure(radii, sources, order, setup.device, repeats=1).answer
+        label = f"order {order} on each against SciPy, geometric mean"
+        row(label, duration(ours), duration(theirs), verdict(theirs / ours, 1))

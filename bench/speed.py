@@ -34,7 +34,7 @@ def radii(setup: Setup) -> None:
     comparisons: list[tuple[str, int, Callable[[Edges], float], dict[str, float]]] = [
         ("Order 0 against eigsh on A", 0, peers.adjacency_eigsh, {"all": 2}),
         ("Order 1 against eigs on the 2N form", 1, peers.ihara_bass_eigs, {"all": 2}),
-        ("Order 2 against explicit M and ARPACK", 2, peers.explicit_m, {"social": 50, "road": 5}),
+        ("Order 2 against explicit M and ARPACK", 2, peers.explicit_m, {"social": 200, "road": 5}),
         ("Order 2 against ARPACK on a matrix-free M", 2, peers.matrix_free_m, {"social": 6}),
     ]
     for title, order, peer, targets in comparisons:
