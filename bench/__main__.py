@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import high_orders, order_two, reading, scale, small, speed, sweeps
+from bench import estimates, high_orders, order_two, reading, scale, small, speed, sweeps
 from bench.harness import Setup, hardware
 from gpunbt import GpunbtError
 from gpunbt.backend import DEVICES
@@ -14,6 +14,7 @@ PARTS = {
     "order-two": order_two.order_two,
     "thin": order_two.thin,
     "simulation": speed.simulation,
+    "estimates": estimates.estimates,
     "small": small.small,
     "high-orders": high_orders.high_orders,
     "reading": reading.reading,

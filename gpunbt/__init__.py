@@ -14,11 +14,10 @@ from gpunbt._errors import (
     MemoryLimitError,
     OutputError,
 )
-from gpunbt._report import Report
-from gpunbt._threshold import threshold
 from gpunbt._version import __version__
 from gpunbt.graph import Graph, as_graph, generate, read_graph
 from gpunbt.percolation import Percolation, percolate
+from gpunbt.report import Report, threshold
 from gpunbt.spectral import SpectralRadius, nonbacktracking_matrix, reduced_matrix, spectral_radius
 from gpunbt.sweep import sweep
 

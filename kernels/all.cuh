@@ -14,5 +14,8 @@
 #include "cycle_trie.cuh"
 #include "matrices.cuh"
 #include "permutation.cuh"
+#include "runs.cuh"
 #include "newman_ziff.cuh"
+#include "warp_runs.cuh"
 #include "cooperative.cuh"
+#include "convolution.cuh"

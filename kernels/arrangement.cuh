@@ -7,7 +7,7 @@
 constexpr i32 HUB_DEGREE = 32, WINDOW_BITS = 12;
 
 // Breadth-first search of the nodes of degree 2 or more, by one thread, in launches of so many steps.
-KERNEL(Solo)
+KERNEL()
 walk_breadth_first(Team, i64 item,
                    const i64* indptr, const i32* indices, i64 n, i64 steps,
                    i32* degrees,  // [N], zeroed as each node is reached

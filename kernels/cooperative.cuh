@@ -1,86 +1,146 @@
-// Percolation runs, a whole team for each. The sums equal those of newman_ziff.cuh bit for bit.
+// Percolation runs on a GPU, a block or many blocks for each.
 //
-// Between two checkpoints the order of unions does not matter, so the lanes make them at once in the
-// lock-free union-find. Sizes follow in a second phase: each root that was hooked adds its size to its new
-// root. The updates to the count of clusters by size then telescope, in whatever order they land.
+// Between two checkpoints the order of unions does not matter, so the lanes make them at once in the lock-free
+// union-find. Sizes follow in a second step: each root that was hooked adds its size to its new root. The updates to
+// the count of clusters by size then telescope, in whatever order they land.
 
-// Arguments are those of percolate_alone, but scratch is [slots, 4N + 32].
-KERNEL(Block)
-percolate_together(Team team, i64 slot,
-                   const i64* keys, const i64* indptr, const i32* indices, const i32* checkpoints,
-                   i64 n, i64 n_checkpoints, i64 site, i64 seed, i64 first_run, i64 end_run, i64 slots, i64 start_at, i64 stop_at,
-                   i64 rows, i32* scratch, i64* sums) {
-  i32* parent = scratch + slot * (4 * n + 32);  // [N]
-  i32* size = parent + n;                       // [N] 0 for a vacant site
-  i32* hooked = size + n;                       // [N] roots, in the order they were hooked
-  i32* count = hooked + n;                      // [N + 1] clusters of each size
-  i32* saved = count + n + 1;                   // the length of `hooked`, then s1 and below
-  const int lane = team.lane();
+#ifdef __CUDACC__
 
-  for (i64 run = first_run + slot; run < end_run; run += slots) {
-    team.sync();
-    if (start_at == 0) {
-      for (i32 v = lane; v < n; v += Team::width) {
-        parent[v] = v;
-        size[v] = !site;
-        count[v + 1] = v == 0 && !site ? (i32)n : 0;
+// Each step may begin once every lane of the run has ended the one before.
+struct SharedRun {
+  struct Saved {
+    i32 hooked, merged;  // roots that were hooked, and those whose sizes have moved
+    i32 s1, old_s1;      // now, and at the last checkpoint
+    i32 below;           // no cluster smaller than s1 is larger than this
+  };
+
+  const Job& job;
+  const Run& run;
+  const i32 lane, lanes;
+  Saved* saved;
+  i32 *parent, *size, *hooked, *count;  // [N], [N] with 0 for a vacant site, [N] in order, [N + 1]
+
+  HD SharedRun(const Job& job, const Run& run, i32* memory, i32 lane, i32 lanes)
+      : job(job), run(run), lane(lane), lanes(lanes), saved((Saved*)memory), parent(memory + 16), size(parent + job.n),
+        hooked(size + job.n), count(hooked + job.n) {}
+
+  HD void reset() const {
+    for (i64 v = lane; v < job.n; v += lanes) parent[v] = (i32)v, size[v] = !job.site || v >= job.items, count[v + 1] = 0;
+    if (lane == 0) *saved = {0, 0, 1, 1, 1};
+  }
+
+  HD void occupy(i32 begin, i32 end) const {
+    for (i64 m = (i64)begin + lane; m < end; m += lanes) size[run.item((i32)m)] = 1;
+  }
+
+  HD void join(i32 u, i32 v) const {
+    const i32 root = shared_union(parent, u, v);
+    if (root >= 0) hooked[atomic_add(&saved->hooked, 1)] = root;
+  }
+
+  HD void connect(const i64* keys, const i64* indptr, const i32* indices, i32 begin, i32 end) const {
+    if (!job.site) {
+      for (i64 m = (i64)begin + lane; m < end; m += lanes) {
+        const i64 key = keys[run.item((i32)m)];
+        join(first_of(key), second_of(key));
       }
-      if (lane == 0) saved[0] = 0, saved[1] = !site, saved[2] = 1;
+      return;
     }
-    team.sync();
-    const Permutation order(seed, run, checkpoints[n_checkpoints - 1]);
-    i32 merged = saved[0], s1 = saved[1];
-    i32 below = saved[2];  // no cluster smaller than s1 is larger than this
-    auto join = [&](i32 u, i32 v) {
-      const i32 root = shared_union(parent, u, v);
-      if (root >= 0) hooked[atomic_add(saved, 1)] = root;
-    };
-
-    for (i64 k = start_at; k < stop_at; ++k) {
-      const i32 begin = k ? checkpoints[k - 1] : 0, end = checkpoints[k];
-      team.sync();
-      if (site) {
-        for (i32 m = begin + lane; m < end; m += Team::width) size[order(m)] = 1;
-        if (lane == 0) count[1] += end - begin;
-        team.sync();
-        for (i32 m = begin + lane / 8; m < end; m += (Team::width + 7) / 8) {  // eight lanes share a row
-          const i32 v = order(m);
-          for (i64 p = indptr[v] + lane % 8; p < indptr[v + 1]; p += lesser(Team::width, 8))
-            if (size[indices[p]]) join(v, indices[p]);
-        }
-      } else {
-        for (i32 m = begin + lane; m < end; m += Team::width) {
-          const i64 key = keys[order(m)];
-          join(first_of(key), second_of(key));
-        }
-      }
-      team.sync();
-
-      const i32 total = saved[0], old_s1 = s1;
-      s1 = greater(s1, (i32)(end > 0));
-      for (i32 h = merged + lane; h < total; h += Team::width) {
-        const i32 added = size[hooked[h]], before = atomic_add(size + shared_root(parent, hooked[h]), added);
-        atomic_add(count + added, -1);
-        atomic_add(count + before, -1);
-        atomic_add(count + before + added, 1);
-        s1 = greater(s1, before + added);
-      }
-      s1 = team.max(s1);
-      team.sync();
-
-      if (0 < old_s1 && old_s1 < s1 && count[old_s1] > 0) below = greater(below, old_s1);
-      for (i32 h = merged + lane; h < total; h += Team::width) {
-        const i32 grown = size[shared_root(parent, hooked[h])];
-        if (grown < s1) below = greater(below, grown);
-      }
-      merged = total;
-      i32 second = 0;
-      for (i32 top = lesser(team.max(below), s1 - 1); top > 0 && second == 0; top -= Team::width)
-        second = team.max(top > lane && count[top - lane] > 0 ? top - lane : 0);
-      below = greater(second, 1);  // a lone site may appear at any time
-      if (lane == 0) record(sums + (run % rows * n_checkpoints + k) * 4, s1, s1 > 0 && count[s1] > 1 ? s1 : second);
+    for (i64 m = (i64)begin + lane / 8; m < end; m += lanes / 8) {  // eight lanes share a row
+      const i32 v = run.item((i32)m);
+      for (i64 p = indptr[v] + lane % 8; p < indptr[v + 1]; p += 8)
+        if (size[indices[p]]) join(v, indices[p]);
     }
+  }
+
+  HD void move_sizes() const {
+    i32 s1 = 0;
+    for (i64 h = (i64)saved->merged + lane, total = load_shared(&saved->hooked); h < total; h += lanes) {
+      const i32 added = load_shared(size + hooked[h]), before = atomic_add(size + shared_root(parent, hooked[h]), added);
+      if (added > 1) atomic_add(count + added, -1);
+      if (before > 1) atomic_add(count + before, -1);
+      atomic_add(count + before + added, 1);
+      s1 = greater(s1, before + added);
+    }
+    if (s1 > saved->old_s1) atomicMax(&saved->s1, s1);
+  }
+
+  HD void find_runner_up() const {
+    const i32 s1 = load_shared(&saved->s1);
+    i32 below = saved->old_s1 < s1 && load_shared(count + saved->old_s1) > 0 ? saved->old_s1 : 1;
+    for (i64 h = (i64)saved->merged + lane, total = load_shared(&saved->hooked); h < total; h += lanes) {
+      const i32 grown = load_shared(size + shared_root(parent, hooked[h]));
+      if (grown < s1) below = greater(below, grown);
+    }
+    if (below > load_shared(&saved->below)) atomicMax(&saved->below, below);
+  }
+
+  // By one block.
+  HD void record(Block team, i64 checkpoint) const {
+    const i32 s1 = load_shared(&saved->s1);
+    i32 second = 0;
+    for (i32 top = lesser(load_shared(&saved->below), s1 - 1); top > 1 && second == 0; top -= Block::width)
+      second = team.max(top - team.lane() > 1 && load_shared(count + top - team.lane()) > 0 ? top - team.lane() : 0);
     team.sync();
-    if (lane == 0) saved[1] = s1, saved[2] = below;
+    if (team.lane() != 0) return;
+    second = greater(second, 1);
+    saved->merged = load_shared(&saved->hooked), saved->old_s1 = s1, saved->below = second;
+    if (job.spans) return run.record(checkpoint, shared_root(parent, (i32)job.n - 1) == shared_root(parent, (i32)job.n - 2), 0);
+    const Largest largest{s1, s1 > 1 && load_shared(count + s1) > 1 ? s1 : second};
+    largest.record(run, checkpoint, job.site ? run.checkpoints[checkpoint] : job.n);
+  }
+};
+
+// Arguments are those of percolate_alone, but scratch is [slots × shares, 4N + 32]. Where the runs are too few to fill
+// the device, several blocks share the checkpoints of each. Each has a forest of its own, and reaches its first
+// checkpoint in one step; such a launch makes whole runs.
+KERNEL(Block, gpu_only)
+percolate_large(Team team, i64 block,
+   const i64* settings, MAYBE const i64* keys, MAYBE const i64* indptr, MAYBE const i32* indices,
+   MAYBE const i32* orders, const i32* checkpoints, i64 first_run, i64 end_run, i64 start_at, i64 stop_at,
+   i64 shares, i32* scratch, i64* sums) {
+  const Job& job = *(const Job*)settings;
+  const i64 recorded = greater(start_at, job.opening), share = block % shares;
+  const i64 first = recorded + (stop_at - recorded) * share / shares, last = recorded + (stop_at - recorded) * (share + 1) / shares;
+  for (i64 number = first_run + block / shares; number < end_run; number += job.slots) {
+    const Run run(job, number, first_run, orders, checkpoints, sums);
+    const SharedRun shared(job, run, scratch + block * job.words, team.lane(), Block::width);
+    team.sync();
+    if (start_at == 0) shared.reset();
+    for (i64 k = first; k < last; ++k) {
+      const i32 begin = k > first || start_at ? run.checkpoints[k - 1] : 0, end = run.checkpoints[k];
+      team.sync();
+      if (!job.site && shared.saved->old_s1 == job.n) {  // nothing is left to join
+        for (k += team.lane(); k < last; k += Block::width) run.record(k, job.spans ? 1 : job.n, 0);
+        break;
+      }
+      if (job.site) shared.occupy(begin, end), team.sync();
+      shared.connect(keys, indptr, indices, begin, end), team.sync();
+      shared.move_sizes(), team.sync();
+      shared.find_runner_up(), team.sync();
+      shared.record(team, k);
+    }
   }
 }
+
+// One step of one checkpoint, by `shares` blocks on each forest: for a graph so large that few forests fit. The steps
+// are 0 reset, 1 occupy, 2 connect, 3 move sizes, 4 find the runner-up and 5 record.
+KERNEL(Block, gpu_only)
+percolate_huge(Team team, i64 block,
+   const i64* settings, MAYBE const i64* keys, MAYBE const i64* indptr, MAYBE const i32* indices,
+   MAYBE const i32* orders, const i32* checkpoints, i64 first_run, i64 checkpoint, i64 step,
+   i64 shares, i32* scratch, i64* sums) {
+  const Job& job = *(const Job*)settings;
+  const i64 slot = block / shares, share = block % shares;
+  const Run run(job, first_run + slot, first_run, orders, checkpoints, sums);
+  const SharedRun shared(job, run, scratch + slot * job.words, (i32)share * Block::width + team.lane(), (i32)shares * Block::width);
+  const i32 begin = checkpoint > job.opening ? run.checkpoints[checkpoint - 1] : 0, end = run.checkpoints[checkpoint];
+  if (step == 0) shared.reset();
+  if (step == 1) shared.occupy(begin, end);
+  if (step == 2) shared.connect(keys, indptr, indices, begin, end);
+  if (step == 3) shared.move_sizes();
+  if (step == 4) shared.find_runner_up();
+  if (step == 5 && share == 0) shared.record(team, checkpoint);
+}
+
+#endif

@@ -1,158 +1,315 @@
-// Percolation runs, one worker for each (Newman and Ziff, Phys. Rev. Lett. 85, 4104).
+// Percolation runs on the CPU, a thread for each.
 //
-// A run occupies edges or sites in its keyed order and joins clusters in a union-find. At each checkpoint it
-// adds the two largest cluster sizes to integer sums. A count of clusters by size keeps the second largest
-// exact: two clusters tied for largest make S₂ = S₁.
+// Mispredicted branches and dependent loads would cost more than all the rest. So edges go through the union-find in
+// batches, in short loops with neither: drop those inside a cluster, find roots, merge, and only then count sizes.
 
-constexpr i32 VACANT = -0x7fffffff - 1;
+#ifndef __CUDACC__
 
-// S₁² is split into 32-bit halves, so that its sum over runs cannot overflow.
-HD void record(i64* sums, i64 s1, i64 s2) {
-  accumulate(sums, s1);
-  accumulate(sums + 1, s2);
-  accumulate(sums + 2, s1 * s1 & 0xffffffff);
-  accumulate(sums + 3, s1 * s1 >> 32);
+constexpr int BATCH = 256;
+// Above this, a bit for each member of the giant is worth keeping, to spare a look at the forest.
+constexpr i64 UNCACHED_NODES = 200000;
+
+// `sign < 0 ? a : b`, in a form that compilers do not turn into a branch.
+HD i64 select_negative(i64 sign, i64 a, i64 b) {
+#if defined(__GNUC__) && defined(__x86_64__)
+  asm("test %1, %1\n\tcmovs %2, %0" : "+r"(b) : "r"(sign), "r"(a) : "cc");
+  return b;
+#else
+  return b ^ ((a ^ b) & sign >> 63);
+#endif
 }
 
-// One slot's part of a scratch array: contiguous on a CPU, interleaved on a GPU so that warps coalesce.
-struct Column {
-  i32* data;
-  i64 stride;
-  HD Column(i32* all, i64 slot, i64 slots, i64 length) : data(all + slot * (ON_GPU ? 1 : length)), stride(slots) {}
-  HD i32& operator[](i64 i) const { return data[ON_GPU ? i * stride : i]; }
+// What a slot keeps from launch to launch.
+struct Progress {
+  Largest largest;
+  i32 anchor;  // a node of a large cluster, whose known members are marked; or -1
+  i32 wasted;  // of the last edges, how many in BATCH joined nothing
+  i32 sieved;
 };
 
-struct Clusters {
-  Column parent;  // [N] a root holds minus its size
-  Column count;   // [N + 1] clusters of each size
-  i32 s1, s2;     // s2 is an upper bound until settle()
+class LoneRun {
+ public:
+  HD LoneRun(const Job& job, const Run& run, i32* scratch, i64 start_at, i64 stop_at)
+      : job(job), run(run), saved(*(Progress*)scratch), parent(scratch + 16), count(parent + job.n + 1),
+        marks((u8*)(count + job.nodes + 1)), next(greater(start_at, job.opening)), stop_at(stop_at) {}
 
-  HD void reset(i32 n, bool site) {
-    for (i32 v = 0; v < n; ++v) parent[v] = site ? VACANT : -1;
-    for (i32 size = 0; size <= n; ++size) count[size] = 0;
-    count[1] = site ? 0 : n;
-    s1 = s2 = !site;
+  HD void reset() {
+    for (i64 size = 0; size <= saved.largest.s1; ++size) count[size] = 0;
+    for (i64 v = 0; v <= job.n; ++v) parent[v] = -1;
+    if (job.site)
+      for (i64 v = 0; v < job.n; ++v) marks[v] = v < job.items ? VACANT : OCCUPIED;
+    saved = {{1, 1}, -1, 0, 0};
   }
 
-  // The parent, or v itself at a root, without a branch.
-  HD i32 up(i32 v) const {
-    const i32 p = parent[v];
-    return p + ((v - p) & p >> 31);
-  }
-
-  // An ancestor that is nearly always the root.
-  HD i32 climb(i32 v) const { return up(up(up(v))); }
-
-  // Points v at one of its ancestors, or leaves it if that is v itself.
-  HD void shortcut(i32 v, i32 ancestor) const { parent[v] = ancestor ^ ((ancestor ^ parent[v]) & parent[v] >> 31); }
-
-  HD i32 root(i32 v) const {
-    while (parent[v] >= 0) v = parent[v];
-    return v;
-  }
-
-  // Joins two different roots and returns the new one.
-  HD i32 merge(i32 a, i32 b) {
-    const i32 size_a = -parent[a], size_b = -parent[b], size = size_a + size_b;
-    const i32 swap = (a ^ b) & (size_a - size_b) >> 31;
-    parent[b ^ swap] = a ^ swap;
-    parent[a ^ swap] = -size;
-    --count[size_a];
-    --count[size_b];
-    ++count[size];
-    s2 = greater(s2, lesser(size, s1) & -(i32)(greater(size_a, size_b) != s1));
-    s1 = greater(s1, size);
-    return a ^ swap;
-  }
-
-  HD void settle() {
-    while (s2 > 0 && count[s2] <= (s2 == s1)) --s2;
-  }
-
-  HD void occupy_site(const i64* indptr, const i32* indices, i32 v) {
-    parent[v] = -1;
-    ++count[1];
-    s1 = greater(s1, 1);
-    s2 = greater(s2, 1);
-    i32 own = v;
-    for (i64 p = indptr[v]; p < indptr[v + 1]; ++p) {
-      const i32 above = parent[indices[p]];
-      if (above == VACANT || above == own) continue;
-      const i32 other = root(climb(indices[p]));
-      shortcut(indices[p], other);
-      if (other != own) own = merge(own, other);
-    }
-  }
-};
-
-// Slot s makes runs first_run + s, first_run + s + slots, ... from checkpoint `from` up to `to`. A launch with
-// from > 0 goes on where the last one stopped, and so holds one run in each slot.
-KERNEL(Solo, wide)
-percolate_alone(Team, i64 slot,
-                const i64* keys,         // [E], for bonds
-                const i64* indptr,       // [N + 1], for sites
-                const i32* indices,      // [2E], for sites
-                const i32* checkpoints,  // [C] items occupied at each: 0, ..., all
-                i64 n, i64 n_checkpoints, i64 site, i64 seed, i64 first_run, i64 end_run, i64 slots, i64 start_at, i64 stop_at,
-                i64 rows,
-                i32* scratch,  // [slots × (2N + 32)]
-                i64* sums) {   // [rows, C, 4]; run r adds to row r mod rows
-  constexpr int TILE = ON_GPU ? 1 : 256;
-  const Column memory(scratch, slot, slots, 2 * n + 32);
-  Clusters clusters{memory, memory, memory[2 * n + 1], memory[2 * n + 2]};
-  clusters.count.data = &memory[n];
-
-  for (i64 run = first_run + slot; run < end_run; run += slots) {
-    if (start_at == 0) clusters.reset((i32)n, site);
-    const Permutation order(seed, run, checkpoints[n_checkpoints - 1]);
-    i64* row = sums + run % rows * n_checkpoints * 4;
-    i64 next = start_at;
-    auto record_through = [&](i32 occupied) {
-      for (; next < stop_at && checkpoints[next] <= occupied; ++next) {
-        clusters.settle();
-        record(row + 4 * next, clusters.s1, clusters.s2);
-      }
-    };
-
-    const i32 stop = checkpoints[stop_at - 1];
-    for (i32 start = start_at ? checkpoints[start_at - 1] : 0; start < stop; start += TILE) {
-      const int count = lesser(TILE, stop - start);
-      u32 item[TILE];
-      order.fill(start, count, item);
-      if (site) {
-        for (int k = 0; k < count; ++k) {
-          record_through(start + k);
-          clusters.occupy_site(indptr, indices, item[k]);
+  // Node n stands for every leaf, which needs no place of its own: it is met once, as the second end of its edge.
+  HD void occupy_bonds(const i64* keys, i32 start, i32 stop, bool may_sieve) {
+    u32 item[BATCH + 128];
+    while (start < stop && saved.largest.s1 < job.nodes) {
+      // A sieve pays once the share of edges that join clusters is well below the share that has been passed.
+      if (may_sieve && !saved.sieved && 4 * (i64)saved.largest.s1 > job.nodes && 2 * (i64)start < job.items &&
+          4 * (BATCH - saved.wasted) * job.items < (i64)start * BATCH)
+        sieve(keys);
+      if (job.n > UNCACHED_NODES && saved.wasted > BATCH / 4) follow_largest();
+      int size = 0;
+      const i32 end = job.spans ? lesser(stop, run.checkpoints[next]) : stop;
+      if (saved.sieved) {
+        for (; size < BATCH && start < end; start = lesser((i64)end, ((i64)start | 63) + 1)) {
+          u64 bits = wanted()[start >> 6] >> (start & 63);
+          if (end - start < 64) bits &= (1ull << (end - start)) - 1;
+          for (; bits; bits &= bits - 1) when[size++] = start + lowest_bit(bits) + 1;
         }
-        continue;
+      } else {
+        size = lesser(BATCH, end - start);
+        for (int k = 0; k < size; ++k) when[k] = start + k + 1;
+        start += size;
       }
-      // Mispredicted branches would cost more than all the rest. So two passes without branches drop the edges
-      // that fall inside a cluster, and the last pass nearly always finds two different roots.
-      i64 edge[TILE];
-      i32 a[TILE], b[TILE], pending[TILE];
-      int kept = 0, joining = 0;
-      for (int k = 0; k < count; ++k) edge[k] = keys[item[k]];
-      for (int k = 0; k < count; ++k) {
-        const i32 above = clusters.parent[first_of(edge[k])];
-        pending[kept] = k;
-        kept += (above & 0x7fffffff) != clusters.parent[second_of(edge[k])];  // a root equals no one
-      }
-      for (int j = 0; j < kept; ++j) {
-        const int k = pending[j];
-        const i32 first = clusters.climb(first_of(edge[k])), second = clusters.climb(second_of(edge[k]));
-        clusters.shortcut(first_of(edge[k]), first);
-        clusters.shortcut(second_of(edge[k]), second);
-        pending[joining] = k, a[joining] = first, b[joining] = second;
-        joining += first != second;
-      }
-      for (int j = 0; j < joining; ++j) {
-        record_through(start + pending[j]);
-        const i32 first = clusters.root(a[j]), second = clusters.root(b[j]);
-        if (first != second) clusters.merge(first, second);
-      }
+      for (int k = 0; k < size; ++k) item[k] = run.given ? run.given[when[k] - 1] : when[k] - 1;
+      if (!run.given) run.permutation.map<false>(item, size);
+      for (int k = 0; k < size; ++k) edge[k] = keys[item[k]];
+      join(size);
+      record_through(start);
     }
     record_through(stop);
   }
-  memory[2 * n + 1] = clusters.s1;
-  memory[2 * n + 2] = clusters.s2;
+
+  // A site brings its edges to occupied neighbours. Those that are known to be with the anchor count as one.
+  HD void occupy_sites(const i64* indptr, const i32* indices, i32 start, i32 stop) {
+    u32 item[BATCH];
+    for (int sites; start < stop; start += sites) {
+      sites = lesser(BATCH, (job.spans ? lesser(stop, run.checkpoints[next]) : stop) - start);
+      for (int k = 0; k < sites; ++k) item[k] = run.given ? run.given[start + k] : start + k;
+      if (!run.given) run.permutation.map<false>(item, sites);
+      i32 row[BATCH + 8][2] = {};
+      for (int k = 0; k < sites; ++k) row[k][0] = (i32)indptr[item[k]], row[k][1] = (i32)indptr[item[k] + 1];
+      const i64 anchor = greater(saved.anchor, 0);
+      u8* const __restrict state = marks;
+      int size = 0;
+      for (int k = 0; k < sites; ++k) {
+        prefetch(indices + row[k + 8][0]);
+        const i64 own = pack(item[k], 0);
+        u32 seen = 0;
+        for (i64 p = row[k][0], end = row[k][1]; p < end || size > BATCH;) {
+          if (size > BATCH) join(size), size = 0;
+          const int before = size;
+          for (const i64 last = lesser(end, p + BATCH - 32); p < last; ++p) {
+            const u32 found = state[indices[p]];
+            edge[size] = own | indices[p];
+            size += found & OCCUPIED;
+            seen |= found;
+          }
+          for (int at = before; at < size; at += 16)
+            for (int lane = 0; lane < 16; ++lane) when[at + lane] = start + k + 1;
+        }
+        edge[size] = own | anchor, when[size] = start + k + 1;
+        size += seen / ANCHORED;
+        state[item[k]] = OCCUPIED + seen / ANCHORED;
+      }
+      join(size);
+      record_through(start + sites);
+      follow_largest();
+    }
+    record_through(stop);
+  }
+
+  // Everything before place `stop` at once, as its order does not matter. Node v hangs from tree[v] ≤ v by the edge
+  // tree_edges[v], so one sweep labels the clusters of the tree. Roads have few other edges.
+  HD void occupy_in_bulk(const i32* tree, const i32* tree_edges, const i32* other_edges, const i64* other_keys, i64 others, i32 stop) {
+    u32 place[BATCH + 1];
+    i32 *__restrict label = parent, *__restrict size = count;
+    for (i32 first = 0; first < job.n; first += BATCH) {
+      const int nodes = (int)lesser((i64)BATCH, job.n - first);
+      for (int k = 0; k < nodes; ++k) place[k] = tree_edges[first + k];
+      run.permutation.map<true>(place, nodes);
+      for (int k = 0; k < nodes; ++k) place[k] = place[k] < (u32)stop ? tree[first + k] : first + k;
+      for (int k = 0; k < nodes; ++k) label[first + k] = first + k;
+      for (int k = 0; k < nodes; ++k) ++size[label[first + k] = label[place[k]]];
+    }
+    for (i32 v = 0; v < job.n; ++v) {
+      const i32 members = size[v];
+      label[v] = members ? -members : label[v];
+      size[v] = 0;
+    }
+    i32 s1 = 1;
+    for (i32 first = 0; first < job.n; first += BATCH) {
+      int roots = 0;
+      for (i32 v = first; v < lesser((i64)first + BATCH, job.n); ++v) place[roots] = -label[v], roots += label[v] < -1;
+      for (int k = 0; k < roots; ++k) ++count[place[k]], s1 = greater(s1, (i32)place[k]);
+    }
+    saved.largest = {s1, s1};
+    for (i64 first = 0; first < others; first += BATCH) {
+      const int edges = (int)lesser((i64)BATCH, others - first);
+      for (int k = 0; k < edges; ++k) place[k] = other_edges[first + k];
+      run.permutation.map<true>(place, edges);
+      int occupied = 0;
+      for (int k = 0; k < edges; ++k) edge[occupied] = other_keys[first + k], occupied += place[k] < (u32)stop;
+      for (int k = 0; k < occupied; ++k) when[k] = 0;
+      join(occupied);
+    }
+  }
+
+ private:
+  static constexpr u8 VACANT = 0, OCCUPIED = 1, ANCHORED = 2;
+
+  const Job job;
+  const Run run;
+  Progress& saved;
+  i32* const parent;  // [n + 1]
+  i32* const count;   // [nodes + 1] clusters of each size from 2
+  u8* const marks;    // for sites, [n] their states; for bonds, `members`, then `wanted`
+  i64 next;           // checkpoint
+  const i64 stop_at;
+  i64 edge[2 * BATCH + 16];
+  i32 when[2 * BATCH + 16];  // the items that are occupied once each edge is
+
+  HD i64 up(i64 v) const { return select_negative(parent[v], v, parent[v]); }
+
+  HD i32 root(i32 v) const {
+    while (!is_root(parent[v])) v = parent[v];
+    return v;
+  }
+
+  // Joins the ends of the first `size` edges, and records the checkpoints among them.
+  HD void join(int size) {
+    i32* const __restrict parent = this->parent;
+    u64* const __restrict in_giant = members();
+    i32 a[2 * BATCH + 16], b[2 * BATCH + 16], which[2 * BATCH + 16];
+    const bool by_bits = !job.site && saved.anchor >= 0;
+    const i64 giant = saved.anchor >= 0 ? root(saved.anchor) : -1;
+    i64 kept = 0, joining = 0, merged = 0;
+    if (by_bits) {
+      for (i64 k = 0; k < size; ++k) which[kept] = (i32)k, kept += !has_both(in_giant, edge[k]);
+      for (i64 j = 0; j < kept; ++j) prefetch(parent + first_of(edge[which[j]])), prefetch(parent + second_of(edge[which[j]]));
+    } else if (saved.wasted > BATCH / 4) {
+      for (i64 k = 0; k < size; ++k) {
+        which[kept] = (i32)k;
+        kept += (parent[first_of(edge[k])] & 0x7fffffff) != parent[second_of(edge[k])];  // a root equals no one
+      }
+    } else {
+      for (; kept < size; ++kept) which[kept] = (i32)kept, prefetch(parent + first_of(edge[kept])), prefetch(parent + second_of(edge[kept]));
+    }
+    for (i64 j = 0; j < kept; ++j) {  // three steps nearly always reach the root
+      const i64 k = which[j], u = edge[k] >> 31, v = edge[k] & 0x7fffffff, above_u = parent[u], above_v = parent[v];
+      const i64 first = up(up(select_negative(above_u, u, above_u))), second = up(up(select_negative(above_v, v, above_v)));
+      parent[u] = (i32)select_negative(above_u, above_u, first);
+      parent[v] = (i32)select_negative(above_v, above_v, second);
+      if (by_bits) in_giant[u >> 6] |= (u64)(first == giant) << (u & 63), in_giant[v >> 6] |= (u64)(second == giant) << (v & 63);
+      if (job.site) marks[v] = OCCUPIED + (second == giant);
+      which[joining] = (i32)k, a[joining] = (i32)first, b[joining] = (i32)second;
+      joining += first != second;
+    }
+    const i64 leaf = job.n;
+    for (i64 j = 0; j < joining; ++j) {  // neither store's address waits for a load
+      i64 first = a[j], second = b[j], minus_a = parent[first], minus_b = parent[second];
+      if ((minus_a & minus_b) >= 0) {
+        first = root((i32)first), second = root((i32)second);
+        if (first == second) continue;
+        minus_a = parent[first], minus_b = parent[second];
+      }
+      parent[first] = (i32)select_negative(minus_b - minus_a, second, minus_a + minus_b);
+      parent[second] = (i32)select_negative(minus_b - minus_a, minus_a + minus_b, first);
+      parent[leaf] = -1;
+      a[merged] = (i32)-minus_a, b[merged] = (i32)-minus_b, which[merged++] = when[which[j]];
+    }
+    saved.wasted = (i32)(7 * saved.wasted + (size - merged) * BATCH / greater(size, 1)) / 8;
+    Largest largest = saved.largest;
+    i32* const __restrict count = this->count;
+    for (i64 j = 0; j < merged;) {
+      saved.largest = largest;
+      if (!job.spans) record_through(which[j] - 1);
+      largest = saved.largest;
+      const i32 until = next < stop_at && !job.spans ? run.checkpoints[next] : 0x7fffffff;
+      for (; j < merged && which[j] <= until; ++j) {
+        --count[a[j]], --count[b[j]], ++count[a[j] + b[j]];
+        largest.merge(a[j], b[j]);
+      }
+    }
+    saved.largest = largest;
+    if (merged) last_joined = first_of(edge[size - 1]);
+  }
+
+  i32 last_joined = 0;
+
+  HD void record_through(i32 occupied) {
+    Largest& largest = saved.largest;
+    for (; next < stop_at && run.checkpoints[next] <= occupied; ++next) {
+      while (largest.s2 > 1 && count[largest.s2] <= (largest.s2 == largest.s1)) --largest.s2;
+      if (job.spans) run.record(next, root((i32)job.n - 1) == root((i32)job.n - 2), 0);
+      else largest.record(run, next, job.site ? run.checkpoints[next] : job.nodes);
+    }
+  }
+
+  // Moves the anchor to a cluster far larger than its own, when an edge has just led to one.
+  HD void follow_largest() {
+    const i32 found = root(last_joined), size = -parent[found];
+    if (size < 32 || (saved.anchor >= 0 && size < -4 * (i64)parent[root(saved.anchor)])) return;
+    if (!job.site) clear(members(), job.n + 1);
+    else if (saved.anchor >= 0)
+      for (i64 v = 0; v < job.n; ++v) marks[v] = lesser(marks[v], OCCUPIED);
+    saved.anchor = found;
+  }
+
+  // A bit for each node that is known to be with the anchor, and one for each place whose edge the sieve let through.
+  HD u64* members() const { return (u64*)(((size_t)marks + 7) & ~(size_t)7); }
+  HD u64* wanted() const { return members() + job.n / 64 + 1; }
+
+  static HD void clear(u64* bits, i64 count) {
+    for (i64 word = 0; 64 * word < count; ++word) bits[word] = 0;
+  }
+
+  static HD bool has_both(const u64* bits, i64 key) {
+    const i64 u = key >> 31, v = key & 0x7fffffff;
+    return (bits[u >> 6] >> (u & 63)) & (bits[v >> 6] >> (v & 63)) & 1;
+  }
+
+  // Once most edges lie inside the giant, one pass in memory order marks the places of the others.
+  HD void sieve(const i64* keys) {
+    i32 giant = 0;
+    while (parent[giant] != -saved.largest.s1) ++giant;
+    u64 *const __restrict in_giant = members(), *const __restrict bits = wanted();
+    clear(in_giant, job.n + 1);
+    clear(bits, job.items);
+    for (i64 v = 0; v < job.n; ++v) in_giant[v >> 6] |= (u64)(up(up(up(v))) == giant) << (v & 63);
+    if (job.n > UNCACHED_NODES) saved.anchor = giant;
+    u32 item[2 * BATCH + 64];
+    for (i64 e = 0; e < job.items;) {
+      int size = 0;
+      while (size < BATCH && e < job.items)
+        for (const i64 end = lesser(e + BATCH, job.items); e < end; ++e)
+          item[size] = (u32)e, size += !has_both(in_giant, keys[e]);
+      run.permutation.map<true>(item, size);
+      for (int k = 0; k < size; ++k) bits[item[k] >> 6] |= 1ull << (item[k] & 63);
+    }
+    saved.sieved = 1;
+  }
+};
+
+// Slot s makes runs first_run + s, first_run + s + slots, ... from checkpoint start_at up to stop_at. A launch that
+// starts later than 0 goes on where the last one stopped, and so holds one run in each slot.
+KERNEL(wide)
+percolate_alone(Team, i64 slot,
+                const i64* settings,           // Job
+                MAYBE const i64* keys,         // [E], for bonds
+                MAYBE const i64* indptr,       // [N + 1], for sites
+                MAYBE const i32* indices,      // [2E], for sites
+                MAYBE const i32* orders,       // [runs, items]
+                const i32* checkpoints,        // [points], or [runs, points] with orders
+                MAYBE const i32* tree,         // [N], to reach the opening checkpoint in bulk
+                MAYBE const i32* tree_edges,   // [N]
+                MAYBE const i32* other_edges,  // [others]
+                MAYBE const i64* other_keys,   // [others]
+                i64 others, i64 may_sieve, i64 first_run, i64 end_run, i64 start_at, i64 stop_at,
+                i32* scratch,  // [slots, words], zeroed
+                i64* sums) {   // [rows, points, 4]
+  const Job job = *(const Job*)settings;
+  for (i64 number = first_run + slot; number < end_run; number += job.slots) {
+    const Run run(job, number, first_run, orders, checkpoints, sums);
+    LoneRun lone(job, run, scratch + slot * job.words, start_at, stop_at);
+    i32 start = start_at ? run.checkpoints[start_at - 1] : 0;
+    if (start_at == 0) lone.reset();
+    if (start_at == 0 && tree) lone.occupy_in_bulk(tree, tree_edges, other_edges, other_keys, others, start = run.checkpoints[job.opening]);
+    if (job.site) lone.occupy_sites(indptr, indices, start, run.checkpoints[stop_at - 1]);
+    else lone.occupy_bonds(keys, start, run.checkpoints[stop_at - 1], may_sieve);
+  }
 }
+
+#endif

@@ -29,6 +29,12 @@ struct Permutation {
     return high << bits | low;
   }
 
+  HD u32 undo_feistel(u32 x, u64 round_key) const {
+    const u32 low = (x & ((1u << bits) - 1)) ^ hash(x >> bits, (u32)(round_key >> 32)) >> (16 - bits);
+    const u32 high = (x >> bits) - (hash(low, (u32)round_key) * highs >> 16);
+    return lesser(high, high + highs) << bits | low;
+  }
+
   HD u64 round_key(u32 round) const { return mix64(key + round * GOLDEN); }
 
   // Feistel rounds can all be even permutations, so one bit of the key swaps 0 and 1.
@@ -43,24 +49,37 @@ struct Permutation {
     return x;
   }
 
-  // out[k] = (*this)(start + k) for k < count, round by round. The last entries of `out` are padding.
-  template <int TILE> HD void fill(u32 start, int count, u32 (&out)[TILE]) const {
-    const int padded = TILE < 16 ? TILE : (count + 15) & ~15;
-    for (int k = 0; k < padded; ++k) out[k] = swap_first(start + k);
-    for (u32 round = 0; round < rounds; ++round) {
-      const u64 this_key = round_key(round);
-      for (int k = 0; k < padded; ++k) out[k] = feistel(out[k], this_key);
+  // The place of an item in the order.
+  HD u32 inverse(u32 x) const {
+    do {
+      for (u32 round = rounds; round-- > 0;) x = undo_feistel(x, round_key(round));
+      x = swap_first(x);
+    } while (x >= size);
+    return x;
+  }
+
+  // Turns places into items, or items into places, in blocks that stay in vector registers. There must be room for
+  // a whole number of blocks.
+  template <bool INVERSE> HD void map(u32* __restrict values, int count) const {
+    constexpr int BLOCK = 64;
+    const Permutation own = *this;  // which the stores cannot alias
+    u64 keys[16];
+    for (u32 round = 0; round < rounds; ++round) keys[round] = round_key(INVERSE ? rounds - 1 - round : round);
+    for (int k = count; k % BLOCK; ++k) values[k] = values[0];
+    for (u32* at = values; at < values + count; at += BLOCK) {
+      u32 x[BLOCK], highest = 0;
+      for (int k = 0; k < BLOCK; ++k) x[k] = INVERSE ? at[k] : own.swap_first(at[k]);
+      for (u32 round = 0; round < own.rounds; ++round)
+        for (int k = 0; k < BLOCK; ++k) x[k] = INVERSE ? own.undo_feistel(x[k], keys[round]) : own.feistel(x[k], keys[round]);
+      for (int k = 0; k < BLOCK; ++k) highest = greater(highest, at[k] = INVERSE ? own.swap_first(x[k]) : x[k]);
+      for (int k = 0; highest >= own.size && k < BLOCK; ++k)
+        if (at[k] >= own.size) at[k] = INVERSE ? inverse(at[k]) : (*this)(at[k]);
     }
-    u32 highest = 0;
-    for (int k = 0; k < padded; ++k) highest = greater(highest, out[k]);
-    if (highest < size) return;
-    for (int k = 0; k < count; ++k)
-      if (out[k] >= size) out[k] = (*this)(out[k]);
   }
 };
 
 // The whole order of each run, for checks of the permutation itself.
-KERNEL(Solo)
+KERNEL()
 occupation_order(Team, i64 run, i64 seed, i64 size,
                  i32* order) {  // [runs, size]
   const Permutation permutation(seed, run, size);

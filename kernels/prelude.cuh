@@ -34,10 +34,12 @@ HD void accumulate(i64* at, i64 value) { atomic_add(at, value); }
 #define PRAGMA(text) _Pragma(#text)
 #define SIMD_SUM(...) PRAGMA(omp simd reduction(+ : __VA_ARGS__))
 HD void prefetch(const void* at) { __builtin_prefetch(at); }
+HD int lowest_bit(u64 bits) { return __builtin_ctzll(bits); }
 #else
 #define HD inline
 #define SIMD_SUM(...)
 HD void prefetch(const void*) {}
+HD int lowest_bit(u64 bits) { return (int)std::bitset<64>((bits & (0 - bits)) - 1).count(); }
 #endif
 constexpr bool ON_GPU = false;
 
@@ -56,9 +58,10 @@ HD void accumulate(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }  
 #endif
 
 // This is a kernel's only declaration: the build binds it, and gpunbt/backend/_signatures.py reads its parameters.
-// The marks are its GPU teams, the default first, and for the CPU:
-//   wide    compile it for each vector instruction set. Kernels that follow indices are slower for that.
-//   serial  run it on one thread, so that `accumulate` needs no atomic instruction.
+// The marks are its GPU teams, the default first; with none it is for the CPU only. And for the CPU:
+//   gpu_only  do not build it.
+//   wide      compile it for each vector instruction set. Kernels that follow indices are slower for that.
+//   serial    run it on one thread, so that `accumulate` needs no atomic instruction.
 #define KERNEL(...) template <class Team> HD void
 // An array parameter that may be null.
 #define MAYBE
@@ -158,6 +161,7 @@ struct Warp {
     for (int step = lanes / 2; step > 0; step >>= 1) value += __shfl_xor_sync(ALL, value, step);
     return value;
   }
+  HD i32 from_lane(i32 value, int lane) const { return __shfl_sync(ALL, value, lane); }
   HD u32 ballot(bool flag) const { return __ballot_sync(ALL, flag); }
   // Calls visit(l), on all lanes together, for each lane l that raises the flag.
   template <class Visit> HD void for_raised(bool flag, Visit visit) const {

@@ -168,7 +168,7 @@ sum_triangles(Team team, i64 chunk,
 }
 
 // Adds the other workers' copies to the first.
-KERNEL(Solo, wide)
+KERNEL(wide)
 merge_copies(Team, i64 at, i64 size, i64 copies, i64* sums) {
   for (i64 copy = 1; copy < copies; ++copy) sums[at] += sums[at + copy * size];
 }

@@ -14,7 +14,7 @@ import pytest
 import gpunbt
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["backend", "io", "graph", "spectral", "percolation", "_report", "_threshold", "sweep", "_selfcheck", "cli"]
+LAYERS = ["backend", "io", "graph", "spectral", "percolation", "report", "sweep", "cli"]
 DEVICE_LIBRARIES = ("cupy", "cupyx", "cudf", "cugraph", "pylibcugraph")
 
 
@@ -28,11 +28,23 @@ def imports(path):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_one_way(layer):
-    files = [*(ROOT / "gpunbt" / layer).glob("*.py"), *(ROOT / "gpunbt").glob(f"{layer}.py")]
+    files = [*(ROOT / "gpunbt" / layer).rglob("*.py")]
     used = {tuple(name.split(".")) for path in files for name in imports(path)}
     assert used and not {name[:2] for name in used} & {("gpunbt", later) for later in LAYERS[LAYERS.index(layer) + 1 :]}
     if layer != "backend":
         assert not [name for name in used if name[0] in DEVICE_LIBRARIES or "_native" in name]
+
+
+def test_folders_use_only_each_others_exported_names():
+    for path in (ROOT / "gpunbt").glob("*/**/*.py"):
+        folder = path.relative_to(ROOT / "gpunbt").parts[0]
+        foreign = [name for name in imports(path) if re.match(rf"gpunbt\.(?!{folder}\.|_)\w+\._", name)]
+        assert foreign == [] and (folder == "graph" or "._on(" not in path.read_text("utf-8")), path
+
+
+def test_loose_modules_import_no_folder():
+    for path in (ROOT / "gpunbt").glob("_[a-z]*.py"):
+        assert [name for name in imports(path) if name.split(".")[:2] in [["gpunbt", layer] for layer in LAYERS]] == []
 
 
 def test_the_manual_names_the_whole_public_interface(run):

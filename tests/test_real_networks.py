@@ -31,21 +31,33 @@ def test_order_3(row):
 
 
 @needs_data
-def test_simulated_thresholds_match_the_paper():
-    errors = [
-        abs(gpunbt.percolate(row["path"], runs=20_000, curves=False).threshold / float(row["paper_pc"]) - 1)
-        for row in table("paper")
-    ]
+def test_simulations_match_the_paper_and_the_finite_size_estimate_halves_the_error():
+    rows = table("paper")
+    reports = [gpunbt.threshold(row["path"], orders=2, runs=20_000) for row in rows]
+    errors = [abs(r.simulation.threshold / float(row["paper_pc"]) - 1) for r, row in zip(reports, rows, strict=True)]
     assert len(errors) == 42 and statistics.median(errors) < 0.02 and max(errors) < 0.15
+    assert not any(report.simulation.late_peak for report in reports)
+    bound = [1 - report.spectral[0].threshold / report.simulation.onset for report in reports]
+    estimate = [1 - report.finite_size / report.simulation.onset for report in reports]
+    assert min(estimate) > 0 and sum(estimate) < sum(bound) / 2
 
 
 @needs_data
-def test_localization_rule_is_right_as_often_as_the_docs_say():
+def test_the_diagnosis_is_right_as_often_as_the_docs_say():
     outcomes = []
     for row in table("paper"):
         report = gpunbt.threshold(row["path"], runs=0)
-        outcomes.append((bool(report.localized_on), 1 - report.spectral[2].threshold / float(row["s2_peak"]) > 0.4))
+        outcomes.append((bool(report.diagnosis), 1 - report.spectral[2].threshold / float(row["s2_peak"]) > 0.4))
     assert [outcomes.count(case) for case in ((True, True), (True, False), (False, True))] == [4, 1, 1]
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["cfinder-google", "filmtrust", "gallery-0503", "ciaodvd", "road-berlin", "usair97"])
+def test_onsets_and_late_peaks(name):
+    row = next(row for row in table("corpus") if row["file"].startswith(name))
+    result = gpunbt.percolate(row["path"], precision=0.04, curves=False)
+    assert result.onset == pytest.approx(float(row["onset"]), rel=0.05)
+    assert result.late_peak == (float(row["s2_peak"]) > 2 * float(row["onset"]))
 
 
 @each_row("large", "corpus")

@@ -10,8 +10,6 @@ from gpunbt._options import format_size
 #: A NumPy or a CuPy array.
 Array: TypeAlias = Any
 
-_SMALL_JOB = 2**23
-
 
 class Rows(NamedTuple):
     """Work items that are the rows of a ragged array."""
@@ -25,10 +23,9 @@ class RunLayout(NamedTuple):
     """How a device makes percolation runs."""
 
     kernel: str
-    words: int  # of scratch for each run in flight
-    slots: int  # runs in flight that fill the device
+    words: int  # of scratch for each forest
+    slots: int  # forests that fill the device
     items: int  # edges or sites that one slot occupies in a short launch
-    private_sums: bool  # whether two slots must never add to the same sums
 
 
 class Backend(ABC):
@@ -42,6 +39,8 @@ class Backend(ABC):
     cached_nodes: int
     #: The steps that take about as long as asking the device for a result.
     wait_steps: int
+    #: Bytes that are taken to be free without asking.
+    small_job = 0
     #: ``EDGES_PER_CHUNK`` of ``kernels/triangles.cuh``.
     edges_per_chunk: int
 
@@ -68,7 +67,7 @@ class Backend(ABC):
         """How many workers fill the device."""
 
     @abstractmethod
-    def run_layout(self, nodes: int) -> RunLayout: ...
+    def run_layout(self, nodes: int, edges: int) -> RunLayout: ...
 
     @abstractmethod
     def free_memory(self) -> int: ...
@@ -115,7 +114,7 @@ class Backend(ABC):
 
     def allow(self, needed: int, wanted: int, what: str, limit: int | None) -> int:
         """The bytes for a job that can use up to `wanted`. Asking what is free costs more than a small job does."""
-        if limit is None and wanted <= _SMALL_JOB:
+        if limit is None and wanted <= self.small_job:
             return wanted
         return min(self.require(needed, what, limit), wanted)
 

@@ -32,6 +32,7 @@ class CpuBackend(Backend):
     xp = np
     serial_steps = 30_000_000
     launch_steps = 100_000_000
+    small_job = 2**23
     wait_steps = 100_000
     cached_nodes = 100_000
     edges_per_chunk = 256
@@ -79,13 +80,13 @@ class CpuBackend(Backend):
             list(pool.map(np.ndarray.sort, pieces))
         return None
 
-    def run_layout(self, nodes: int) -> RunLayout:
+    def run_layout(self, nodes: int, edges: int) -> RunLayout:
         # A run on a graph too large for the cache waits on memory, and takes several times as long an item.
         items = 2_000_000 if nodes > 1_000_000 else 6_000_000
         # Slots come in powers of two. Other thread counts get several each, to even out the shares.
         threads = self.workers()
         slots = threads if threads.bit_count() == 1 else 4 << threads.bit_length()
-        return RunLayout("percolate_alone", 2 * nodes + 32, slots, items * threads // slots, private_sums=True)
+        return RunLayout("percolate_alone", 9 * nodes // 4 + edges // 32 + 64, slots, items * threads // slots)
 
     def free_memory(self) -> int:
         import psutil

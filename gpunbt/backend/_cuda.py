@@ -14,8 +14,10 @@ from gpunbt.backend._source import OPTIONS, THREADS_PER_BLOCK, cuda_source, entr
 #: Rows at least this long go to a warp, and to a block.
 WARP_ROW = 16
 BLOCK_ROW = 1024
-#: Graphs with more nodes get a block for each percolation run, instead of a thread.
-COOPERATIVE_NODES = 20_000
+#: Up to this many nodes, a percolation run keeps its forest in shared memory; as in kernels/warp_runs.cuh.
+SHARED_NODES = 1532
+#: Past either of these a run gets a block instead of a warp: there are then enough edges between two checkpoints.
+WARP_NODES, WARP_EDGES = 100_000, 500_000
 
 
 class NoGpuError(DeviceError):
@@ -98,11 +100,13 @@ class CudaBackend(Backend):
     def workers(self) -> int:
         return 32 * self._properties["multiProcessorCount"]
 
-    def run_layout(self, nodes: int) -> RunLayout:
+    def run_layout(self, nodes: int, edges: int) -> RunLayout:
         processors = self._properties["multiProcessorCount"]
-        if nodes > COOPERATIVE_NODES:
-            return RunLayout("percolate_together", 4 * nodes + 32, 8 * processors, 1_000_000, private_sums=False)
-        return RunLayout("percolate_alone", 2 * nodes + 32, 1024 * processors, 20_000, private_sums=False)
+        if nodes > WARP_NODES or edges > WARP_EDGES:
+            return RunLayout("percolate_large", 4 * nodes + 32, 8 * processors, 4_000_000)
+        if nodes > SHARED_NODES:
+            return RunLayout("percolate_medium", 3 * nodes // 2 + 32, 64 * processors, WARP_EDGES)
+        return RunLayout("percolate_small", 1, 16 * processors, 2 * WARP_EDGES + 2 * nodes)  # never less than a run
 
     def free_memory(self) -> int:
         return self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()

@@ -17,7 +17,7 @@ _CUDA_SUFFIXES = ("", "-cuda12x", "-cuda13x", "-cu12", "-cu13")
 
 def doctor(device: o.Device = "auto", threads: o.Threads = None) -> None:
     """Check this install: every operation on each usable device, against the CPU. Exits with 1 if one fails."""
-    from gpunbt._selfcheck import check_device
+    from gpunbt.cli._selfcheck import check_device
 
     with using(device, threads):
         rows = [("gpunbt", __version__), ("python", f"{platform.python_version()} on {platform.platform()}")]

@@ -17,7 +17,12 @@ GraphName = Annotated[
     ),
 ]
 Orders = Annotated[str, Option(help="Orders of the bounds: a list such as 0,1,2 or 0-5, or auto.")]
-Runs = Annotated[int, Option(help="Simulated runs; 0 skips the simulation.")]
+Runs = Annotated[
+    int | None, Option(help="Simulated runs, 1000 by default; 0 skips the simulation. With --precision, the most runs.")
+]
+Precision = Annotated[
+    float | None, Option(metavar="SHARE", help="Run until the onset's 95% interval is this narrow, such as 0.01.")
+]
 Seed = Annotated[int, Option(help="Seed of the simulation.")]
 Kind = Annotated[str, Option(metavar="bond|site", help="What is occupied.")]
 Bracket = Annotated[bool, Option("--bracket", help="Prove a lower and an upper bound on each radius.")]

@@ -1,17 +1,15 @@
 """``gpunbt sweep``"""
 
-import dataclasses
 from typing import Annotated, Any
 
 import typer
 
-import gpunbt
 from gpunbt._output import check_writable, replacing
-from gpunbt._threshold import checked_options
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text
 from gpunbt.io import ReadOptions
-from gpunbt.sweep import connect
+from gpunbt.report import Options
+from gpunbt.sweep import Settings, connect, run_sweep
 
 _SHOWN_GRAPHS = 50
 _SHOWN_ERRORS = 10
@@ -28,7 +26,8 @@ def sweep(
     csv: Annotated[str | None, typer.Option(metavar="FILE", help="Also write the whole table as CSV.")] = None,
     replicates: Annotated[int, typer.Option(help="Graphs for each point of a generator grid.")] = 1,
     orders: o.Orders = "0,1,2",
-    runs: o.Runs = 1000,
+    runs: o.Runs = None,
+    precision: o.Precision = None,
     seed: o.Seed = 0,
     kind: o.Kind = "bond",
     bracket: o.Bracket = False,
@@ -48,25 +47,23 @@ def sweep(
     member: o.Member = None,
 ) -> None:
     """Run many graphs into one table. Exits with 1 if any row holds an error."""
-    options = checked_options(o.parse_orders(orders), runs, seed, kind, memory_limit, time_budget)
-    reading = dataclasses.asdict(ReadOptions(format, columns, header, bipartite, delimiter, encoding, member))
+    options = Options.checked(
+        orders=o.parse_orders(orders),
+        runs=runs,
+        precision=precision,
+        seed=seed,
+        kind=kind,
+        bracket=bracket,
+        memory_limit=memory_limit,
+        time_budget=time_budget,
+        device="cuda" if gpus and device == "auto" else device,
+        threads=threads,
+    )
+    settings = Settings(options, ReadOptions(format, columns, header, bipartite, delimiter, encoding, member))
     if csv is not None:
         check_writable(csv, inputs=graphs)
-    options |= {
-        "bracket": bracket,
-        "device": "cuda" if gpus and device == "auto" else device,
-        "threads": threads,
-    }
     with connect(scheduler, workers, gpus) as client:
-        table = gpunbt.sweep(
-            graphs,
-            replicates=replicates,
-            out=out,
-            client=client,
-            read_options=reading,
-            progress=on_terminal(),
-            **options,
-        )
+        table = run_sweep(graphs, settings, replicates, out, client, on_terminal(), [] if csv is None else [csv])
     kept = out is not None or csv is not None
     _print_summary(table, _SHOWN_GRAPHS if kept else len(table))
     if csv is not None:
@@ -88,12 +85,13 @@ def _print_summary(table: Any, most: int) -> None:
     for name, part in table[table["graph"].isin(names[:most])].groupby("graph", sort=False):
         first, bounds = part.iloc[0], part.dropna(subset="order").groupby("order")["threshold"].first()
         if part["nodes"].isna().all():
-            rows.append([name, "failed", *[""] * (len(orders) + 2)])
+            rows.append([name, "failed", *[""] * (len(orders) + 4)])
         else:
-            values = [*(bounds.get(order, float("nan")) for order in orders), first["simulated"]]
-            rows.append([name, f"{first['nodes']:,}", f"{first['edges']:,}", *map(_number, values)])
-    headings = ["graph", "nodes", "edges", *(f"order {order}" for order in orders), "simulated"]
-    print_table(headings, rows, right=range(1, len(headings)))
+            late = "late peak: use the onset" * bool(part["late_peak"].any())
+            values = [*(bounds.get(order, float("nan")) for order in orders), first["simulated"], first["onset"]]
+            rows.append([name, f"{first['nodes']:,}", f"{first['edges']:,}", *map(_number, values), late])
+    headings = ["graph", "nodes", "edges", *(f"order {order}" for order in orders), "simulated", "onset", ""]
+    print_table(headings, rows, right=range(1, len(headings) - 1))
     if len(names) > most:
         print(f"and {len(names) - most:,} more graphs")
 

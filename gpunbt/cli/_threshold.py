@@ -2,6 +2,7 @@
 
 import csv
 import io
+import textwrap
 from typing import Annotated, Any
 
 import typer
@@ -11,19 +12,20 @@ from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
-from gpunbt._threshold import checked_options
 from gpunbt.backend import driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.graph import build, load_table
 from gpunbt.io import ReadOptions
+from gpunbt.report import Options, run_job
 from gpunbt.sweep import connect
 
 
 def threshold(
     graph: o.GraphName,
     orders: o.Orders = "0,1,2",
-    runs: o.Runs = 1000,
+    runs: o.Runs = None,
+    precision: o.Precision = None,
     seed: o.Seed = 0,
     kind: o.Kind = "bond",
     bracket: o.Bracket = False,
@@ -47,15 +49,26 @@ def threshold(
     member: o.Member = None,
 ) -> None:
     """Predict and simulate the percolation threshold of a graph's largest component."""
-    options = checked_options(o.parse_orders(orders), runs, seed, kind, memory_limit, time_budget)
+    options = Options.checked(
+        orders=o.parse_orders(orders),
+        runs=runs,
+        precision=precision,
+        seed=seed,
+        kind=kind,
+        bracket=bracket,
+        memory_limit=memory_limit,
+        time_budget=time_budget,
+        device="cuda" if gpus and device == "auto" else device,
+        threads=threads,
+        curves=plot is not None,
+    )
     reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
-    _check_outputs(graph, plot, centrality, runs)
-    with using(driver_device(device, scheduler), threads) as backend:
+    _check_outputs(graph, plot, centrality, options.simulation.runs)
+    with using(driver_device(options.device, scheduler), threads) as backend:
         with progress_bar(on_terminal(), "reading", None):
             loaded = build(load_table(graph, reading), backend)
         with connect(scheduler, gpus=gpus) as client:
-            options |= {"bracket": bracket, "curves": plot is not None, "device": device, "client": client}
-            report = gpunbt.threshold(loaded, progress=on_terminal(), threads=threads, **options)
+            report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:
         say("note", note)
     (print_json if json else _print_report)(report.to_dict())
@@ -71,7 +84,7 @@ def threshold(
 
 def _check_outputs(graph: str, plot: str | None, centrality: str | None, runs: int) -> None:
     if plot is not None:
-        from gpunbt._plot import picture_format
+        from gpunbt._picture import picture_format
 
         if not runs:
             raise InputError("--plot needs a simulation, and --runs is 0")
@@ -85,9 +98,9 @@ def _print_report(report: dict[str, Any]) -> None:
     simulation = report["simulation"]
     size = f"{counted(report['nodes'], 'node')}, {counted(report['edges'], 'edge')}"
     print(f"{size} (largest component), on {report['device']}\n")
-    rows = []
+    rows, compared = [], "onset" if simulation and simulation["late_peak"] else "threshold"
     for bound in report["spectral"]:
-        remarks = ["above the simulated threshold"] * bool(bound["above_simulation"])
+        remarks = [f"above the simulated {compared}"] * bool(bound["above_simulation"])
         remarks += ["tightest bound"] * (bound["order"] == report["tightest_order"])
         if bound["lower"] is not None:
             remarks.append(f"radius in [{bound['lower']!r}, {bound['upper']!r}]")
@@ -95,20 +108,34 @@ def _print_report(report: dict[str, Any]) -> None:
     rows += [[f"order {entry['order']} bound", "", "not finished", "", ""] for entry in report["unfinished"]]
     for key, name in (
         ("degree_moment", "degree-moment estimate"),
+        ("finite_size", "finite-size estimate"),
         ("triangle_free", "triangle-free estimate"),
     ):
         if report[key]:
             rows.append([name, "", *_cells(report[key]), ""])
     if simulation:
-        low, high = simulation["interval"]
-        value = "no peak" if simulation["threshold"] is None else f"{simulation['threshold']:#.4g}"
-        remark = f"95%: {low:#.4g} to {high:#.4g}; {counted(simulation['runs'], 'run')}"
-        rows.append([f"simulated ({simulation['kind']})", "", value, "", remark])
+        runs = counted(simulation["runs"], "run")
+        rows.append(
+            [f"simulated ({simulation['kind']})", *_peak(simulation["threshold"], simulation["interval"], runs)]
+        )
+        rows.append(["simulated onset", *_peak(simulation["onset"], simulation["onset_interval"])])
     print_table(["", "radius", "threshold", "error" if simulation else "", ""], rows, right=(1, 2, 3))
+    if compared == "onset":
+        print(
+            f"\nThe giant cluster is born at the onset, {simulation['onset']:.3g}. The peak at "
+            f"{simulation['threshold']:.3g} is late: it is a side cluster\njoining that giant. "
+            "Errors are measured against the onset."
+        )
+    if report["diagnosis"]:
+        print(f"\n{textwrap.fill(report['diagnosis'], 110)}")
     if found := report["localization"]:
-        few = f"about {1 / found['ipr']:.0f} nodes"
-        print(f"\nThe order {found['order']} Perron vector sits on {few}, so the bounds may be far too low.")
         print(f"Leading nodes: {harmless(', '.join(map(str, found['nodes'])))}")
+
+
+def _peak(value: float | None, interval: list[float], *remarks: str) -> list[str]:
+    if value is None:
+        return ["", "no peak", "", "; ".join(remarks)]
+    return ["", f"{value:#.4g}", "", "; ".join((f"95%: {interval[0]:#.4g} to {interval[1]:#.4g}", *remarks))]
 
 
 def _cells(estimate: dict[str, Any]) -> list[str]:

@@ -1,10 +1,10 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
-from gpunbt.graph._graph import Graph
+from gpunbt.graph._graph import Graph, on_device
 from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
 from gpunbt.graph._summary import summarise
-from gpunbt.graph._topology import NODE_BITS, Core, Topology
+from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
 from gpunbt.graph._triangles import LONGEST_ROW, Triangles
 
 __all__ = [
@@ -20,7 +20,9 @@ __all__ = [
     "generate",
     "is_spec",
     "load_table",
+    "on_device",
     "parse_spec",
     "read_graph",
     "summarise",
+    "walk",
 ]

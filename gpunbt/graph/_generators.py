@@ -27,6 +27,7 @@ def forest_fire(*, n: int, q: float, seed: int = 0) -> Model:
     neighbours: list[list[int]] = [[]]
     burnt_by = [0] * n
     ends: list[int] = []
+    density = math.inf
     for u in range(1, n):
         linked = [int(draw() * u)]
         burnt_by[linked[0]] = u
@@ -47,8 +48,10 @@ def forest_fire(*, n: int, q: float, seed: int = 0) -> Model:
             neighbours[w].append(u)
             ends += (u, w)
         neighbours.append(linked)
-        if len(linked) > 1000:  # past q = 1/2 the graph tends to the complete one
-            _check_size(len(ends))
+        if u >= 64 and u.bit_count() == 1:
+            # Past q = 1/2 a fire burns a fixed share of the graph, so the edges grow as the square of the nodes.
+            earlier, density = density, len(ends) / u**2
+            _check_size(int(density * n * n / 2) if q > 0.5 and density > 0.8 * earlier else len(ends) // 2)
     return n, np.array(ends, dtype=np.int64).reshape(-1, 2)
 
 

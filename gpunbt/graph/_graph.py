@@ -91,5 +91,10 @@ class Graph:
         return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, 'edge')})"
 
 
+def on_device(graph: Graph, backend: Backend) -> Topology:
+    """A graph's nodes and edges in a device's memory."""
+    return graph._on(backend)
+
+
 def _restore(keys: Array, labels: Array, notes: tuple[str, ...]) -> Graph:
     return Graph(Topology(CPU, len(labels), keys), labels, notes)

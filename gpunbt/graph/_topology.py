@@ -119,7 +119,11 @@ class Core(Topology):
 
     def __init__(self, graph: Topology) -> None:
         backend, xp = graph.backend, graph.backend.xp
-        visits = _walk(graph) if _gains_from_locality(graph) else xp.flatnonzero(graph.in_core).astype(np.int32)
+        visits = (
+            walk(graph, graph.peeling[0])
+            if _gains_from_locality(graph)
+            else xp.flatnonzero(graph.in_core).astype(np.int32)
+        )
         n = visits.size
         ranks, self.original = xp.empty(n, dtype=np.int64), xp.empty(n, dtype=np.int32)
         backend.launch("rank_keys", n, visits=visits, degrees=graph.peeling[0], keys=ranks)
@@ -140,12 +144,12 @@ def _gains_from_locality(graph: Topology) -> bool:
     return graph.n > graph.backend.cached_nodes and graph.n_wedges < 2 * graph.n_edges * _MESH_BRANCHING
 
 
-def _walk(graph: Topology) -> Array:
-    """The nodes of the core, breadth first."""
+def walk(graph: Topology, degrees: Array) -> Array:
+    """The nodes that are given a degree of 2 or more, breadth first."""
     backend, xp = graph.backend, graph.backend.xp
     visits, cursor = xp.empty(graph.n + 1, dtype=np.int32), xp.zeros(3, dtype=np.int32)
     rows = {"indptr": graph.adjacency.indptr, "indices": graph.adjacency.indices, "n": graph.n}
-    state = {"degrees": graph.peeling[0].copy(), "visits": visits, "cursor": cursor}
+    state = {"degrees": degrees.copy(), "visits": visits, "cursor": cursor}
     while True:
         backend.launch("walk_breadth_first", 1, steps=backend.serial_steps // 4, **rows, **state)
         done, reached, root = backend.to_host(cursor).tolist()

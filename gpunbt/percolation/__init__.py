@@ -1,6 +1,8 @@
-"""Batched Newman-Ziff simulation: runs, curves, the peak and its interval."""
+"""Batched Newman-Ziff simulation: runs, curves, peaks and their intervals."""
 
 from gpunbt.percolation._cluster import task_slots
-from gpunbt.percolation._percolate import KINDS, MAX_RUNS, Percolation, percolate
+from gpunbt.percolation._options import RunOptions
+from gpunbt.percolation._percolate import percolate, simulate
+from gpunbt.percolation._result import Percolation, draw
 
-__all__ = ["KINDS", "MAX_RUNS", "Percolation", "percolate", "task_slots"]
+__all__ = ["Percolation", "RunOptions", "draw", "percolate", "simulate", "task_slots"]

@@ -1,13 +1,32 @@
-"""One simulation, split by runs across the workers of a Dask client."""
+"""Where runs are made: in this process, or split across the workers of a Dask client."""
 
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gpunbt._errors import DeviceError, InputError
-from gpunbt.backend import using, worker_threads
-from gpunbt.graph import Graph
-from gpunbt.percolation._tally import Advance, Batch, Sums, tally
+from gpunbt.backend import select, using, worker_threads
+from gpunbt.graph import Graph, on_device
+from gpunbt.percolation._tally import Advance, Batch, Process, Sums, tally
 
+Runner = Callable[[Batch], Sums]
 _PARTS_PER_THREAD = 4
+
+
+@contextlib.contextmanager
+def runner(
+    graph: Graph, site: bool, device: str, client: Any, batch_size: int | None, advance: Advance
+) -> Iterator[Runner]:
+    if client is None:
+        process = Process(on_device(graph, select(device)), site)
+        yield lambda batch: tally(process, batch, batch_size, advance)
+        return
+    task_slots(client)
+    (shared,) = client.scatter([graph], broadcast=True, hash=False)
+    try:
+        yield lambda batch: _on_cluster(client, batch, (shared, site, device, batch_size), advance)
+    finally:
+        shared.release()
 
 
 def task_slots(client: Any) -> int:
@@ -21,26 +40,22 @@ def task_slots(client: Any) -> int:
     return max(1, sum(client.nthreads().values()))
 
 
-def tally_on_cluster(
-    client: Any, graph: Graph, batch: Batch, device: str, batch_size: int | None, advance: Advance | None
-) -> Sums:
+def _on_cluster(client: Any, batch: Batch, arguments: tuple[Any, ...], advance: Advance) -> Sums:
     from distributed import as_completed
 
     size = -(-(batch.end - batch.first) // (_PARTS_PER_THREAD * task_slots(client)))
     parts = [batch._replace(first=r, end=min(r + size, batch.end)) for r in range(batch.first, batch.end, size)]
-    (shared,) = client.scatter([graph], broadcast=True, hash=False)
-    waiting = {client.submit(_work, shared, part, device, batch_size, pure=False): part for part in parts}
+    waiting = {client.submit(_work, part, *arguments, pure=False): part for part in parts}
     total: Any = 0
     try:
         for future in as_completed(list(waiting), loop=client.loop):
             total, part = total + future.result(), waiting.pop(future)
-            if advance:
-                advance(part.end - part.first)
+            advance(part.end - part.first)
     finally:
         client.cancel(list(waiting))
     return total
 
 
-def _work(graph: Graph, batch: Batch, device: str, batch_size: int | None) -> Sums:
+def _work(batch: Batch, graph: Graph, site: bool, device: str, batch_size: int | None) -> Sums:
     with using(device, worker_threads()) as backend:
-        return tally(graph._on(backend), batch, batch_size)
+        return tally(Process(on_device(graph, backend), site), batch, batch_size)

@@ -1,13 +1,14 @@
 """From means at a fixed number of occupied items to means at a fixed probability: binomial convolution."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from gpunbt.backend import CPU
 
-_BLOCK = 2048
+Floats = NDArray[np.float64]
 
 
 class Convolution:
@@ -25,25 +26,21 @@ class Convolution:
         mean, spread = self.items * p, 8 * np.sqrt(self.items * p * (1 - p)) + 16
         return np.searchsorted(self.points, mean - spread), np.searchsorted(self.points, mean + spread, "right")
 
-    def grid(self, reach: int) -> Floats:
-        """Probabilities from 0, as far toward 1 as the first `reach` checkpoints are enough for.
+    def grid(self, reach: int, opening: int = 0) -> Floats:
+        """The probabilities that checkpoints opening … reach − 1 are enough for.
 
         They are at most half the binomial's width apart, and so densest near the ends.
         """
-        return self._grid[self.window(self._grid)[1] <= reach]
+        first, end = self.window(self._grid)
+        return self._grid[(first >= opening) & (end <= reach)]
 
-    def __call__(self, values: Floats, p: Floats) -> Floats:
+    def __call__(self, values: NDArray[Any], p: Floats) -> Floats:
         """Values of shape [checkpoints, k] give [len(p), k]. The result for one p does not depend on the others."""
-        if len(p) > _BLOCK:
-            return np.concatenate([self(values, p[at : at + _BLOCK]) for at in range(0, len(p), _BLOCK)])
         lo, hi = self.window(p)
-        inner = np.clip(p, 1e-300, 1 - 2**-53)
-        at = np.minimum(lo + np.arange(int((hi - lo).max(initial=1)))[:, None], hi - 1)
-        log = self._log_weight[at] + (self.points[at] - self.points[lo]) * (np.log(inner) - np.log1p(-inner))
-        weights = np.exp(log - log.max(axis=0)) * (np.arange(len(at))[:, None] < hi - lo)
-        weights[:, (p == 0) | (p == 1)] = weights[:, (p == 0) | (p == 1)] == 1  # certain, where the logarithms are not
-        total, result = np.zeros((len(p), 1)), np.zeros((len(p), values.shape[1]))
-        for weight, index in zip(weights[:, :, None], at, strict=True):  # a fixed order of addition
-            total += weight
-            result += weight * values[index]
-        return result / total
+        inner = np.clip(p, 1e-300, 1 - 1e-16)
+        log_odds = np.where(p == 1, 700, np.log(inner) - np.log1p(-inner))  # so that 0 and 1 are certain
+        values, means = np.ascontiguousarray(values, dtype=np.float64), np.zeros((len(p), values.shape[1]))
+        law = {"log_odds": log_odds, "lo": lo, "hi": hi, "points": self.points, "log_weights": self._log_weight}
+        work = int((hi - lo).sum()) * (10 + values.shape[1] // 2)
+        CPU.launch("convolve", len(p), work=work, values=values, width=values.shape[1], means=means, **law)
+        return means

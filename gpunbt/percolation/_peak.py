@@ -1,6 +1,9 @@
-"""The peak of mean S₂, its 95% interval, and how far runs must go to find it."""
+"""The peaks of mean S₂ and of the susceptibility, their 95% intervals, and which checkpoints runs need to find them."""
 
 import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,46 +13,94 @@ from gpunbt.percolation._tally import GROUPS, Sums
 #: With fewer runs the bootstrap says nothing, and the interval is all of [0, 1].
 _FEWEST_RUNS = 8
 _RESAMPLES = 400
-#: A later peak is ruled out where the pilot's S₂, plus four standard errors, stays below this share of the peak.
+#: Another peak is ruled out where a pilot's curve, plus four standard errors, stays below this share of the highest.
 _CLEAR = 0.7
+#: S₁/S₂ is 3 to 6 where a giant is born. A peak of S₂ is late if that is above the first of these and the peak is
+#: well past the onset, or if it is past twice the onset.
+_LATE_RATIO, _WELL_PAST, _FAR_PAST = 10, 1.25, 2
 
 
-def find_peak(convolve: Convolution, sums: Sums, runs: int) -> tuple[float, tuple[float, float]]:
-    """The interval is a bootstrap over the fixed groups of runs, so it too is independent of the split."""
-    grid = convolve.grid(sums.shape[1])
-    s2 = sums[: min(runs, GROUPS), :, 1].T.astype(np.float64)
-    total = convolve(s2.sum(axis=1, keepdims=True), grid)[:, 0]
-    if not total.max() > 0:  # as in site percolation of a complete graph, which never has two clusters
-        return float("nan"), (0.0, 1.0)
-    peak = float(_vertices(grid, total[None])[0])
+class Peak(NamedTuple):
+    at: float
+    interval: tuple[float, float]
+
+
+_NO_PEAK = Peak(math.nan, (0.0, 1.0))
+
+
+class Peaks(NamedTuple):
+    threshold: Peak
+    onset: Peak
+    is_late: bool
+    #: Whether both curves are well below their peaks wherever the runs were cut short.
+    are_enclosed: bool
+
+
+def moments(sums: Sums) -> Floats:
+    """S₁, S₂ and S₁², along the last axis."""
+    return np.stack((sums[..., 0], sums[..., 1], sums[..., 2] + 2.0**32 * sums[..., 3]), axis=-1)
+
+
+def susceptibility(s1: Floats, square: Floats) -> Floats:
+    return np.maximum(square - s1 * s1, 0) / np.where(s1 > 1e-200, s1, np.inf)
+
+
+def find_peaks(convolve: Convolution, sums: Sums, runs: int, opening: int = 0) -> Peaks:
+    """The intervals are a bootstrap over the fixed groups of runs, so they too are independent of the split."""
+    grid, groups = convolve.grid(sums.shape[1], opening), min(runs, GROUPS)
+    s1, s2, square = convolve(moments(sums.sum(axis=0)) / runs, grid).T
+    chi, sizes = susceptibility(s1, square), (runs + GROUPS - 1 - np.arange(groups)) // GROUPS
+
+    def resampled(column: Sums | Floats, p: Floats) -> Floats:
+        # Not BLAS: its sums depend on its thread count, and its threads would spin against those of the next job.
+        return np.einsum("rk,pk->rp", _resamples(groups), convolve(column[:groups].T, p))
+
+    def resampled_chi(p: Floats) -> Floats:
+        counts = (_resamples(groups) * sizes).sum(axis=1, keepdims=True)
+        squares = sums[:, :, 2] + 2.0**32 * sums[:, :, 3]
+        return susceptibility(resampled(sums[:, :, 0], p) / counts, resampled(squares, p) / counts)
+
+    # S₂ may only fall, as on a star, or stay 0, as for the sites of a complete graph. Near p = 0 the susceptibility of
+    # sites tends to 1, which is no peak either.
+    from_zero = grid[0] == 0
+    threshold = onset = _NO_PEAK
+    if s2.max() > from_zero * s2[0] * (1 + 1e-9):
+        threshold = _peak(grid, s2, runs, lambda p: resampled(sums[:, :, 1], p))
+    if chi.max() > from_zero * chi[1] * (1 + 1e-9):
+        onset = _peak(grid, chi, runs, resampled_chi)
+    is_dwarfed = s1[s2.argmax()] > _LATE_RATIO * s2.max()
+    is_late = threshold.at > onset.at * (_WELL_PAST if is_dwarfed else _FAR_PAST)
+    cut = [0, 1] * (opening > 0) + [-2, -1] * (sums.shape[1] < len(convolve.points))
+    return Peaks(threshold, onset, is_late, all((curve[cut] < _CLEAR * curve.max()).all() for curve in (s2, chi)))
+
+
+def _peak(grid: Floats, curve: Floats, runs: int, resampled: Callable[[Floats], Floats]) -> Peak:
+    at = float(_vertices(grid, curve[None])[0])
     if runs < _FEWEST_RUNS:
-        return peak, (0.0, 1.0)
-
-    near = total >= (_CLEAR if runs >= GROUPS else 0.2) * total.max()
+        return Peak(at, (0.0, 1.0))
+    near = curve >= (_CLEAR if runs >= GROUPS else 0.2) * curve.max()
     near[1:] |= near[:-1].copy()
     near[:-1] |= near[1:].copy()
-    # Not BLAS: its sums depend on its thread count, and its threads would spin against those of the next job.
-    peaks = _vertices(grid[near], np.einsum("rk,pk->rp", _resamples(s2.shape[1]), convolve(s2, grid[near])))
+    peaks, groups = _vertices(grid[near], resampled(grid[near])), min(runs, GROUPS)
     # Student's t for the number of groups, over the normal quantile that the bootstrap reproduces.
-    widening = (1 + 1.4 / (s2.shape[1] - 1)) * np.sqrt(s2.shape[1] / (s2.shape[1] - 1))
-    half = float(np.sort(np.abs(peaks - peak))[int(0.95 * _RESAMPLES)] * widening)
-    return peak, (max(peak - half, 0.0), min(peak + half, 1.0))
+    widening = (1 + 1.4 / (groups - 1)) * np.sqrt(groups / (groups - 1))
+    half = float(np.sort(np.abs(peaks - at))[int(0.95 * _RESAMPLES)] * widening)
+    return Peak(at, (max(at - half, 0.0), min(at + half, 1.0)))
 
 
-def needed_reach(convolve: Convolution, pilot: Sums) -> int:
-    """How many checkpoints the other runs need, from a pilot of one full run in each group."""
-    s2 = pilot[:, :, 1]
-    mean = s2.mean(axis=0)
+def needed_window(convolve: Convolution, pilot: Sums) -> tuple[int, int]:
+    """The first checkpoint that the other runs need, and the one past their last, from a full run in each group."""
+    s1, s2 = pilot[:, :, 0], pilot[:, :, 1]
+    deviations = np.square(s1 - s1.mean(axis=0))
+    errors = [4 * values.std(axis=0, ddof=1) / np.sqrt(GROUPS) for values in (s2, deviations)]
     grid = convolve.grid(pilot.shape[1])
-    smooth = convolve(np.column_stack((mean, mean + 4 * s2.std(axis=0, ddof=1) / np.sqrt(GROUPS))), grid)
-    last = np.flatnonzero(smooth[:, 1] >= _CLEAR * smooth[:, 0].max())[-1]
-    return int(convolve.window(grid[min(last + 2, len(grid) - 1), None])[1][0])
-
-
-def is_past_peak(convolve: Convolution, sums: Sums) -> bool:
-    """Whether the shortened runs bear the pilot out, by ending well below their peak."""
-    total = convolve(sums[:, :, 1].sum(axis=0)[:, None].astype(np.float64), convolve.grid(sums.shape[1]))
-    return bool(total[-2:].max() < _CLEAR * total.max())
+    mean_s1, mean_s2, square, s2_error, variance_error = convolve(
+        np.column_stack((moments(pilot.sum(axis=0)) / GROUPS, *errors)), grid
+    ).T
+    chi, chi_above = susceptibility(mean_s1, square), susceptibility(mean_s1, square + variance_error)
+    needed = np.flatnonzero((mean_s2 + s2_error >= _CLEAR * mean_s2.max()) | (chi_above >= _CLEAR * chi.max()))
+    first, last = convolve.window(grid[[max(needed[0] - 3, 0), min(needed[-1] + 2, len(grid) - 1)]])
+    return int(first[0]), int(last[1])
 
 
 @functools.cache
@@ -62,6 +113,8 @@ def _resamples(groups: int) -> Floats:
 def _vertices(grid: Floats, curves: Floats) -> Floats:
     """Where each curve peaks: the vertex of the parabola through its highest point and the two beside it."""
     top = curves.argmax(axis=1)
+    if len(grid) < 3:
+        return grid[top]
     middle = np.clip(top, 1, len(grid) - 2)
     (x0, x1, x2), rows = (grid[middle + k] for k in (-1, 0, 1)), np.arange(len(curves))
     y0, y1, y2 = (curves[rows, middle + k] for k in (-1, 0, 1))

@@ -1,69 +1,34 @@
 """`percolate`: Newman-Ziff simulation of bond and site percolation."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpunbt._errors import InputError
-from gpunbt._options import one_of, whole_number
-from gpunbt._progress import progress_bar
+from gpunbt._progress import progress_bar, report
 from gpunbt.backend import driver_device, using
-from gpunbt.graph import as_graph
-from gpunbt.percolation._cluster import tally_on_cluster
+from gpunbt.graph import Graph, as_graph
+from gpunbt.percolation._cluster import Runner, runner
 from gpunbt.percolation._curves import Convolution, Floats
-from gpunbt.percolation._peak import find_peak, is_past_peak, needed_reach
-from gpunbt.percolation._tally import GROUPS, Batch, Sums, checkpoints, tally
+from gpunbt.percolation._options import RunOptions
+from gpunbt.percolation._peak import Peaks, find_peaks, moments, needed_window, susceptibility
+from gpunbt.percolation._result import Percolation
+from gpunbt.percolation._tally import GROUPS, Batch, Sums, checkpoints
 
-KINDS = ("bond", "site")
-#: Sums of S₁² stay within 64 bits.
-MAX_RUNS = 2**31 - 1
 #: A pilot pays only if the runs that it shortens cost more than looking at it.
 _PILOT_STEPS = 3_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Percolation:
-    """The result of `percolate`.
-
-    Attributes
-    ----------
-    kind, runs, seed
-        As given.
-    threshold : float
-        The probability at which mean S₂ peaks; ``nan`` if there never is a second cluster.
-    interval : (float, float)
-        A 95% interval for the value that endless runs would give on this graph.
-    p : numpy.ndarray
-        Occupation probabilities.
-    s1, s2 : numpy.ndarray
-        The mean sizes of the two largest clusters at each `p`, divided by the number of nodes.
-    susceptibility : numpy.ndarray
-        The variance of the largest cluster's size over its mean, in nodes.
-    """
-
-    kind: str
-    runs: int
-    seed: int
-    threshold: float
-    interval: tuple[float, float]
-    p: Floats = field(repr=False)
-    s1: Floats = field(repr=False)
-    s2: Floats = field(repr=False)
-    susceptibility: Floats = field(repr=False)
-
-    def plot(self, path: Any = None, *, ax: Any = None) -> Any:
-        """Draw S₁ and S₂ against p with the simulated interval, save it to `path` if given, and return the figure."""
-        from gpunbt._plot import draw
-
-        return draw(self, {}, None, path, ax)
+#: Runs skip their start on a graph with at least so many edges, and fewer than so many for each node.
+_SKIPPING_EDGES, _SKIPPING_DENSITY = 50_000, 2
+#: The first round toward a precision.
+_FIRST_RUNS = 512
 
 
 def percolate(
     graph: Any,
     *,
-    runs: int = 1000,
+    runs: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     kind: str = "bond",
     p: ArrayLike | None = None,
@@ -80,14 +45,18 @@ def percolate(
     ----------
     graph
         Anything that `as_graph` takes. It is used whole, connected or not.
-    runs, seed : int
+    runs : int, optional
+        1,000 by default. With `precision`, the most runs, and a million by default.
+    precision : float, optional
+        Run until the onset's 95% interval is no wider than this share of the onset.
+    seed : int
     kind : {"bond", "site"}
     p : array_like, optional
         The probabilities of the curves. It has no effect on the threshold. By default, a grid from 0 to 1 that
         resolves everything the graph can show.
     curves : bool
-        False lets runs stop once a pilot of full runs shows that they are past every peak of S₂. That is
-        several times faster on social networks, and the curves then end early.
+        False lets runs cover only the peaks that a pilot of 64 full runs shows. That is several times faster. The
+        curves then end early, and on road networks their start is the pilot's.
     device : {"auto", "cpu", "cuda"}
     threads : int, optional
         CPU threads; by default, every core.
@@ -105,43 +74,77 @@ def percolate(
     >>> round(s.threshold, 1), s.s1.round(3).tolist()
     (0.5, [0.001, 1.0])
     """
-    runs, seed = whole_number("runs", runs, 1, MAX_RUNS), whole_number("seed", seed)
-    site = one_of("kind", kind, KINDS) == "site"
-    grid = None if p is None else _probabilities(p)
-    if batch_size is not None:
-        batch_size = whole_number("batch_size", batch_size, 1)
-    local = driver_device(device, client)
-    with using(local, threads) as backend, progress_bar(progress, "simulating", runs) as advance:
-        graph = as_graph(graph, device=local)
-        points = checkpoints(graph.n_nodes if site else graph.n_edges)
-        convolve = Convolution(points)
+    options = RunOptions.checked(runs, seed, kind, precision, curves, batch_size)
+    grid, local = None if p is None else _probabilities(p), driver_device(device, client)
+    with using(local, threads):
+        return simulate(as_graph(graph, device=local), options, device, client, progress, grid)
 
-        def make(first: int, end: int, reach: int) -> Sums:
-            batch = Batch(site, seed, first, end, reach)
-            if client is not None:
-                return tally_on_cluster(client, graph, batch, device, batch_size, advance)
-            return tally(graph._on(backend), batch, batch_size, advance)
 
-        if curves or runs < 2 * GROUPS or runs * convolve.items < _PILOT_STEPS:
-            sums = make(0, runs, len(points))
-        else:
-            pilot = make(0, GROUPS, len(points))
-            reach = needed_reach(convolve, pilot)
-            if grid is not None:
-                reach = max(reach, int(convolve.window(grid)[1].max()))
-            sums = pilot[:, :reach] + make(GROUPS, runs, reach)
-            if reach < len(points) and not is_past_peak(convolve, sums):
-                sums = pilot + make(GROUPS, runs, len(points))
+def simulate(
+    graph: Graph, options: RunOptions, device: str, client: Any, progress: bool, grid: Floats | None = None
+) -> Percolation:
+    site, precision = options.kind == "site", options.precision
+    convolve = Convolution(checkpoints(graph.n_nodes if site else graph.n_edges))
+    total = options.runs if precision is None else min(options.runs, _FIRST_RUNS)
+    with (
+        progress_bar(progress, "simulating", total if precision is None else None) as advance,
+        runner(graph, site, device, client, options.batch_size, advance) as make,
+    ):
+        runs = _Runs(make, options.seed, convolve)
+        if not options.curves and total >= 2 * GROUPS and options.runs * convolve.items >= _PILOT_STEPS:
+            is_road = not site and _SKIPPING_EDGES <= graph.n_edges < _SKIPPING_DENSITY * graph.n_nodes
+            runs.narrow(grid, may_skip=is_road)
+        while True:
+            peaks = runs.extend(total)
+            width = (peaks.onset.interval[1] - peaks.onset.interval[0]) / peaks.onset.at
+            if precision is None or not width > precision or total == options.runs:
+                break
+            report("runs", f"{total:,}, width {width:.2%}")
+            total = options.next_total(total, width)
 
-    if grid is None:
-        grid = convolve.grid(sums.shape[1])
-    total = sums.sum(axis=0) / runs
-    s1, s2, square = convolve(np.column_stack((total[:, :2], total[:, 2] + 2.0**32 * total[:, 3])), grid).T
-    susceptibility = np.maximum(square - s1 * s1, 0) / np.where(s1 > 1e-200, s1, np.inf)
-    threshold, interval = find_peak(convolve, sums, runs)
+    grid = convolve.grid(runs.reach) if grid is None else grid
+    s1, s2, square = runs.curves(grid).T
+    curves = s1 / graph.n_nodes, s2 / graph.n_nodes, susceptibility(s1, square)
+    reached = None if precision is None else width <= precision
     return Percolation(
-        kind, runs, seed, threshold, interval, grid, s1 / graph.n_nodes, s2 / graph.n_nodes, susceptibility
+        options.kind, total, options.seed, *peaks.threshold, grid, *curves, *peaks.onset, peaks.is_late, reached
     )
+
+
+class _Runs:
+    """The sums so far. After a pilot, the other runs record only a window of the checkpoints."""
+
+    def __init__(self, make: Runner, seed: int, convolve: Convolution) -> None:
+        self.make, self.seed, self.convolve = make, seed, convolve
+        self.done, self.opening, self.reach = 0, 0, len(convolve.points)
+        self.sums: Any = 0
+        self.pilot: Sums | None = None
+
+    def narrow(self, grid: Floats | None, may_skip: bool) -> None:
+        self.pilot = self.make(Batch(self.seed, 0, GROUPS, self.reach))
+        opening, self.reach = needed_window(self.convolve, self.pilot)
+        if grid is not None:
+            first, end = self.convolve.window(grid)
+            opening, self.reach = min(opening, int(first.min())), max(self.reach, int(end.max()))
+        self.opening = opening if may_skip and self.convolve.points[opening] > self.convolve.items / 5 else 0
+        self.done, self.sums = GROUPS, self.pilot[:, : self.reach]
+
+    def extend(self, total: int) -> Peaks:
+        self.sums = self.sums + self.make(Batch(self.seed, self.done, total, self.reach, self.opening))
+        self.done = total
+        peaks = find_peaks(self.convolve, self.sums, total, self.opening)
+        if peaks.are_enclosed:
+            return peaks
+        # The runs do not bear the pilot out, so they are made again in full.
+        self.done, self.opening, self.reach, self.sums = GROUPS, 0, len(self.convolve.points), self.pilot
+        return self.extend(total)
+
+    def curves(self, grid: Floats) -> Floats:
+        """The means of S₁, S₂ and S₁² at each p."""
+        means = self.convolve(moments(self.sums.sum(axis=0)) / self.done, grid)
+        if self.pilot is not None and (early := self.convolve.window(grid)[0] < self.opening).any():
+            means[early] = self.convolve(moments(self.pilot.sum(axis=0)) / GROUPS, grid[early])
+        return means
 
 
 def _probabilities(p: ArrayLike) -> Floats:

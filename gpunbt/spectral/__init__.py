@@ -2,13 +2,14 @@
 
 from gpunbt.spectral._matrices import nonbacktracking_matrix, reduced_matrix
 from gpunbt.spectral._radius import is_plainly_zero, radius_on, spectral_radius, triangle_free_radius
-from gpunbt.spectral._result import SpectralRadius
+from gpunbt.spectral._result import SpectralRadius, node_scores
 from gpunbt.spectral._trie import OutOfTimeError
 
 __all__ = [
     "OutOfTimeError",
     "SpectralRadius",
     "is_plainly_zero",
+    "node_scores",
     "nonbacktracking_matrix",
     "radius_on",
     "reduced_matrix",

@@ -7,7 +7,7 @@ import numpy as np
 from gpunbt._errors import MemoryLimitError
 from gpunbt._options import format_size, parse_size, whole_number
 from gpunbt.backend import Array, using
-from gpunbt.graph import LONGEST_ROW, Topology, Triangles, as_graph
+from gpunbt.graph import LONGEST_ROW, Topology, Triangles, as_graph, on_device
 from gpunbt.spectral._trie import CycleTrie, count_states
 
 _MAX_ROWS = 2**31 - 1
@@ -58,7 +58,7 @@ def nonbacktracking_matrix(
     order, limit = whole_number("order", order), parse_size(memory_limit)
     with using(device, threads) as backend:
         graph = as_graph(graph, device=device)
-        topology, xp = graph._on(backend), backend.xp
+        topology, xp = on_device(graph, backend), backend.xp
         _check_paths(topology, order, return_paths, backend.budget(limit))
         # At each length: the offsets of each path's extensions, and the suffix of each extension.
         offsets, columns = topology.adjacency.indptr.copy(), topology.adjacency.indices.copy()
@@ -99,7 +99,7 @@ def reduced_matrix(
     """
     limit = parse_size(memory_limit)
     with using(device, threads) as backend:
-        topology, xp = as_graph(graph, device=device)._on(backend), backend.xp
+        topology, xp = on_device(as_graph(graph, device=device), backend), backend.xp
         indptr, indices = topology.adjacency.indptr, topology.adjacency.indices
         arcs, onward = indices.size, topology.degrees[indices].astype(np.int64) - 1
         if int(topology.degrees.max()) >= LONGEST_ROW:  # M has two entries for each wedge

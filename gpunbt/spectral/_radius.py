@@ -10,7 +10,7 @@ from gpunbt._errors import ConvergenceError, MemoryLimitError
 from gpunbt._options import parse_size, whole_number
 from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import Backend, using
-from gpunbt.graph import Graph, Topology, as_graph
+from gpunbt.graph import Graph, Topology, as_graph, on_device
 from gpunbt.spectral import _bracket, _general, _low_orders
 from gpunbt.spectral._arnoldi import MIN_ROWS
 from gpunbt.spectral._basis import Eigenpair
@@ -75,7 +75,7 @@ def spectral_radius(
 def radius_on(
     backend: Backend, graph: Graph, order: int, bracket: bool, limit: int | None, deadline: float = math.inf
 ) -> SpectralRadius:
-    topology = graph._on(backend)
+    topology = on_device(graph, backend)
     start_step(f"order {order}")
     bounds: Bounds | None = None
     if order == 0:
@@ -142,7 +142,7 @@ def _solve_trie(
 
 def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> float:
     """The radius of B − ΔB₁, from Radicchi and Castellano's estimate of the site threshold."""
-    core = graph._on(backend).core
+    core = on_device(graph, backend).core
     if not core.n:
         return 0.0
     start_step("triangle-free estimate")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpunbt._lazy import lazy
 from gpunbt.backend import Array, holding, using
-from gpunbt.graph import Graph, Topology
+from gpunbt.graph import Graph, Topology, on_device
 from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._low_orders import VECTOR_TOLERANCE, Leader, refine
 
@@ -43,7 +43,7 @@ class Scores:
     def _at_residual(self, goal: float) -> NDArray[np.float64]:
         (value, scores, residual, _), gap = self.leader
         with using(holding(scores).name) as backend:
-            topology = self.graph._on(backend)
+            topology = on_device(self.graph, backend)
             if gap is not None and residual > goal:
                 scores = refine(topology.core, self.order, self.limit, value, scores, gap, goal)
             scores = backend.xp.abs(scores)
@@ -116,15 +116,17 @@ class SpectralRadius:
     _graph: Graph = field(repr=False, compare=False)
     _scores: Scores | None = field(repr=False, compare=False)
 
-    @property
-    def _node_scores(self) -> NDArray[np.float64]:
-        return self._scores.rough if self._scores else np.zeros(self._graph.n_nodes)
-
     @lazy
     def centrality(self) -> dict[Any, float]:
-        scores = self._scores.exact if self._scores else self._node_scores
-        return dict(zip(self._graph.labels.tolist(), scores.tolist(), strict=True))
+        return dict(zip(self._graph.labels.tolist(), node_scores(self, exact=True).tolist(), strict=True))
 
     @property
     def ipr(self) -> float | None:
-        return float(np.square(np.square(self._node_scores)).sum()) if self._scores else None
+        return float(np.square(np.square(node_scores(self))).sum()) if self._scores else None
+
+
+def node_scores(result: SpectralRadius, exact: bool = False) -> NDArray[np.float64]:
+    """`centrality` as an array by node; to about five digits unless `exact`."""
+    if result._scores is None:
+        return np.zeros(result._graph.n_nodes)
+    return result._scores.exact if exact else result._scores.rough

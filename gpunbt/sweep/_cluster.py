@@ -65,9 +65,7 @@ def _gpu_cluster(options: dict[str, Any]) -> Any:
         raise DeviceError(f"dask-cuda could not start: {type(error).__name__}: {error}") from error
 
 
-def run_on_cluster(
-    client: Any, tasks: Iterator[Task], settings: Settings, threads: int | None
-) -> Iterator[tuple[Task, list[Row]]]:
+def run_on_cluster(client: Any, tasks: Iterator[Task], settings: Settings) -> Iterator[tuple[Task, list[Row]]]:
     """Each task with its rows, as they finish. Dask runs a task again if its worker dies."""
     from distributed import KilledWorker, as_completed
 
@@ -78,7 +76,7 @@ def run_on_cluster(
             if count % _TASKS_BETWEEN_COUNTS == 0:  # workers come and go
                 bound = _IN_FLIGHT_PER_SLOT * task_slots(client)
             for task in itertools.islice(tasks, max(bound - len(running), 0)):
-                future = client.submit(run_on_worker, task, settings, threads, pure=False)
+                future = client.submit(run_on_worker, task, settings, pure=False)
                 running[future] = task
                 finished.add(future)
             if not running:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar
-from gpunbt._threshold import checked_options
 from gpunbt.backend import driver_device, using
 from gpunbt.graph import parse_spec
 from gpunbt.io import ReadOptions
 from gpunbt.percolation import task_slots
+from gpunbt.report import Options
 from gpunbt.sweep._cluster import run_on_cluster
 from gpunbt.sweep._store import Row, Store, to_parquet
 from gpunbt.sweep._tasks import Settings, Task, expand, prepare
@@ -26,7 +27,8 @@ def sweep(
     graphs: Any,
     *,
     orders: int | Iterable[int] | str = (0, 1, 2),
-    runs: int = 1000,
+    runs: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     kind: str = "bond",
     replicates: int = 1,
@@ -55,7 +57,7 @@ def sweep(
         Run on this cluster instead of in this process.
     read_options : dict, optional
         Keyword arguments of `read_graph`, for every file.
-    orders, runs, seed, kind, bracket, memory_limit, time_budget, device, threads, progress
+    orders, runs, precision, seed, kind, bracket, memory_limit, time_budget, device, threads, progress
         As for `threshold`.
 
     Returns
@@ -71,18 +73,41 @@ def sweep(
     0  3      2     0.0
     1  9      2     1.0
     """
-    options = checked_options(orders, runs, seed, kind, memory_limit, time_budget)
+    options = Options.checked(
+        orders=orders,
+        runs=runs,
+        precision=precision,
+        seed=seed,
+        kind=kind,
+        bracket=bracket,
+        memory_limit=memory_limit,
+        time_budget=time_budget,
+        device=device,
+        threads=threads,
+    )
     try:
         reading = ReadOptions(**(read_options or {}))
     except TypeError as error:
         raise InputError(f"read_options must be keyword arguments of read_graph: {error}") from None
-    settings = Settings({**options, "bracket": bool(bracket), "device": device}, reading)
+    return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)
+
+
+def run_sweep(
+    graphs: Any,
+    settings: Settings,
+    replicates: int,
+    out: str | os.PathLike[str] | None,
+    client: Any,
+    progress: bool,
+    outputs: Iterable[str] = (),
+) -> Any:
+    """`outputs` are other files that the caller will write. A folder of graphs is searched without them."""
     replicates = whole_number("replicates", replicates, 1)
     if client is not None:
         task_slots(client)
-    with using(driver_device(device, client), threads):
+    with using(driver_device(settings.options.device, client), settings.options.threads):
         store = None if out is None else Store(out)
-        skip = store.folder.resolve() if store else None
+        skip = {Path(name).expanduser().resolve() for name in (out, *outputs) if name is not None}
         # Counting also finds a mistake in the last grid now, instead of in the morning.
         total = None if isinstance(graphs, Iterator) else sum(1 for _ in expand(graphs, replicates, skip))
         table = _Table()
@@ -98,9 +123,9 @@ def sweep(
                         yield task
 
             if client is None:
-                results: Any = ((task, run_task(task, settings, threads)) for task in unfinished())
+                results: Any = ((task, run_task(task, settings)) for task in unfinished())
             else:
-                results = run_on_cluster(client, unfinished(), settings, threads)
+                results = run_on_cluster(client, unfinished(), settings)
             try:
                 for task, rows in results:
                     if store:
@@ -139,6 +164,8 @@ class _Table:
         for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats
             if frame[count].isna().any():
                 frame[count] = frame[count].astype("Int64")
+        if frame["late_peak"].isna().any():
+            frame["late_peak"] = frame["late_peak"].astype("boolean")
         if frame["generator"].isna().all():
             return frame
         parameters = {spec: _parameters(spec) for spec in frame["generator"].dropna().unique()}

@@ -4,27 +4,32 @@ import dataclasses
 import hashlib
 import itertools
 import json
+import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpunbt._errors import GpunbtError, InputError
+from gpunbt.backend import CPU
 from gpunbt.graph import Graph, as_graph, format_spec, is_spec, parse_spec
 from gpunbt.io import ReadOptions, is_companion, is_konect_name, read_bytes
+from gpunbt.report import Options
+
+#: What the table of a sweep takes for each graph, with its copies on the way to pandas.
+_BYTES_PER_GRAPH = 4000
 
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
     """What a sweep applies to every graph."""
 
-    #: Keyword arguments of `threshold`.
-    options: dict[str, Any]
+    options: Options
     reading: ReadOptions
 
     def to_json(self) -> str:
         reading = {name: value for name, value in dataclasses.asdict(self.reading).items() if value is not None}
-        return json.dumps({**self.options, "read_options": reading}, sort_keys=True)
+        return json.dumps({**self.options.to_dict(), "read_options": reading}, sort_keys=True)
 
 
 class Source(NamedTuple):
@@ -46,16 +51,19 @@ class Task:
     key: str
 
 
-def expand(graphs: Any, replicates: int, skip: Path | None) -> Iterator[Source]:
+def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Source]:
     """Folders become their files, and grids their points."""
     for name, item in _named(graphs):
         if is_spec(item):
             yield from (Source(f"{name}/{spec}" if name else spec, spec) for spec in _grid(item, replicates))
         elif isinstance(item, str | os.PathLike) and Path(item).expanduser().is_dir():
-            found = list(_files(Path(item).expanduser(), skip))
+            folder = Path(item).expanduser()
+            found = list(_files(folder, skip))
             if not found:
                 raise InputError(f"{item}: the folder holds no graph files")
-            yield from (Source(f"{name}/{path.name}" if name else str(path), path) for path in found)
+            yield from (
+                Source(f"{name}/{path.relative_to(folder).as_posix()}" if name else str(path), path) for path in found
+            )
         elif isinstance(item, str) and item == "-":
             raise InputError("a sweep cannot read standard input; save the graph to a file")
         else:
@@ -98,18 +106,21 @@ def _named(graphs: Any) -> Iterator[tuple[str, Any]]:
 
 def _grid(spec: str, replicates: int) -> Iterator[str]:
     model, values = parse_spec(spec)
+    count = math.prod(map(len, values.values())) * replicates
+    if count > 100_000:
+        CPU.require(_BYTES_PER_GRAPH * count, f"a sweep of {count:,} graphs")
     seeds = sorted({seed + k for seed in values.pop("seed", [0]) for k in range(replicates)})
     for *point, seed in itertools.product(*values.values(), seeds):
         yield format_spec(model, {**dict(zip(values, point, strict=True)), "seed": seed})
 
 
-def _files(folder: Path, skip: Path | None) -> Iterator[Path]:
+def _files(folder: Path, skip: Collection[Path]) -> Iterator[Path]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
         raise InputError(f"{folder}: cannot be listed: {error.strerror}") from error
     for path in entries:
-        if is_companion(path.name) or path.resolve() == skip:
+        if is_companion(path.name) or path.resolve() in skip:
             continue
         if not path.is_dir():
             yield path

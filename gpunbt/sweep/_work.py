@@ -1,35 +1,34 @@
 """One task to its rows. This is what runs on a worker."""
 
+import dataclasses
 import hashlib
 import time
 from pathlib import Path
 from typing import Any
 
 from gpunbt._errors import GpunbtError, InputError
-from gpunbt._threshold import threshold
 from gpunbt._version import __version__
 from gpunbt.backend import using, worker_threads
 from gpunbt.graph import Graph, build, is_spec, load_table
 from gpunbt.io import ReadOptions, read_bytes, read_table
+from gpunbt.report import run_job
 from gpunbt.sweep._store import FORMAT_VERSION, Row
 from gpunbt.sweep._tasks import Settings, Task
 
 
-def run_task(task: Task, settings: Settings, threads: int | None) -> list[Row]:
+def run_task(task: Task, settings: Settings) -> list[Row]:
     """A row for each order; or one row with the error, if the graph is bad."""
     started = time.perf_counter()
     try:
-        report = threshold(_load(task, settings), threads=threads, **settings.options).to_dict()
+        report = run_job(_load(task, settings), settings.options).to_dict()
     except Exception as error:  # one graph must not end a night's sweep, whatever it raises
         return [failed_row(task, settings, error)]
-    simulation = report["simulation"] or {"threshold": None, "interval": (None, None)}
     shared = {
         **_identity(task, settings),
         "nodes": report["nodes"],
         "edges": report["edges"],
-        "simulated": simulation["threshold"],
-        "simulated_low": simulation["interval"][0],
-        "simulated_high": simulation["interval"][1],
+        **_simulated(report["simulation"]),
+        "finite_size": report["finite_size"] and _or_infinite(report["finite_size"]["threshold"]),
         "degree_moment": _or_infinite(report["degree_moment"]["threshold"]),
         "triangle_free": report["triangle_free"] and _or_infinite(report["triangle_free"]["threshold"]),
         "notes": "; ".join(report["notes"]),
@@ -37,11 +36,32 @@ def run_task(task: Task, settings: Settings, threads: int | None) -> list[Row]:
         "seconds": time.perf_counter() - started,
     }
     finished = [{**bound, "threshold": _or_infinite(bound["threshold"])} for bound in report["spectral"]]
-    return [{**shared, **entry} for entry in sorted(finished + report["unfinished"], key=lambda e: e["order"]) or [{}]]
+    entries = sorted(finished + report["unfinished"], key=lambda entry: entry["order"])
+    return [{**shared, **entry} for entry in entries or [{}]]
 
 
-def run_on_worker(task: Task, settings: Settings, threads: int | None) -> list[Row]:
-    return run_task(task, settings, threads or worker_threads())
+def _simulated(simulation: dict[str, Any] | None) -> Row:
+    if simulation is None:
+        return {}
+    return {
+        **dict(
+            zip(
+                ("simulated", "simulated_low", "simulated_high"),
+                (simulation["threshold"], *simulation["interval"]),
+                strict=True,
+            )
+        ),
+        **dict(
+            zip(("onset", "onset_low", "onset_high"), (simulation["onset"], *simulation["onset_interval"]), strict=True)
+        ),
+        "late_peak": simulation["late_peak"],
+        "runs": simulation["runs"],
+    }
+
+
+def run_on_worker(task: Task, settings: Settings) -> list[Row]:
+    options = dataclasses.replace(settings.options, threads=settings.options.threads or worker_threads())
+    return run_task(task, dataclasses.replace(settings, options=options))
 
 
 def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
@@ -52,7 +72,7 @@ def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
 def _identity(task: Task, settings: Settings) -> Row:
     return {
         "graph": task.name,
-        **{name: settings.options[name] for name in ("kind", "runs", "seed")},
+        **{name: getattr(settings.options.simulation, name) for name in ("kind", "runs", "seed")},
         "generator": task.data if is_spec(task.data) else None,
         "parameters": settings.to_json(),
         "content_sha256": task.digest,
@@ -67,7 +87,7 @@ def _load(task: Task, settings: Settings) -> Any:
         raise task.data
     if isinstance(task.data, Graph):
         return task.data
-    with using(settings.options["device"]) as backend:
+    with using(settings.options.device, settings.options.threads) as backend:
         if not isinstance(task.data, Path):
             return build(load_table(task.data, ReadOptions() if is_spec(task.data) else settings.reading), backend)
         try:

@@ -1,10 +1,11 @@
-// The CPU back end: each kernel as a threaded loop over work items, compiled for three instruction sets.
+// The CPU back end: each kernel as a threaded loop over work items, compiled for two instruction sets.
 // It trusts its arguments; gpunbt/backend/_signatures.py checks them first.
 
 #include <nanobind/nanobind.h>
 
 #include <algorithm>
 #include <atomic>
+#include <bitset>
 #include <cmath>
 #include <cstring>
 #include <type_traits>
@@ -21,16 +22,15 @@ namespace {
 // Never freed: helpers outlive the interpreter, and a forked child has none of them, so it takes a new pool.
 Pool* pool = new Pool;
 
-enum Isa { BASELINE, AVX2, AVX512 };
+// No AVX-512: these loops wait on memory, and on many CPUs its bursts slow the scalar code between them.
+enum Isa { BASELINE, AVX2 };
 
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
 #define TARGET(features) __attribute__((target(features), flatten))
 Isa best_isa() {
   __builtin_cpu_init();
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("bmi2")) return BASELINE;
-  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-                    __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
-  return wide ? AVX512 : AVX2;
+  return AVX2;
 }
 #else
 #define TARGET(features)
@@ -67,12 +67,10 @@ template <class... Args, void (*kernel)(Solo, i64, Args...), bool WIDE> struct L
   }
   static void baseline(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
   TARGET("avx2,fma,bmi2") static void avx2(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
-  TARGET("avx2,fma,bmi2,avx512f,avx512vl,avx512dq,avx512bw")
-  static void avx512(Solo team, i64 begin, i64 end, Args... args) { loop(team, begin, end, args...); }
 
   static void run(i64 begin, i64 end, int threads, Args... args) {
     auto body = baseline;
-    if constexpr (WIDE) body = isa == AVX512 ? avx512 : isa == AVX2 ? avx2 : baseline;
+    if constexpr (WIDE) body = isa == AVX2 ? avx2 : baseline;
     nb::gil_scoped_release unlocked;
     if (threads <= 1) return body(Solo{0}, begin, end, args...);
     const i64 grain = std::max<i64>(1, (end - begin) / (32 * threads));
@@ -107,6 +105,6 @@ NB_MODULE(_native, module) {
 #define BIND(name, wide) Launcher<&name<Solo>, wide>::bind(module, #name)
 #include "kernels.inc"  // written by CMakeLists.txt
   module.def("forget_pool", [] { pool = new Pool; });
-  module.def("instruction_set", [] { return isa == AVX512 ? "AVX-512" : isa == AVX2 ? "AVX2" : "baseline"; });
+  module.def("instruction_set", [] { return isa == AVX2 ? "AVX2" : "baseline"; });
   module.def("limit_instruction_set", [](int level) { isa = std::min(best_isa(), static_cast<Isa>(level)); });
 }

@@ -35,15 +35,14 @@ def test_a_child_forked_while_a_thread_computes():
         assert busy.result().threshold == pytest.approx(0.5, abs=0.02)
 
 
-@pytest.mark.parametrize("level", [0, 1])
-def test_older_instruction_sets(level):
+def test_the_baseline_instruction_set():
     radii, simulated = answers()
-    _native.limit_instruction_set(level)
+    _native.limit_instruction_set(0)
     try:
-        assert _native.instruction_set() != "AVX-512"
+        assert _native.instruction_set() == "baseline"
         assert answers() == (pytest.approx(radii, rel=1e-10), simulated)
     finally:
-        _native.limit_instruction_set(2)
+        _native.limit_instruction_set(1)
 
 
 def test_the_launcher_checks_its_arguments(device):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpunbt
-from gpunbt import _selfcheck
 from gpunbt.backend import _cuda, select
 from gpunbt.backend._source import cuda_source, entries
+from gpunbt.cli import _selfcheck
 from tests.emulator import cupy, rapids
 from tests.emulator.arrays import ndarray
 from tests.gallery import GALLERY
@@ -28,16 +28,12 @@ def test_the_stand_in_refuses_to_mix_host_and_device(emulator):
 
 def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
     monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
-    monkeypatch.setattr(_cuda, "COOPERATIVE_NODES", 1000)
+    monkeypatch.setattr(_cuda, "WARP_NODES", 1550)
     monkeypatch.setattr(_cuda, "WARP_ROW", 4)
     monkeypatch.setattr(_cuda, "BLOCK_ROW", 12)
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     assert gpunbt.spectral_radius(nx.complete_graph(20), memory_limit=50_000, device="cuda").radius == pytest.approx(17)
-    assert entries().keys() - set(emulator.launches) == {
-        "occupation_order_solo",
-        "walk_breadth_first_solo",
-        "merge_copies_solo",
-    }  # CPU only
+    assert entries().keys() - set(emulator.launches) == {"percolate_huge_block"}  # which tests/percolation runs
 
 
 def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):
@@ -52,16 +48,16 @@ def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):
 
 
 def test_lack_of_memory_halves_the_batch(emulator):
-    graph = gpunbt.generate("ring", n=1000, device="cuda")
+    graph = gpunbt.as_graph(nx.disjoint_union(nx.cycle_graph(20), nx.empty_graph(20_000)), device="cuda")
     emulator.taken_by_others = emulator.capacity - emulator.used[0] - 5_000_000
-    found = gpunbt.percolate(graph, runs=1000, device="cuda")
-    assert emulator.refusals > 0 and np.array_equal(found.s2, gpunbt.percolate(graph, runs=1000, device="cpu").s2)
+    found = gpunbt.percolate(graph, runs=100, device="cuda")
+    assert emulator.refusals > 0 and np.array_equal(found.s2, gpunbt.percolate(graph, runs=100, device="cpu").s2)
 
 
 def test_batches_follow_free_memory(emulator):
-    graph = gpunbt.generate("ring", n=1000, device="cuda")
+    graph = gpunbt.as_graph(nx.disjoint_union(nx.cycle_graph(20), nx.empty_graph(20_000)), device="cuda")
     emulator.capacity = 8_000_000
-    gpunbt.percolate(graph, runs=1000, device="cuda")
+    gpunbt.percolate(graph, runs=100, device="cuda")
     assert emulator.refusals == 0
 
 

@@ -53,7 +53,9 @@ def test_the_installed_sources_are_the_checkouts():
 
 def test_every_declaration_is_read_and_bound():
     assert len(declarations()) == len(re.findall(r"^KERNEL\b", cuda_source(), re.MULTILINE))
-    assert [name for name in declarations() if not (hasattr(_native, name) and signature(name).teams)] == []
+    assert [
+        name for name, (marks, _) in declarations().items() if hasattr(_native, name) == ("gpu_only" in marks)
+    ] == []
     assert [(p.name, p.c_type) for p in signature("transpose_keys").parameters] == [
         ("keys", "const i64*"),
         ("transposed", "i64*"),

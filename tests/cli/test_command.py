@@ -8,10 +8,11 @@ import subprocess
 import sys
 import time
 
+import networkx as nx
 import pandas
 import pytest
 
-from tests.gallery import GALLERY
+from tests.gallery import GALLERY, joined
 
 COMMAND = [sys.executable, "-m", "gpunbt"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
@@ -43,7 +44,16 @@ def test_json_from_standard_input(karate):
     assert (report["nodes"], report["edges"]) == (34, 78) and report["spectral"][2]["radius"] == pytest.approx(
         4.769491433689
     )
-    assert report["simulation"].keys() == {"kind", "runs", "seed", "threshold", "interval"}
+    assert report["simulation"].keys() == {
+        "kind",
+        "runs",
+        "seed",
+        "threshold",
+        "interval",
+        "onset",
+        "onset_interval",
+        "late_peak",
+    }
 
 
 @pytest.mark.parametrize(
@@ -57,6 +67,8 @@ def test_json_from_standard_input(karate):
         (["threshold", "ring:n=5", "--runs", "-5"], "runs must be at least 0, got -5"),
         (["threshold", "ring:n=5", "--runs", "many"], "--runs"),
         (["threshold", "ring:n=5", "--kind", "edge"], "bond, site"),
+        (["threshold", "ring:n=5", "--precision", "2"], "precision must be a share"),
+        (["threshold", "ring:n=5", "--precision", "0.1", "--runs", "0"], "needs a simulation"),
         (["threshold", "ring:n=5", "--threads", "0"], "threads"),
         (["threshold", "ring:n=5", "--plot", "no/such/p.png"], "there is no folder"),
         (["threshold", "ring:n=5", "--plot", "p.txt"], "use .png"),
@@ -89,6 +101,42 @@ def test_labels_stay_text(run, write, tmp_path):
         rows = list(csv.DictReader(file))
     assert {row["node"] for row in rows[:5]} == {"'=1+1", "[bold]x", "\x1b[31mred", "'@cmd", "$a$"}
     assert sum(float(row["order_2"]) ** 2 for row in rows) == pytest.approx(1)
+
+
+def test_a_late_peak_is_called_out(run, write):
+    graph = joined(nx.gnm_random_graph(2000, 6000, seed=1), nx.path_graph(2), 250)
+    output = run("threshold", write("".join(f"{u} {v}\n" for u, v in graph.edges)), "--runs", 200)[1]
+    assert "is late" in output and "simulated onset" in output and "finite-size estimate" in output
+
+
+def test_a_single_edge_has_no_peak(run, write):
+    output = run("threshold", write("a b\n"))[1]
+    assert "no percolation" in output and "no peak" in output and "0.000" not in output
+
+
+def test_precision(run, karate):
+    simulation = json.loads(run("threshold", karate, "--precision", 0.02, "--json")[1])["simulation"]
+    low, high = simulation["onset_interval"]
+    assert high - low <= 0.02 * simulation["onset"] and simulation["runs"] > 1000
+    assert "cap of 600 runs was reached" in run("threshold", karate, "--precision", 0.001, "--runs", 600)[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "size"),
+    [
+        (["sweep", "ring:n=5", "--replicates", 10**12], "1,000,000,000,000 graphs"),
+        (["threshold", "forest-fire:n=100000,q=0.9"], "generating about"),
+    ],
+)
+def test_a_hopeless_size_is_refused(arguments, size, run):
+    status, _, errors = run(*arguments)
+    assert status and size in errors
+
+
+def test_a_sweep_does_not_read_its_own_table(run, karate, tmp_path):
+    for _ in range(2):
+        assert run("sweep", tmp_path, "--runs", 0, "--csv", tmp_path / "t.csv")[0] == 0
+        assert pandas.read_csv(tmp_path / "t.csv").graph.unique().tolist() == [str(karate)]
 
 
 def test_info(run, write):

@@ -25,6 +25,7 @@ FLAGS = {
 
 
 def compile_library(source, sanitizer):
+    source = re.sub(r"__shared__ i32 pool\[.*?\];", "i32* pool = (i32*)emu::pool();", source)
     source = re.sub(r"__shared__ (\w+) (\w+)\[\w+\];", r"\1* \2 = emu::shared<\1>();", source)
     for name in re.findall(r"__global__ void __launch_bounds__\(.*?\) (\w+)\(", source):
         source += f"EXPORT({name}, {str(not name.endswith('_solo')).lower()})\n"

@@ -43,11 +43,14 @@ namespace emu {
 
 struct BlockState {
   Word shared[2][64];
+  Word pool[6144];
   Word lanes[2][THREADS];  // two sets, so that a shuffle needs one barrier
   int turn[THREADS] = {};
   pthread_barrier_t barriers[WARPS + 1];  // one for each warp, then the block's
 };
 static thread_local BlockState* block;
+
+static char* pool() { return reinterpret_cast<char*>(block->pool); }
 
 // The build replaces each __shared__ array with a call of this.
 template <class T> T* shared() { return reinterpret_cast<T*>(block->shared[sizeof(T) / 8]); }
@@ -198,6 +201,8 @@ template <class T> T __shfl_xor_sync(unsigned mask, T value, int lanes) {
   return emu::from_word<T>(emu::exchange(mask, value)[threadIdx.x % emu::LANES ^ lanes]);
 }
 
+template <class T> T __shfl_sync(unsigned mask, T value, int lane) { return emu::from_word<T>(emu::exchange(mask, value)[lane]); }
+
 inline unsigned __ballot_sync(unsigned mask, bool flag) {
   const emu::Word* flags = emu::exchange(mask, flag);
   unsigned bits = 0;
@@ -208,6 +213,11 @@ inline unsigned __ballot_sync(unsigned mask, bool flag) {
 // Relaxed, as on a GPU, so that ThreadSanitizer infers no ordering from them.
 inline int atomicAdd(int* at, int value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 inline emu::Word atomicAdd(emu::Word* at, emu::Word value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
+inline int atomicMax(int* at, int value) {
+  int old = __atomic_load_n(at, __ATOMIC_RELAXED);
+  while (old < value && !__atomic_compare_exchange_n(at, &old, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {}
+  return old;
+}
 inline int atomicCAS(int* at, int expected, int value) {
   __atomic_compare_exchange_n(at, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
   return expected;
@@ -218,5 +228,6 @@ inline int atomicCAS(int* at, int expected, int value) {
 extern "C" void __tsan_volatile_read4(void* at) { __atomic_load_n(static_cast<int*>(at), __ATOMIC_RELAXED); }
 extern "C" void __tsan_volatile_read8(void* at) { __atomic_load_n(static_cast<long*>(at), __ATOMIC_RELAXED); }
 extern "C" void __tsan_volatile_write8(void* at) { __atomic_fetch_add(static_cast<long*>(at), 0, __ATOMIC_RELAXED); }
+extern "C" void __tsan_volatile_write2(void* at) { __atomic_fetch_add(static_cast<short*>(at), 0, __ATOMIC_RELAXED); }
 extern "C" void __tsan_volatile_write4(void* at) { __atomic_fetch_add(static_cast<int*>(at), 0, __ATOMIC_RELAXED); }
 #endif

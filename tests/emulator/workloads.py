@@ -6,14 +6,14 @@ import sys
 import numpy as np
 
 import gpunbt
-from gpunbt import _selfcheck
 from gpunbt.backend import _cuda, using
+from gpunbt.cli import _selfcheck
 from gpunbt.graph import summarise
 from tests.emulator import cupy
 
 
 def everything():
-    _selfcheck.LARGE_NODES, _cuda.COOPERATIVE_NODES, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1000, 6, 20
+    _selfcheck.LARGE_NODES, _cuda.WARP_NODES, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1550, 6, 20
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     complete = list(itertools.combinations(range(20), 2))
     assert round(gpunbt.spectral_radius(complete, memory_limit=50_000, device="cuda").radius, 9) == 17
@@ -21,7 +21,7 @@ def everything():
 
 def concurrent():
     """Components and peeling across blocks, triangles across warps, and runs that share a block's union-find."""
-    _cuda.COOPERATIVE_NODES = 0
+    _cuda.WARP_NODES = 0
     edges = np.concatenate(
         [gpunbt.generate("forest-fire", n=700, q=0.2, seed=k, device="cpu").edges + 700 * k for k in range(2)]
     )

@@ -4,14 +4,16 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.stats import chisquare
 
 import gpunbt
 from gpunbt import percolate
 from gpunbt.backend import CPU, _cuda, select
-from gpunbt.percolation import _percolate
+from gpunbt.percolation import _percolate, _tally
 from gpunbt.percolation._curves import Convolution
-from gpunbt.percolation._tally import Batch, checkpoints, tally
+from gpunbt.percolation._tally import Batch, Process, checkpoints, tally
 from tests import reference
 from tests.gallery import GALLERY, joined
 
@@ -26,13 +28,22 @@ def orders_of(size, runs, seed=0):
 
 def everything(result):
     arrays = (result.p, result.s1, result.s2, result.susceptibility)
-    return result.threshold, result.interval, [array.tobytes() for array in arrays]
+    return result.threshold, result.interval, result.onset, result.onset_interval, [array.tobytes() for array in arrays]
 
 
-@pytest.fixture(params=["a thread for each run", "a block for each run"])
+@pytest.fixture(params=["shared memory", "a warp", "blocks that share checkpoints", "a block", "many blocks"])
 def schedule(request, device, monkeypatch):
+    """Each way that a GPU makes a run, on small graphs."""
+    if request.param != "shared memory":
+        if device == "cpu":
+            pytest.skip("the CPU has one schedule")
+        monkeypatch.setattr(_cuda, "SHARED_NODES", 0)
     if "block" in request.param:
-        monkeypatch.setattr(_cuda, "COOPERATIVE_NODES", 0)
+        monkeypatch.setattr(_cuda, "WARP_NODES", 0)
+        monkeypatch.setattr(_tally, "_MOST_SHARES", 16 if "share" in request.param else 1)
+    if request.param == "many blocks":
+        monkeypatch.setattr(_tally, "_ITEMS_PER_BLOCK", 0.5)
+        monkeypatch.setattr(_tally, "_FEW_FORESTS", 2)
     return device
 
 
@@ -66,7 +77,7 @@ def test_each_run_against_a_fresh_search(name, kind, schedule):
     topology = gpunbt.as_graph(graph, device=schedule)._on(select(schedule))
     items = sorted(graph) if kind == "site" else sorted(map(sorted, graph.edges))
     points = checkpoints(len(items))
-    sums = tally(topology, Batch(kind == "site", 5, 0, 3, len(points)))
+    sums = tally(Process(topology, kind == "site"), Batch(5, 0, 3, len(points)))
     for run, order in enumerate(orders_of(len(items), 3, seed=5)):
         for k in range(run, len(points), 5 if name == "large" else 1):
             s1, s2 = reference.two_largest(graph, [items[i] for i in order[: points[k]]], kind)
@@ -76,15 +87,18 @@ def test_each_run_against_a_fresh_search(name, kind, schedule):
 @KINDS
 def test_identical_for_any_device_thread_count_or_batch_size(kind, schedule, monkeypatch):
     graph = gpunbt.generate("forest-fire", n=1100, q=0.3, device="cpu")
-    expected = everything(percolate(graph, kind=kind, runs=70, device="cpu", threads=1))
+    runs = 70 if schedule == "cpu" else 3
+    expected = everything(percolate(graph, kind=kind, runs=runs, device="cpu", threads=1))
     variants = [{"threads": 3}, {"batch_size": 1}, {"threads": 7, "batch_size": 33}] if schedule == "cpu" else [{}]
     for options in variants:
-        assert everything(percolate(graph, kind=kind, runs=70, device=schedule, **options)) == expected
+        assert everything(percolate(graph, kind=kind, runs=runs, device=schedule, **options)) == expected
 
     backend = select(schedule)
-    layout = backend.run_layout(graph.n_nodes)._replace(items=300)  # each run takes several launches
-    monkeypatch.setattr(backend, "run_layout", lambda nodes: layout)
-    assert everything(percolate(graph, kind=kind, runs=70, device=schedule, batch_size=19)) == expected
+    layout = backend.run_layout(graph.n_nodes, graph.n_edges)
+    if layout.kernel != "percolate_small":
+        layout = layout._replace(items=300)  # each run takes several launches
+    monkeypatch.setattr(backend, "run_layout", lambda nodes, edges: layout)
+    assert everything(percolate(graph, kind=kind, runs=runs, device=schedule, batch_size=runs // 4 + 2)) == expected
 
 
 def test_the_seed_matters():
@@ -135,15 +149,84 @@ def test_square_lattice(kind, expected):
 )
 def test_the_interval_covers_a_long_runs_value(graph, runs):
     graph = gpunbt.as_graph(graph)
-    truth = percolate(graph, runs=300_000, seed=10**6).threshold
-    intervals = [percolate(graph, runs=runs, seed=seed, p=[0]).interval for seed in range(400)]
-    assert 0.92 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.98
+    truth = percolate(graph, runs=300_000, seed=10**6)
+    results = [percolate(graph, runs=runs, seed=seed, p=[0]) for seed in range(400)]
+    assert 0.92 <= np.mean([low <= truth.threshold <= high for low, high in (r.interval for r in results)]) <= 0.98
+    assert 0.92 <= np.mean([low <= truth.onset <= high for low, high in (r.onset_interval for r in results)]) <= 0.98
+
+
+@KINDS
+def test_a_precision_is_reached_and_its_interval_still_covers(kind):
+    graph = gpunbt.as_graph(GALLERY["karate"])
+    truth = percolate(graph, kind=kind, runs=500_000, seed=10**6).onset
+    results = [percolate(graph, kind=kind, precision=0.04, seed=seed, p=[0]) for seed in range(200)]
+    assert all(r.precision_reached and np.ptp(r.onset_interval) <= 0.04 * r.onset for r in results)
+    assert 0.9 <= np.mean([low <= truth <= high for low, high in (r.onset_interval for r in results)]) <= 0.99
+
+
+def test_a_precision_is_reproducible(device):
+    found = percolate(nx.wheel_graph(6), precision=0.03, device=device)
+    assert found.runs > 512 and everything(found) == everything(
+        percolate(nx.wheel_graph(6), runs=found.runs, threads=1)
+    )
+    capped = percolate(nx.wheel_graph(6), precision=0.001, runs=100, device=device)
+    assert (capped.runs, capped.precision_reached) == (100, False)
+
+
+@KINDS
+def test_the_onset_is_the_peak_of_the_exact_susceptibility(kind):
+    graph, fine = nx.wheel_graph(10 if kind == "site" else 6), np.linspace(0.001, 1, 1000)
+    s1, _, square, _ = reference.exact_moments(graph, kind, fine)
+    exact = (square - s1**2) / s1
+    assert percolate(graph, kind=kind, runs=200_000).onset == pytest.approx(fine[exact.argmax()], abs=0.005)
+
+
+def test_curves_that_only_fall_have_no_peak():
+    assert math.isnan(percolate(nx.star_graph(30)).threshold) and math.isnan(percolate([(0, 1)]).threshold)
+    assert math.isnan(percolate(nx.complete_graph(9), kind="site").onset)
+
+
+def plain_run(n, edges, order, points):
+    """S₁ and S₂ at each checkpoint, by SciPy's components."""
+    for occupied in (edges[order[:m]] for m in points):
+        labels = connected_components(coo_array((np.ones(len(occupied)), occupied.T), shape=(n, n)), directed=False)[1]
+        yield [*sorted(np.bincount(labels), reverse=True), 0][:2]
+
+
+@pytest.mark.parametrize(
+    ("model", "opening"),
+    [("erdos-renyi:n=3000,m=30000", 0), ("erdos-renyi:n=250000,m=700000", 0), ("erdos-renyi:n=9000,m=8000", 0.7)],
+)
+def test_the_sieve_the_bits_of_the_giant_and_the_bulk_start(model, opening):
+    graph = gpunbt.as_graph(model, device="cpu")
+    process = Process(graph._on(CPU), False)
+    points, first = process.points, int(opening * len(process.points))
+    sums = tally(process, Batch(5, 0, 4, len(points), first))
+    assert not sums[:, :first].any()
+    for run, order in enumerate(orders_of(graph.n_edges, 4, seed=5)):
+        chosen = np.linspace(first, len(points) - 1 - 7 * run, 6).astype(int)
+        assert sums[run, chosen, :2].tolist() == list(plain_run(graph.n_nodes, graph.edges, order, points[chosen]))
+
+
+@KINDS
+def test_a_late_opening_changes_no_sum(kind, schedule):
+    process = Process(gpunbt.as_graph(GALLERY["karate"], device=schedule)._on(select(schedule)), kind == "site")
+    assert np.array_equal(tally(process, Batch(1, 0, 3, 30, 20))[:, 20:], tally(process, Batch(1, 0, 3, 30))[:, 20:])
+
+
+def test_runs_on_a_road_skip_their_start_and_change_no_peak():
+    graph = gpunbt.generate("square-lattice", side=170)
+    full, short = (percolate(graph, runs=200, curves=curves) for curves in (True, False))
+    assert everything(short)[:4] == everything(full)[:4] and short.p[0] == 0 and short.p[-1] < 0.6
+    assert not np.array_equal(short.s1[:400], full.s1[:400]) and short.s1 == pytest.approx(
+        full.s1[: len(short.p)], rel=0.15
+    )
 
 
 def test_stopping_early_changes_no_threshold(device):
     graph = gpunbt.generate("barabasi-albert", n=1500, m=8, device=device)
-    full, short = (percolate(graph, runs=300, curves=curves, device=device) for curves in (True, False))
-    assert short.p[-1] < 0.3 and (short.threshold, short.interval) == (full.threshold, full.interval)
+    full, short = percolate(graph, runs=300, device="cpu"), percolate(graph, runs=300, curves=False, device=device)
+    assert short.p[-1] < 0.3 and everything(short)[:4] == everything(full)[:4]
     assert np.array_equal(short.s1, full.s1[: len(short.p)])
     assert percolate(graph, runs=300, curves=False, p=[0.9], device="cpu").s1 == percolate(graph, runs=300, p=[0.9]).s1
 
@@ -159,7 +242,7 @@ def test_stopping_early_does_not_miss_a_later_peak():
 
 
 def test_a_misleading_pilot_is_overruled(monkeypatch):
-    monkeypatch.setattr(_percolate, "needed_reach", lambda convolve, pilot: len(convolve.points) // 2)
+    monkeypatch.setattr(_percolate, "needed_window", lambda convolve, pilot: (0, len(convolve.points) // 2))
     assert percolate(two_peaks(), runs=400, curves=False).threshold == percolate(two_peaks(), runs=400).threshold
 
 

@@ -54,6 +54,11 @@ def test_one_simulation_split_by_runs(client, curves):
     assert np.array_equal(split.s2, whole.s2) and np.array_equal(split.susceptibility, whole.susceptibility)
 
 
+def test_a_precision_takes_the_same_runs(client):
+    split, whole = (gpunbt.percolate(GALLERY["karate"], precision=0.03, client=c) for c in (client, None))
+    assert (split.runs, split.onset, split.onset_interval) == (whole.runs, whole.onset, whole.onset_interval)
+
+
 def test_a_killed_worker_loses_nothing(client):
     victim, killed = next(iter(client.run(os.getpid).values())), []
 

@@ -13,6 +13,7 @@ import pytest
 
 import gpunbt
 from gpunbt.sweep import sweep
+from gpunbt.sweep._store import Store
 from tests.gallery import GALLERY
 
 _sweep = sys.modules[sweep.__module__]
@@ -71,6 +72,7 @@ def test_resuming_is_keyed_on_content_and_parameters(write, tmp_path, computed):
     assert sweep(path, out=out, runs=9).nodes[0] == 4 and len(computed) == 3
     changes = [
         {"runs": 10},
+        {"precision": 0.5},
         {"seed": 1},
         {"kind": "site"},
         {"orders": 1},
@@ -106,7 +108,7 @@ def test_pandas_opens_the_folder_without_gpunbt(tmp_path):
     row = next(row for row in rows if row["nodes"] == 5)
     assert len(rows) == 5 and json.loads(row["parameters"])["orders"] == [0, 1, 2]
     assert [row[key] for key in ("format_version", "seed", "device", "gpunbt_version")] == [
-        1,
+        2,
         4,
         "cpu",
         gpunbt.__version__,
@@ -136,6 +138,55 @@ def test_a_folder_of_format_1_resumes(tmp_path, computed):
     assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1])
 
     (path,) = out.iterdir()
-    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=2)), path)
+    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=3)), path)
     with pytest.raises(gpunbt.InputError, match="newer gpunbt"):
         sweep("triangle-ring:n=5", out=out, runs=10)
+
+
+def test_a_folder_of_format_2_resumes(tmp_path, computed):
+    table = sweep(
+        "triangle-ring:n=5", out=shutil.copytree(Path(__file__).with_name("format_2"), tmp_path / "out"), runs=10
+    )
+    assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1]) and table.onset.notna().all()
+
+
+def test_a_folder_of_both_formats_opens_whole(tmp_path, computed):
+    out = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "out")
+    old = pandas.read_parquet(out)
+    table = sweep(["triangle-ring:n=5", "ring:n=4,5,6,7,8,9"], out=out, runs=10)
+    stored = pandas.read_parquet(out)
+    assert len(computed) == 6 and len(stored) == 21 and stored.onset.notna().sum() == 18
+    for found in (table, stored):
+        first = found[found.format_version == 1].reset_index()
+        pandas.testing.assert_frame_equal(first[old.columns], old, check_dtype=False, check_exact=True)
+
+
+def test_no_flipped_bit_changes_a_result(tmp_path):
+    table = sweep("ring:n=5", out=tmp_path, runs=10)
+    (path,) = tmp_path.iterdir()
+    content, store = path.read_bytes(), Store(tmp_path)
+    whole = store.load(table.key[0], table.graph[0])
+    outcomes = []
+    for at in range(0, len(content), 11):
+        path.write_bytes(content[:at] + bytes([content[at] ^ 1 << at % 8]) + content[at + 1 :])
+        outcomes.append(store.load(table.key[0], table.graph[0]))
+    assert whole and None in outcomes and all(rows in (None, whole) for rows in outcomes)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("damage", [lambda rows: rows[:2], lambda rows: rows.assign(radius=rows.radius - 0.5)])
+def test_a_file_that_was_changed_or_lost_rows_is_computed_again(version, damage, tmp_path, computed):
+    out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
+    (path,) = out.iterdir()
+    schema = pyarrow.parquet.read_schema(path)
+    table = pyarrow.Table.from_pandas(damage(pandas.read_parquet(path)), schema)
+    pyarrow.parquet.write_table(table.replace_schema_metadata(schema.metadata), path)
+    assert sweep("triangle-ring:n=5", out=out, runs=10).radius[0] == pytest.approx(3) and len(computed) == 1
+    assert pandas.read_parquet(out).radius.tolist() == pytest.approx([3, 1.81053571, 1])
+
+
+def test_nested_files_get_different_names(tmp_path):
+    for folder in "ab":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "g.txt").write_text("1 2\n")
+    assert sweep({"all": tmp_path}, orders=0, runs=0).graph.tolist() == ["all/a/g.txt", "all/b/g.txt"]

@@ -4,18 +4,22 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
+from gpunbt._errors import InputError
 from gpunbt._lazy import lazy
 from gpunbt.graph import Graph
-from gpunbt.percolation import Percolation, percolate
+from gpunbt.percolation import Percolation, draw, percolate
+from gpunbt.report._diagnosis import Diagnosis, diagnose
+from gpunbt.report._estimates import finite_size
 from gpunbt.spectral import SpectralRadius
 
-#: The Perron vector is localized if it covers fewer nodes than this, and less than this share of the graph.
-#: docs/high-orders.md says how well the rule does.
-_FEW_NODES = 40
-_SMALL_SHARE = 1 / 8
-_NAMED_NODES = 10
+
+def reference(simulation: Percolation | None) -> tuple[float, tuple[float, float]]:
+    """What bounds are compared with, and its interval: the peak of S₂, or the onset where that peak is late."""
+    if simulation is None:
+        return math.nan, (0.0, 1.0)
+    if simulation.late_peak:
+        return simulation.onset, simulation.onset_interval
+    return simulation.threshold, simulation.interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +39,14 @@ class Report:
         The estimate ⟨d⟩/(⟨d²⟩ − ⟨d⟩).
     triangle_free : float or None
         For sites, Radicchi and Castellano's estimate.
+    finite_size : float or None
+        For bonds, if order 2 finished: its bound, delayed as on a complete graph with as many leading nodes.
     tightest_order : int or None
-        The order whose bound is closest to the simulated threshold from below.
+        The order whose bound is closest to the simulated threshold from below; to the onset, if the peak is late.
+    diagnosis : str or None
+        A sentence, if the bounds are far too low; or, with no simulation, if they are likely to be.
     localized_on : tuple
-        The leading nodes, if the highest order's Perron vector sits on a few: a sign that bounds are far too low.
+        In that case the leading nodes, if the Perron vector sits on a small part of the graph.
     notes : tuple of str
     """
 
@@ -58,28 +66,32 @@ class Report:
 
     @property
     def _simulated(self) -> float:
-        return self.simulation.threshold if self.simulation else math.nan
+        return reference(self.simulation)[0]
 
     @property
     def tightest_order(self) -> int | None:
         below = [bound for bound in self.spectral if bound.threshold <= self._simulated]
         return below[-1].order if below else None
 
-    @property
-    def _diagnosed(self) -> SpectralRadius | None:
-        return next((bound for bound in reversed(self.spectral) if bound.radius > 1), None)
+    @lazy
+    def finite_size(self) -> float | None:
+        return next((finite_size(bound) for bound in self.spectral if bound.order == 2 and self.kind == "bond"), None)
 
     @lazy
+    def _diagnosis(self) -> Diagnosis | None:
+        return diagnose(self._graph, self.spectral, None if self.simulation is None else self._simulated)
+
+    @property
+    def diagnosis(self) -> str | None:
+        return self._diagnosis.sentence if self._diagnosis else None
+
+    @property
     def localized_on(self) -> tuple[Any, ...]:
-        bound = self._diagnosed
-        if bound is None or bound.ipr is None or 1 / bound.ipr >= min(_FEW_NODES, _SMALL_SHARE * self.nodes):
-            return ()
-        leading = np.argsort(-bound._node_scores.round(9), kind="stable")[: min(_NAMED_NODES, round(1 / bound.ipr))]
-        return tuple(self._graph.labels[leading].tolist())
+        return self._diagnosis.nodes if self._diagnosis else ()
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain JSON values, as ``gpunbt threshold --json`` prints it. No percolation is None."""
-        simulation, diagnosed = self.simulation, self._diagnosed
+        simulation, found = self.simulation, self._diagnosis
         return {
             "nodes": self.nodes,
             "edges": self.edges,
@@ -87,6 +99,7 @@ class Report:
             "spectral": [self._bound(bound) for bound in self.spectral],
             "unfinished": [{"order": order, "error": error} for order, error in self.unfinished.items()],
             "degree_moment": self._estimate(self.degree_moment),
+            "finite_size": None if self.finite_size is None else self._estimate(self.finite_size),
             "triangle_free": None if self.triangle_free is None else self._estimate(self.triangle_free),
             "simulation": simulation
             and {
@@ -95,20 +108,24 @@ class Report:
                 "seed": simulation.seed,
                 "threshold": _finite(simulation.threshold),
                 "interval": list(simulation.interval),
+                "onset": _finite(simulation.onset),
+                "onset_interval": list(simulation.onset_interval),
+                "late_peak": simulation.late_peak,
             },
             "tightest_order": self.tightest_order,
+            "diagnosis": self.diagnosis,
             "localization": {
-                "order": diagnosed.order,
-                "ipr": diagnosed.ipr,
-                "nodes": list(map(_plain, self.localized_on)),
+                "order": found.bound.order,
+                "ipr": found.bound.ipr,
+                "nodes": list(map(_plain, found.nodes)),
             }
-            if diagnosed and self.localized_on
+            if found and found.nodes
             else None,
             "notes": list(self.notes),
         }
 
     def plot(self, path: Any = None, *, ax: Any = None) -> Any:
-        """Draw S₁ and S₂ against p, with each order's bound and the simulated interval.
+        """Draw S₁, S₂ and the susceptibility against p, with their peaks and each order's bound.
 
         Parameters
         ----------
@@ -121,10 +138,10 @@ class Report:
         -------
         matplotlib.figure.Figure
         """
-        from gpunbt._plot import draw
-
         curves = self.simulation
-        if curves and curves.p[-1] < 1:
+        if curves is None:
+            raise InputError("a plot needs a simulation, and runs is 0")
+        if curves.p[-1] < 1:
             curves = percolate(self._graph, runs=curves.runs, seed=curves.seed, kind=curves.kind, **self._resources)
         bounds = {bound.order: bound.threshold for bound in self.spectral}
         return draw(curves, bounds, f"{self.nodes:,} nodes, {self.edges:,} edges", path, ax)

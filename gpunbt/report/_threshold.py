@@ -1,29 +1,26 @@
 """`threshold`: the main job."""
 
-import itertools
 import math
-import numbers
 import time
 from collections.abc import Iterable
 from typing import Any
 
-from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
-from gpunbt._options import one_of, parse_size, whole_number
+from gpunbt._errors import ConvergenceError, MemoryLimitError
 from gpunbt._progress import progress_bar
-from gpunbt._report import Report
 from gpunbt.backend import Backend, driver_device, fallback_note, using
-from gpunbt.graph import Graph, as_graph
-from gpunbt.percolation import KINDS, MAX_RUNS, Percolation, percolate
+from gpunbt.graph import Graph, as_graph, on_device
+from gpunbt.percolation import Percolation, simulate
+from gpunbt.report._options import Options
+from gpunbt.report._report import Report, reference
 from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, radius_on, triangle_free_radius
-
-_MAX_ORDERS = 10_000
 
 
 def threshold(
     graph: Any,
     *,
     orders: int | Iterable[int] | str = (0, 1, 2),
-    runs: int = 1000,
+    runs: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     kind: str = "bond",
     bracket: bool = False,
@@ -44,10 +41,10 @@ def threshold(
     orders : int, iterable of int or "auto"
         With ``"auto"``, the order rises until its bound meets the simulated interval or `time_budget` ends.
         An order that does not fit or converge goes into the report's `unfinished`, and the others are kept.
-    runs : int
-        Simulated runs; 0 skips the simulation.
-    seed, kind, curves, client, progress
-        As for `percolate`, but runs stop past the peak unless ``curves=True``.
+    runs : int, optional
+        Simulated runs, 1,000 by default; 0 skips the simulation. With `precision`, the most runs.
+    precision, seed, kind, curves, client, progress
+        As for `percolate`, but runs cover only the peaks unless ``curves=True``.
     bracket, memory_limit
         As for `spectral_radius`.
     time_budget : float
@@ -63,36 +60,51 @@ def threshold(
     >>> [round(bound.threshold, 4) for bound in report.spectral], round(report.simulation.threshold, 1)
     ([0.3333, 0.3532], 0.5)
     """
-    checked = checked_options(orders, runs, seed, kind, memory_limit, time_budget)
-    wanted, limit = None if checked["orders"] == "auto" else checked["orders"], checked["memory_limit"]
-    local = driver_device(device, client)
-    with using(local, threads) as backend:
+    options = Options.checked(
+        orders=orders,
+        runs=runs,
+        precision=precision,
+        seed=seed,
+        kind=kind,
+        bracket=bracket,
+        curves=curves,
+        memory_limit=memory_limit,
+        time_budget=time_budget,
+        device=device,
+        threads=threads,
+    )
+    return run_job(graph, options, client, progress)
+
+
+def run_job(graph: Any, options: Options, client: Any = None, progress: bool = False) -> Report:
+    orders, local = options.orders, driver_device(options.device, client)
+    with using(local, options.threads) as backend:
         with progress_bar(progress, "reading", None):
             graph = as_graph(graph, device=local).largest_component()
-        notes = [*graph.notes, *fallback_note(device)]
+        notes = [*graph.notes, *fallback_note(options.device)]
         simulation = None
-        if runs:
-            where: dict[str, Any] = {"device": device, "threads": threads, "client": client}
-            simulation = percolate(graph, runs=runs, seed=seed, kind=kind, curves=curves, progress=progress, **where)
-        with progress_bar(progress, "solving", len(wanted) if wanted is not None else None) as advance:
-            solver = _Solver(backend, graph, bracket, limit)
-            if wanted is None:
-                notes.append(solver.rise(simulation, time_budget))
-            for order in wanted or ():
+        if options.simulation.runs:
+            simulation = simulate(graph, options.simulation, options.device, client, progress)
+            notes += _precision_note(simulation, options.simulation.precision)
+        with progress_bar(progress, "solving", None if orders is None else len(orders)) as advance:
+            solver = _Solver(backend, graph, options.bracket, options.memory_limit)
+            if orders is None:
+                notes.append(solver.rise(simulation, options.time_budget))
+            for order in orders or ():
                 solver.attempt(order)
                 advance(1)
             triangle_free = None
-            if kind == "site":
+            if options.simulation.kind == "site":
                 try:
-                    triangle_free = _ratio(1, triangle_free_radius(backend, graph, limit))
+                    triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
                 except (ConvergenceError, MemoryLimitError) as error:
                     notes.append(f"no triangle-free estimate: {error}")
-        moment = _ratio(2 * graph.n_edges, graph._on(backend).n_wedges)
+        moment = _ratio(2 * graph.n_edges, on_device(graph, backend).n_wedges)
     return Report(
         nodes=graph.n_nodes,
         edges=graph.n_edges,
         device=backend.name,
-        kind=kind,
+        kind=options.simulation.kind,
         spectral=tuple(solver.finished),
         unfinished=solver.unfinished,
         simulation=simulation,
@@ -100,35 +112,20 @@ def threshold(
         triangle_free=triangle_free,
         notes=tuple(notes),
         _graph=graph,
-        _resources={"device": local, "threads": threads},
+        _resources={"device": local, "threads": options.threads},
     )
 
 
-def checked_options(
-    orders: int | Iterable[int] | str,
-    runs: int,
-    seed: int,
-    kind: str,
-    memory_limit: float | str | None,
-    time_budget: float,
-) -> dict[str, Any]:
-    """These arguments of `threshold`, checked, as plain values with one spelling each."""
-    if not (isinstance(time_budget, numbers.Real) and time_budget > 0):
-        raise InputError(f"time budget must be a positive number of seconds, got {time_budget!r}")
-    if not isinstance(orders, str):
-        given = list(itertools.islice(orders, _MAX_ORDERS + 1)) if isinstance(orders, Iterable) else [orders]
-        whole_number("the number of orders", len(given), 0, _MAX_ORDERS)
-        orders = sorted({whole_number("order", order) for order in given})
-    elif orders != "auto":
-        raise InputError(f"orders must be whole numbers or 'auto', got {orders!r}")
-    return {
-        "orders": orders,
-        "runs": whole_number("runs", runs, 0, MAX_RUNS),
-        "seed": whole_number("seed", seed),
-        "kind": one_of("kind", kind, KINDS),
-        "memory_limit": parse_size(memory_limit),
-        "time_budget": float(time_budget),
-    }
+def _precision_note(simulation: Percolation, precision: float | None) -> list[str]:
+    if precision is None or simulation.precision_reached:
+        return []
+    if math.isnan(simulation.onset):
+        return [f"a precision of {precision:g} was not reached: the susceptibility has no peak"]
+    width = (simulation.onset_interval[1] - simulation.onset_interval[0]) / simulation.onset
+    return [
+        f"the cap of {simulation.runs:,} runs was reached before a precision of {precision:g}: "
+        f"the onset's interval is {width:.2g} of it; allow more runs"
+    ]
 
 
 class _Solver:
@@ -143,7 +140,7 @@ class _Solver:
 
     def attempt(self, order: int, deadline: float = math.inf) -> None:
         backend, graph = self.arguments
-        if self.too_large is not None and not is_plainly_zero(graph._on(backend), order):  # the trie only grows
+        if self.too_large is not None and not is_plainly_zero(on_device(graph, backend), order):  # the trie only grows
             self.unfinished[order] = f"order {order} was not tried, because order {self.too_large} did not fit"
             return
         try:
@@ -158,7 +155,8 @@ class _Solver:
     def rise(self, simulation: Percolation | None, seconds: float) -> str:
         """Raise the order for as long as that helps, and say why it stopped."""
         # The interval of a handful of runs is all of [0, 1], which every bound would meet.
-        target = (simulation.interval[0] or simulation.threshold) if simulation else math.nan
+        value, (low, _) = reference(simulation)
+        target = low or value
         deadline, order = math.inf, 0
         while True:
             if order == 3:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpunbt.backend import holding, using
-from gpunbt.graph import Graph, as_graph, generate
+from gpunbt.graph import Graph, as_graph, generate, on_device
 from gpunbt.percolation import percolate
 from gpunbt.spectral import nonbacktracking_matrix, reduced_matrix, spectral_radius, triangle_free_radius
 
 #: Enough nodes for a GPU to give each percolation run a block.
-LARGE_NODES = 30_000
+LARGE_NODES = 110_000
 _PETERSEN = (
     [(k, (k + 1) % 5) for k in range(5)] + [(k, k + 5) for k in range(5)] + [(k + 5, (k + 2) % 5 + 5) for k in range(5)]
 )
@@ -51,8 +51,8 @@ def check_device(device: str) -> Iterator[Outcome]:
 
 def _operations() -> dict[str, _Operation]:
     small = generate("forest-fire", n=300, q=0.3, device="cpu").edges
-    hub = np.column_stack((np.zeros(1500, dtype=np.int64), np.arange(1, 1501)))  # a row for a whole block
-    large = np.concatenate((generate("forest-fire", n=LARGE_NODES, q=0.25, device="cpu").edges, hub))
+    hub = np.column_stack((np.zeros(1540, dtype=np.int64), np.arange(1, 1541)))  # a row for a whole block
+    large = np.concatenate((generate("watts-strogatz", n=LARGE_NODES, k=4, p=0.3, device="cpu").edges, hub))
     messy = np.concatenate((large * 1000, large[::3, ::-1] * 1000, [[1, 1], [2, 3]]))
     paths = [
         (0 if k == 0 else 200 * arm + k, 1 if k == 99 else 200 * arm + k + 1) for arm in (1, 2, 3) for k in range(100)
@@ -70,7 +70,7 @@ def _operations() -> dict[str, _Operation]:
 
     def structure(device: str) -> Any:
         with using(device) as backend:
-            topology = as_graph(large, device=device)._on(backend)
+            topology = on_device(as_graph(large, device=device), backend)
             return [topology.core.n, topology.core.n_edges, topology.core.triangles.total]
 
     def triangle_free(device: str) -> Any:
@@ -94,8 +94,10 @@ def _operations() -> dict[str, _Operation]:
         "known radius: long chains": _Operation(radii(paths, (2,)), 1e-9, [2 ** (1 / 100)]),
         "bracket and centrality": _Operation(bracketed, 1e-6),
         "triangle-free estimate": _Operation(triangle_free, 1e-9),
-        "bond percolation, small graph": _Operation(simulation(small, "bond", 500)),
-        "site percolation, small graph": _Operation(simulation(small, "site", 500)),
+        "bond percolation, small graph": _Operation(simulation(small, "bond", 100)),
+        "site percolation, small graph": _Operation(simulation(small, "site", 100)),
+        "bond percolation, medium graph": _Operation(simulation(hub, "bond", 8)),
+        "site percolation, medium graph": _Operation(simulation(hub, "site", 8)),
         "bond percolation, large graph": _Operation(simulation(large, "bond", 8)),
         "site percolation, large graph": _Operation(simulation(large, "site", 8)),
     }

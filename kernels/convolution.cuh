@@ -1,0 +1,24 @@
+// Means at a fixed number of occupied items to means at a fixed probability, by the binomial law.
+
+// Each p adds its own checkpoints in a fixed order, so its result does not depend on the others.
+KERNEL()
+convolve(Team, i64 at,
+         const f64* log_odds,     // [p] ln(p / (1 − p))
+         const i64* lo,           // [p] the checkpoints that count
+         const i64* hi,           // [p]
+         const f64* points,       // [checkpoints] items occupied
+         const f64* log_weights,  // [checkpoints] of the binomial coefficient, times the spacing
+         const f64* values,       // [checkpoints, width]
+         i64 width,
+         f64* means) {  // [p, width], zeroed
+  auto log_weight = [&](i64 k) { return log_weights[k] + (points[k] - points[lo[at]]) * log_odds[at]; };
+  f64 highest = log_weight(lo[at]), total = 0;
+  for (i64 k = lo[at]; k < hi[at]; ++k) highest = greater(highest, log_weight(k));
+  f64* __restrict mean = means + at * width;
+  for (i64 k = lo[at]; k < hi[at]; ++k) {
+    const f64 weight = exp(greater(log_weight(k) - highest, -600.0)) * (log_weight(k) - highest > -600);
+    total += weight;
+    for (i64 c = 0; c < width; ++c) mean[c] += weight * values[k * width + c];
+  }
+  for (i64 c = 0; c < width; ++c) mean[c] /= total;
+}

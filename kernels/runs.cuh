@@ -1,0 +1,65 @@
+// What every schedule of percolation runs shares (Newman and Ziff, Phys. Rev. Lett. 85, 4104).
+//
+// A run occupies edges or sites in some order and joins clusters in a union-find. At each checkpoint it adds the two
+// largest cluster sizes to integer sums, which are the same for every schedule. A count of clusters by size keeps the
+// second largest exact: two clusters tied for largest make S₂ = S₁.
+
+// The settings of a launch, as gpunbt/percolation/_tally.py writes them.
+struct Job {
+  i64 n;        // nodes in the union-find
+  i64 nodes;    // in the graph; the CPU leaves some out
+  i64 items;    // edges or sites. Sites from this number up are always occupied
+  i64 site;     // whether the items are sites
+  i64 spans;    // whether to record, as S₁, only that the last two nodes are joined
+  i64 seed;
+  i64 points;   // checkpoints
+  i64 opening;  // the first that is recorded
+  i64 rows;     // of sums; run r adds to row r mod rows
+  i64 slots;    // runs in flight
+  i64 words;    // of scratch for each
+};
+
+// One run: its order, its checkpoints and its sums.
+struct Run {
+  Permutation permutation;
+  const i32* given;        // [items] the order, if it is not the permutation
+  const i32* checkpoints;  // [points] items occupied at each
+  i64* sums;               // [points, 4]
+
+  // Given orders come with checkpoints for each run.
+  HD Run(const Job& job, i64 run, i64 first_run, const i32* orders, const i32* all_checkpoints, i64* all_sums)
+      : permutation(job.seed, run, job.items),
+        given(orders ? orders + (run - first_run) * job.items : nullptr),
+        checkpoints(all_checkpoints + (orders ? (run - first_run) * job.points : 0)),
+        sums(all_sums + run % job.rows * job.points * 4) {}
+
+  HD i32 item(i32 place) const { return given ? given[place] : (i32)permutation(place); }
+
+  // S₁² is split into 32-bit halves, so that its sum over runs cannot overflow.
+  HD void record(i64 checkpoint, i64 s1, i64 s2) const {
+    i64* at = sums + 4 * checkpoint;
+    accumulate(at, s1);
+    accumulate(at + 1, s2);
+    accumulate(at + 2, s1 * s1 & 0xffffffff);
+    if (!ON_GPU || s1 >> 16) accumulate(at + 3, s1 * s1 >> 32);
+  }
+};
+
+// The two largest clusters, from the sizes of those that merge. Lone nodes are not counted: they are what is left.
+struct Largest {
+  i32 s1, s2;  // at least 1; s2 is an upper bound until settled
+
+  HD void merge(i32 size_a, i32 size_b) {
+    const i32 size = size_a + size_b;
+    s2 = greater(s2, greater(size_a, size_b) == s1 ? 0 : lesser(size, s1));
+    s1 = greater(s1, size);
+  }
+
+  // Given that s2 is exact or 1, and so many nodes are occupied.
+  HD void record(const Run& run, i64 checkpoint, i64 occupied) const {
+    run.record(checkpoint, lesser((i64)s1, occupied), occupied > s1 ? s2 : 0);
+  }
+};
+
+// In a forest, a root holds minus its size.
+HD bool is_root(i32 parent) { return parent < 0; }
