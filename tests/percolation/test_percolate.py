@@ -175,7 +175,7 @@ def test_a_precision_is_reproducible(device):
 
 @KINDS
 def test_the_onset_is_the_peak_of_the_exact_susceptibility(kind):
-    graph, fine = nx.wheel_graph(10 if kind == "site" else 6), np.linspace(0.001, 1, 1000)
+    graph, fine = nx.star_graph(9) if kind == "site" else nx.wheel_graph(6), np.linspace(0.001, 1, 1000)
     s1, _, square, _ = reference.exact_moments(graph, kind, fine)
     exact = (square - s1**2) / s1
     assert percolate(graph, kind=kind, runs=200_000).onset == pytest.approx(fine[exact.argmax()], abs=0.005)
