@@ -17,9 +17,10 @@ KERNEL(Solo)
 pack_pairs(Team, i64 i,
            const i64* ids,  // [pairs, 2]
            i64 lowest,
-           const i32* node,  // [ids] the node number of each id
+           MAYBE const i32* node,  // [ids] the node number of each id, if not itself
            i64* keys) {      // [pairs]
-  const i32 u = node[ids[2 * i] - lowest], v = node[ids[2 * i + 1] - lowest];
+  auto number = [&](i64 id) { return node ? node[id - lowest] : (i32)id; };
+  const i32 u = number(ids[2 * i]), v = number(ids[2 * i + 1]);
   keys[i] = u == v ? -1 : pack(lesser(u, v), greater(u, v)) << 1 | (u > v);
 }
 

@@ -3,7 +3,7 @@
 from gpunbt.backend import using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import print_json, print_table
-from gpunbt.graph import build, load_table, summarise
+from gpunbt.graph import build, first_labels, load_table, summarise
 from gpunbt.io import ReadOptions
 
 
@@ -26,7 +26,7 @@ def info(
         table = load_table(graph, reading)
         loaded = build(table, backend)
         counts = summarise(loaded, backend)
-    labels = loaded.labels[:5].tolist()
+    labels = first_labels(loaded, 5)
     if json:
         print_json(
             {

@@ -37,14 +37,16 @@ Gpus = Annotated[bool, Option("--gpus", help="Run on dask-cuda, with a worker fo
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 Format = Annotated[str | None, Option(help=f"One of {', '.join(FORMATS)}. Default: by content.")]
-Columns = Annotated[str | None, Option(metavar="A,B", help="The node columns: names, or positions from 1.")]
+Columns = Annotated[
+    str | None, Option(metavar="A,B", help="The node columns: names, or positions from 1. A third marks the ties.")
+]
 Header = Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")]
 Bipartite = Annotated[
     bool | None, Option("--bipartite/--no-bipartite", help="Whether the columns number different nodes.")
 ]
 Delimiter = Annotated[str | None, Option(help="One character, tab or space.")]
 Encoding = Annotated[str | None, Option(help="Such as cp1251. Default: by byte-order mark, else UTF-8, else cp1252.")]
-Member = Annotated[str | None, Option(help="The file to read inside an archive.")]
+Member = Annotated[str | None, Option(help="The file in an archive, the sheet of a workbook, or a MATLAB variable.")]
 
 
 def parse_orders(text: str) -> list[int] | str:

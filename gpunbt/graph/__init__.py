@@ -1,6 +1,6 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
-from gpunbt.graph._graph import Graph, on_device
+from gpunbt.graph._graph import Graph, first_labels, on_device
 from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
 from gpunbt.graph._summary import summarise
@@ -16,6 +16,7 @@ __all__ = [
     "Triangles",
     "as_graph",
     "build",
+    "first_labels",
     "format_spec",
     "generate",
     "is_spec",

@@ -29,10 +29,10 @@ def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Arra
             ids, node = xp.flatnonzero(used) + lowest, xp.cumsum(used, dtype=np.int32) - 1
         else:
             ids, pairs = xp.unique(pairs.ravel(), return_inverse=True)
-            lowest, node = 0, xp.arange(ids.size, dtype=np.int32)
+            lowest, node = 0, None
         n = int(ids.size)
     else:
-        node = xp.arange(min(n, MAX_NODES), dtype=np.int32)
+        node = None
     if n > MAX_NODES:
         raise InputError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,}")
 

@@ -11,6 +11,7 @@ from gpunbt._lazy import lazy
 from gpunbt._options import counted
 from gpunbt.backend import CPU, Array, Backend, holding
 from gpunbt.graph._topology import NODE_BITS, Topology
+from gpunbt.io import Numbered
 
 
 class Graph:
@@ -44,7 +45,7 @@ class Graph:
             raise InputError("make a Graph with gpunbt.as_graph, gpunbt.read_graph or gpunbt.generate")
         self._home = topology
         self._copies = {topology.backend.name: topology}
-        self._labels = np.arange(topology.n) if labels is None else labels
+        self._labels = Numbered(0, topology.n) if labels is None else labels
         self.notes = tuple(notes)
 
     @property
@@ -57,7 +58,8 @@ class Graph:
 
     @lazy
     def labels(self) -> NDArray[Any]:
-        labels = holding(self._labels).to_host(self._labels).view()
+        labels = self._labels[np.arange(self.n_nodes)] if isinstance(self._labels, Numbered) else self._labels
+        labels = holding(labels).to_host(labels).view()
         labels.flags.writeable = False
         return labels
 
@@ -68,12 +70,10 @@ class Graph:
 
     def largest_component(self) -> "Graph":
         """The component with most nodes. A tie goes to more edges, then to the earliest node."""
-        keep = self._home.largest_component()
-        part = self._home.subgraph(keep)
+        part, nodes = self._home.largest_component()
         if part is self._home:
             return self
-        on_host = holding(self._labels) is CPU
-        labels = self._labels[self._home.backend.to_host(keep) if on_host else keep]
+        labels = self._labels[self._home.backend.to_host(nodes) if holding(self._labels) is CPU else nodes]
         outside = f"{counted(self.n_nodes - part.n, 'node')} and {counted(self.n_edges - part.n_edges, 'edge')}"
         return Graph(part, labels, (*self.notes, f"using the largest component; {outside} lie outside it"))
 
@@ -94,6 +94,12 @@ class Graph:
 def on_device(graph: Graph, backend: Backend) -> Topology:
     """A graph's nodes and edges in a device's memory."""
     return graph._on(backend)
+
+
+def first_labels(graph: Graph, count: int) -> list[Any]:
+    """Without making them all."""
+    labels = graph._labels if isinstance(graph._labels, Numbered) else graph.labels
+    return labels[np.arange(min(count, graph.n_nodes))].tolist()
 
 
 def _restore(keys: Array, labels: Array, notes: tuple[str, ...]) -> Graph:

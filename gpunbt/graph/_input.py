@@ -10,7 +10,7 @@ from gpunbt.graph._adapters import adapt
 from gpunbt.graph._clean import clean
 from gpunbt.graph._graph import Graph
 from gpunbt.graph._specs import from_model, from_spec, is_spec
-from gpunbt.io import EdgeTable, ReadOptions, read_table
+from gpunbt.io import EdgeTable, Numbered, ReadOptions, read_table
 
 
 def read_graph(
@@ -33,9 +33,11 @@ def read_graph(
         A file, compressed or not; ``"-"`` for standard input; ``"konect:NAME"``; or a generator such as
         ``"forest-fire:n=5000,q=0.01,seed=1"``.
     format : str, optional
-        One of edgelist, matrix, mtx, gml, graphml, gexf, pajek, metis, dimacs, parquet, npz.
+        One of edgelist, adjlist, sif, matrix, mtx, gml, graphml, gexf, json, pajek, metis, dimacs, parquet, npz, npy,
+        mat, excel.
     columns : pair of str or int, optional
-        The two columns that hold the nodes, by name or by position counted from 1.
+        The two columns that hold the nodes, by name or by position counted from 1. A third is one whose zeros are
+        no edge.
     header : bool, optional
         Whether the first row of a table names its columns.
     bipartite : bool, optional
@@ -45,7 +47,7 @@ def read_graph(
     encoding : str, optional
         The encoding of a text file.
     member : str, optional
-        The file to read inside an archive.
+        The file to read inside an archive, the sheet of a workbook, or the variable of a MATLAB file.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -74,9 +76,9 @@ def as_graph(data: Any, *, device: str = "auto") -> Graph:
     Parameters
     ----------
     data
-        A `Graph`; a path or a generator's name; an (E, 2) NumPy or CuPy array; pairs of labels; a SciPy or
-        CuPy sparse matrix (a rectangular one is bipartite); a pandas, Arrow or cuDF table of edges; or a
-        NetworkX, igraph or cuGraph graph.
+        A `Graph`; a path or a generator's name; an (E, 2), (2, E) or square array; pairs of labels; a dict of
+        neighbours; a SciPy or CuPy sparse matrix (a rectangular one is bipartite); a pandas, Arrow or cuDF table of
+        edges; or a NetworkX, igraph or cuGraph graph.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -90,7 +92,7 @@ def as_graph(data: Any, *, device: str = "auto") -> Graph:
         if isinstance(data, Graph):
             return data
         is_name = isinstance(data, str | os.PathLike)
-        return build(load_table(data, ReadOptions()) if is_name else adapt(data), backend)
+        return build(load_table(data, ReadOptions()) if is_name else adapt(data, ReadOptions()), backend)
 
 
 def generate(model: str, *, device: str = "auto", **parameters: Any) -> Graph:
@@ -131,7 +133,7 @@ def build(table: EdgeTable, backend: Backend) -> Graph:
         raise InputError(f"{prefix}the graph has no edges")
     if holding(pairs) is not backend:
         pairs = holding(pairs).to_host(pairs)
-    if labels is not None and holding(labels) is not backend:
+    if labels is not None and not isinstance(labels, Numbered) and holding(labels) is not backend:
         labels = holding(labels).to_host(labels)
     topology, ids, notes = clean(backend, pairs, None if labels is None else len(labels))
     if not topology.n_edges:

@@ -9,12 +9,12 @@ from gpunbt.graph._topology import Topology
 
 def summarise(graph: Graph, backend: Backend) -> dict[str, Any]:
     whole = graph._on(backend)
-    largest = whole.subgraph(whole.largest_component())
-    counts = _counts(whole)
+    touched = whole.without_isolated()[0] if whole.is_mostly_isolated else whole
     return {
-        **counts,
-        "components": int(backend.xp.unique(whole.components).size),
-        "largest_component": counts if largest is whole else _counts(largest),
+        **_counts(touched),
+        "nodes": whole.n,
+        "components": int(backend.xp.unique(touched.components).size) + whole.n - touched.n,
+        "largest_component": _counts(touched.largest_component()[0]),
     }
 
 

@@ -83,8 +83,28 @@ class Topology:
             self.backend.launch("name_components", self.n, parent=parent, component=labels)
         return labels
 
-    def largest_component(self) -> Array:
-        """A mask of the component with most nodes; among those, most edges; then the lowest node."""
+    def without_isolated(self) -> tuple["Topology", Array]:
+        """The graph on the nodes that have edges, and their numbers. Its memory does not follow the others."""
+        xp = self.backend.xp
+        low, high = self.keys >> NODE_BITS, self.keys & (2**NODE_BITS - 1)
+        nodes = xp.unique(xp.concatenate((low, high)))
+        keys = xp.searchsorted(nodes, low) << NODE_BITS | xp.searchsorted(nodes, high)
+        return Topology(self.backend, nodes.size, keys), nodes
+
+    @property
+    def is_mostly_isolated(self) -> bool:
+        return self.n > 8 * self.n_edges
+
+    def largest_component(self) -> tuple["Topology", Array]:
+        """The one with most nodes; among those, most edges; then the lowest node. Also the numbers of its nodes."""
+        if self.is_mostly_isolated:
+            touched, nodes = self.without_isolated()
+            part, among = touched.largest_component()
+            return part, nodes[among]
+        keep = self._largest_mask()
+        return self.subgraph(keep), self.backend.xp.flatnonzero(keep)
+
+    def _largest_mask(self) -> Array:
         xp, labels = self.backend.xp, self.components
         sizes = xp.bincount(labels, minlength=self.n)
         best = sizes == sizes.max()

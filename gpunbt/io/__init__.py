@@ -1,35 +1,47 @@
-"""Graph files in, edge tables out. One module reads each format."""
+"""Bytes in, edge tables out: sources, archives, text and limits here, and a reader for each format below."""
 
-from gpunbt.io._columns import named_endpoints
-from gpunbt.io._konect import is_name as is_konect_name
-from gpunbt.io._npz import from_sparse
-from gpunbt.io._options import FORMATS, ReadOptions
-from gpunbt.io._parquet import from_arrow
-from gpunbt.io._read import read_table
-from gpunbt.io._source import is_companion, read_bytes
-from gpunbt.io._table import (
+from gpunbt.io._edges import (
     DIRECTION_IGNORED,
     WEIGHTS_IGNORED,
     EdgeTable,
+    Numbered,
+    bad_weight,
     from_columns,
+    from_neighbours,
     label_array,
     names_or_ids,
 )
+from gpunbt.io._konect import is_name as is_konect_name
+from gpunbt.io._options import COUNT, FORMATS, ReadOptions
+from gpunbt.io._read import read_table
+from gpunbt.io._source import is_companion, read_bytes
+from gpunbt.io._text import number_in
+from gpunbt.io.formats._numpy import from_sparse
+from gpunbt.io.tables._frames import from_array, from_arrow, from_frame
+from gpunbt.io.tables._names import STRONG, named_pair
 
 __all__ = [
+    "COUNT",
     "DIRECTION_IGNORED",
     "FORMATS",
+    "STRONG",
     "WEIGHTS_IGNORED",
     "EdgeTable",
+    "Numbered",
     "ReadOptions",
+    "bad_weight",
+    "from_array",
     "from_arrow",
     "from_columns",
+    "from_frame",
+    "from_neighbours",
     "from_sparse",
     "is_companion",
     "is_konect_name",
     "label_array",
-    "named_endpoints",
+    "named_pair",
     "names_or_ids",
+    "number_in",
     "read_bytes",
     "read_table",
 ]

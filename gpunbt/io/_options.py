@@ -9,6 +9,8 @@ from gpunbt._options import one_of
 
 FORMATS = (
     "edgelist",
+    "adjlist",
+    "sif",
     "matrix",
     "mtx",
     "gml",
@@ -19,14 +21,22 @@ FORMATS = (
     "dimacs",
     "parquet",
     "npz",
+    "npy",
+    "mat",
+    "json",
+    "excel",
 )
 _ALIASES = {
     "csv": "edgelist",
     "tsv": "edgelist",
     "konect": "edgelist",
     "snap": "edgelist",
+    "xlsx": "excel",
+    "xls": "excel",
     "matrixmarket": "mtx",
 }
+#: The weight that is the number of repeated rows.
+COUNT = "count"
 #: The delimiter that stands for any run of spaces and tabs.
 WHITESPACE = " "
 DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", WHITESPACE: "space"}
@@ -41,6 +51,7 @@ class ReadOptions:
     delimiter: str | None = None
     encoding: str | None = None
     member: str | None = None
+    weight: str | int | None = None
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -48,9 +59,18 @@ class ReadOptions:
             self.format = one_of("format", _ALIASES.get(name, name), FORMATS)
         if self.columns is not None:
             given = self.columns.split(",") if isinstance(self.columns, str) else self.columns
-            if not isinstance(given, Sequence) or len(given) != 2 or given[0] == given[1]:
+            if (
+                not isinstance(given, Sequence)
+                or len(given) < 2
+                or given[0] == given[1]
+                or (len(given) > 3 and self.format != "adjlist")
+            ):
                 raise InputError(f"columns must be two different names or positions, got {self.columns!r}")
             self.columns = [int(c) if isinstance(c, numbers.Integral) else str(c).strip() for c in given]
+        if self.weight is not None:
+            if isinstance(self.weight, bool) or not isinstance(self.weight, str | numbers.Integral):
+                raise InputError(f"weight must be a column, an attribute or {COUNT!r}, got {self.weight!r}")
+            self.weight = self.weight.strip() if isinstance(self.weight, str) else int(self.weight)
         if self.delimiter is not None:
             named = {name: character for character, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
             self.delimiter = named.get(self.delimiter, self.delimiter)

@@ -1,20 +1,41 @@
 """One file to one edge table: unpack, decode, recognise the format, and call its reader."""
 
 import csv
+import dataclasses
 import os
 import re
 from collections.abc import Callable
 
+import numpy as np
+
 from gpunbt._errors import GpunbtError, InputError
-from gpunbt.io import _dimacs, _edgelist, _gexf, _gml, _graphml, _metis, _mtx, _npz, _pajek, _parquet
+from gpunbt.io import _unread
+from gpunbt.io._edges import EdgeTable
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._source import read_bytes, unpack
-from gpunbt.io._table import EdgeTable
-from gpunbt.io._text import decode
+from gpunbt.io._source import WORKBOOK_PART, read_bytes, unpack
+from gpunbt.io._text import INTEGER, decode, shown
+from gpunbt.io.formats import (
+    _dimacs,
+    _excel,
+    _gexf,
+    _gml,
+    _graphml,
+    _json,
+    _matlab,
+    _metis,
+    _mtx,
+    _numpy,
+    _pajek,
+    _parquet,
+    _sif,
+)
+from gpunbt.io.tables import _delimited
 
 _TEXT_READERS: dict[str, Callable[[str, ReadOptions], EdgeTable]] = {
-    "edgelist": _edgelist.read,
-    "matrix": _edgelist.read,
+    "edgelist": _delimited.read,
+    "adjlist": _delimited.read,
+    "matrix": _delimited.read,
+    "sif": _sif.read,
     "mtx": _mtx.read,
     "metis": _metis.read,
     "dimacs": _dimacs.read,
@@ -22,32 +43,30 @@ _TEXT_READERS: dict[str, Callable[[str, ReadOptions], EdgeTable]] = {
     "gml": _gml.read,
     "graphml": _graphml.read,
     "gexf": _gexf.read,
+    "json": _json.read,
 }
-_BINARY_READERS = {"parquet": _parquet.read, "npz": _npz.read}
+_BINARY_READERS: dict[str, Callable[[bytes, ReadOptions], EdgeTable]] = {
+    "parquet": _parquet.read,
+    "npz": _numpy.read_sparse,
+    "npy": _numpy.read_array,
+    "mat": _matlab.read,
+    "excel": _excel.read,
+}
+_TABLES = ("edgelist", "adjlist", "matrix")
 #: The formats that each option means something to.
 _APPLIES_TO = {
-    "columns": ("edgelist", "parquet"),
-    "header": ("edgelist", "matrix"),
-    "delimiter": ("edgelist", "matrix"),
-    "bipartite": ("edgelist", "matrix", "mtx", "parquet", "npz"),
+    "columns": ("edgelist", "adjlist", "parquet", "excel", "npy", "mat", "json"),
+    "header": (*_TABLES, "excel"),
+    "delimiter": _TABLES,
+    "bipartite": (*_TABLES, "mtx", "parquet", "npz", "npy", "mat", "excel"),
 }
-_XML = re.compile(r"\s*<(\?xml|!--|!doctype|html|(\w+:)?(graphml|gexf)\b)", re.IGNORECASE)
-_UNREAD_BINARY = {
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
-    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet or office document; save the edges as CSV",
-    b"\x93NUMPY": "a NumPy array; load it and pass it to as_graph",
-    b"%PDF-": "a PDF document",
-}
-_UNREAD_TEXT = {
-    "JSON": r'\s*(\{\s*["}]|\[\s*[\[{"\]])',
-    "Graphviz DOT": r"(\s*+(//|/\*|#).*+\n)*+\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{",
-    "UCINET DL": r"\s*(?i:dl[\s,]+n[rc]?\s*=)",
-    "GUESS GDF": r"\s*nodedef>",
-    "LEDA": r"(#.*+\n)*+\s*LEDA\.GRAPH",
-    "Trivial Graph Format": r"\d+ +[^\d\s].*+\n(\d.*+\n)*+#\n\d",
-    "Tulip": r"\s*\(tlp\b",
-    "a Git LFS pointer": r"version https://git-lfs",
+_XML = re.compile(r"\s*<(\?xml|!--|!doctype|html|(\w+:)?(graphml|gexf)\b|graph\b)", re.IGNORECASE)
+_SIGNATURES = {
+    "mtx": _mtx.BANNER,
+    "pajek": _pajek.SIGNATURE,
+    "dimacs": _dimacs.SIGNATURE,
+    "json": _json.SIGNATURE,
+    "gml": _gml.SIGNATURE,
 }
 
 
@@ -55,8 +74,11 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
     """Read a file, or the bytes already taken from it. Every error begins with its name."""
     source = "standard input" if name == "-" else os.fspath(name)
     try:
-        data, inner_name, layers = unpack(read_bytes(name) if data is None else data, source, options.member)
-        kind = options.format or _binary_format(data)
+        data, inner_name, layers, member, nodes = unpack(
+            read_bytes(name) if data is None else data, source, options.member
+        )
+        options = dataclasses.replace(options, member=member)
+        kind = _binary_format(data, options.format)
         details = {"packing": ", ".join(layers)} if layers else {}
         if kind in _BINARY_READERS:
             _check_options(kind, options)
@@ -66,10 +88,12 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
             del data
             kind = kind or _text_format(text, inner_name.lower(), options)
             _check_options(kind, options)
+            options.format = "adjlist" if kind == "adjlist" else options.format
             table = _TEXT_READERS[kind](text, options).noting(*notes)
-            # These formats mark their own end, and compressed data carries a checksum.
-            open_ended = kind not in ("gml", "graphml", "gexf") and not layers and not text.endswith("\n")
-            table.noting("the last line has no line end; check that the file is not cut short", when=open_ended)
+            if not layers and kind not in ("gml", "graphml", "gexf", "json"):  # these mark their own end
+                table.noting(*_doubt_the_end(text))
+        if nodes is not None:
+            table = _with_listed_nodes(table, nodes)
     except GpunbtError as error:
         raise type(error)(f"{source}: {error}") from error.__cause__
     except csv.Error as error:
@@ -78,32 +102,33 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
     return table
 
 
-def _binary_format(data: bytes) -> str | None:
-    for magic, what in _UNREAD_BINARY.items():
-        if data.startswith(magic):
-            raise InputError(f"it is {what}")
+def _binary_format(data: bytes, given: str | None) -> str | None:
+    is_zip = data.startswith(b"PK\x03\x04")
+    if given in (None, *_TABLES) and (
+        data.startswith(_excel.OLD_SIGNATURE) or (is_zip and WORKBOOK_PART.encode() in data)
+    ):
+        return "excel"
+    if given:
+        return given
+    _unread.refuse_binary(data)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):  # PAR1 is also a gene
         return "parquet"
-    return "npz" if data.startswith(b"PK\x03\x04") else None
+    if data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI"):
+        return "mat"
+    return "npz" if is_zip else "npy" if data.startswith(b"\x93NUMPY") else None
 
 
 def _text_format(text: str, name: str, options: ReadOptions) -> str:
     if _XML.match(text):
         if root := re.search(r"<(?:\w+:)?(graphml|gexf)\b", text, re.IGNORECASE):
             return root[1].lower()
-        raise InputError("it is XML or HTML, but neither GraphML nor GEXF")
-    signatures = {
-        "mtx": _mtx.BANNER,
-        "pajek": _pajek.SIGNATURE,
-        "dimacs": _dimacs.SIGNATURE,
-        "gml": _gml.SIGNATURE,
-    }
-    for kind, signature in signatures.items():
+        raise _unread.xml_refusal(text)
+    for kind, signature in _SIGNATURES.items():
         if signature.match(text):
             return kind
-    for what, pattern in _UNREAD_TEXT.items():
-        if re.match(pattern, text):
-            raise InputError(f"it looks like {what}, which gpunbt does not read; if it is not, give --format")
+    _unread.refuse_text(text)
+    if name.endswith((".sif", ".adjlist")) and options.columns is None:
+        return name.rpartition(".")[2]
     is_table = any(getattr(options, option) is not None for option in ("columns", "header", "delimiter"))
     return "metis" if not is_table and _metis.recognise(text, name) else "edgelist"
 
@@ -112,3 +137,39 @@ def _check_options(kind: str, options: ReadOptions) -> None:
     for option, formats in _APPLIES_TO.items():
         if getattr(options, option) not in (None, False) and kind not in formats:
             raise InputError(f"--{option} does not apply to the {kind} format")
+    if options.member is not None and kind not in ("excel", "mat"):
+        raise InputError("--member applies only to a zip or tar archive, a workbook or a MATLAB file")
+
+
+def _doubt_the_end(text: str) -> list[str]:
+    """Many whole files lack a final line end. It is worth a note only if the last label also looks cut."""
+    if text.endswith("\n"):
+        return []
+    tail = text[-20_000:].split("\n")[-200:]
+    separator = r"\s*[,;|\t]\s*" if re.search(r"[,;|\t]", tail[-1]) else r"\s+"
+    *above, last = (re.split(separator, line.strip()) for line in tail)
+    above, end = [cells for cells in above if len(cells) == len(last)][1:], last[-1]
+    if len(above) < 5 or len(last) < 2 or not end:
+        return []
+    numbered = [re.fullmatch(r"\D*(\d{1,18})\t\D*(\d{1,18})", "\t".join(cells[-2:])) for cells in (*above, last)]
+    if all(numbered):  # a number shorter than all above it, or the first to fall below the one beside it
+        *rows, (beside, own) = ((int(found[1]), int(found[2])) for found in numbered if found)
+        falls = len(rows) > 10 and all(u < v for u, v in rows) and own < beside
+        is_cut = len(end) < len(above[-1][-1]) and (
+            falls or (len(rows) > 30 and all(len(end) < len(c[-1]) for c in above))
+        )
+    else:  # a new label that begins another
+        is_new = re.search(rf"(?<![^\s,;|]){re.escape(end)}[\s,;|]", text) is None
+        is_cut = is_new and not end[-1].isdigit() and any(cell.startswith(end) for cells in above for cell in cells)
+    note = f"the last line has no line end, and {shown(end)} looks unfinished; check that the file is not cut short"
+    return [note] * is_cut
+
+
+def _with_listed_nodes(table: EdgeTable, listed: bytes) -> EdgeTable:
+    """Netzschleuder numbers its nodes from 0 in ``nodes.csv``, those without edges too."""
+    if table.labels is not None or not re.match(rb"#\s*index\b", listed):
+        return table
+    rows = csv.reader(decode(listed, None)[0].split("\n")[1:], skipinitialspace=True)
+    ids = [int(row[0]) for row in rows if row and INTEGER.fullmatch(row[0])]
+    labels = np.union1d(np.array(ids, dtype=np.int64), table.pairs)
+    return dataclasses.replace(table, pairs=np.searchsorted(labels, table.pairs), labels=labels)

@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from gpunbt._errors import InputError, MissingFileError
 from gpunbt.io import _konect
@@ -29,7 +29,8 @@ _COMPANION = re.compile(
     r"(readme|licen[cs]e|copying|meta|ent|rel|gprops)(\.|$)|\.|.*\.(md|html?|pdf|png|jpe?g|bib|cff)$",
     re.IGNORECASE,
 )
-_PREFERRED = (r"^out\.", r"edges|links", r"\.(mtx|gml|graphml|gexf|net|graph|gr|col|parquet|npz)$")
+WORKBOOK_PART = "xl/workbook.xml"
+_PREFERRED = (r"^out\.", r"edges|links", r"\.(mtx|gml|graphml|gexf|net|graph|gr|col|parquet|npz|mat|sif|cyjs)$")
 
 
 def is_companion(name: str) -> bool:
@@ -55,9 +56,19 @@ def read_bytes(name: str | os.PathLike[str]) -> bytes:
         raise InputError(f"cannot be read: {cause}") from error
 
 
-def unpack(data: bytes, name: str, member: str | None) -> tuple[bytes, str, list[str]]:
-    """The innermost file, its name, and the layers that were round it."""
-    packed, layers = len(data), list[str]()
+class Unpacked(NamedTuple):
+    data: bytes
+    name: str
+    layers: list[str]
+    #: What the user's ``member`` has yet to choose: a sheet or a variable.
+    member: str | None
+    #: Netzschleuder's list of nodes, if one lay beside the edges.
+    nodes: bytes | None
+
+
+def unpack(data: bytes, name: str, member: str | None) -> Unpacked:
+    """The innermost file."""
+    packed, layers, nodes = len(data), list[str](), None
     while (kind := _container(data)) is not None:
         if len(layers) == MAX_LAYERS:
             raise InputError(f"it is packed in more than {MAX_LAYERS} layers, which is the limit")
@@ -67,20 +78,30 @@ def unpack(data: bytes, name: str, member: str | None) -> tuple[bytes, str, list
                 name = re.sub(r"\.(gz|bz2|xz)$", "", name)
             else:
                 names, open_member = _zip(data) if kind == "zip" else _tar(data)
-                if kind == "zip" and "format.npy" in names:  # a SciPy matrix, which its own reader unpacks
-                    check_unpacked(sum(len(_drain(open_member(each), packed)) for each in names[:16]), packed)
+                if kind == "zip" and {"format.npy", WORKBOOK_PART} & set(names):  # their own readers unpack these
+                    _check_parts(names, open_member, packed)
                     break
                 name, member = _choose(names, member), None
                 data = _drain(open_member(name), packed)
+                if (listed := name.removesuffix("edges.csv") + "nodes.csv") in names:
+                    nodes = _drain(open_member(listed), packed)
                 kind += f" member {name}"
         except InputError:
             raise
         except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
             raise InputError(f"its {kind} data is damaged or cut short ({error})") from error
         layers.append(kind)
-    if member is not None:
-        raise InputError("--member applies only to a zip or tar archive")
-    return data, name, layers
+    return Unpacked(data, name, layers, member, nodes)
+
+
+def _check_parts(names: list[str], open_member: Callable[[str], Any], packed: int) -> None:
+    _check_members(len(names))
+    total = 0
+    for name in names:
+        part = _drain(open_member(name), packed)
+        check_unpacked(total := total + len(part), packed)
+        if name.endswith((".xml", ".rels")) and b"<!ENTITY" in part[:100_000].replace(b"\0", b""):
+            raise InputError("it declares an XML entity, and gpunbt does not expand those")
 
 
 def _container(data: bytes) -> str | None:
@@ -103,8 +124,10 @@ def _drain(stream: IO[bytes], packed: int) -> bytes:
 def _zip(data: bytes) -> tuple[list[str], Callable[[str], Any]]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     names = [entry.filename for entry in archive.infolist() if not entry.filename.endswith("/")]
-    if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
-        raise InputError("it is a spreadsheet or office document; save the edges as CSV")
+    if WORKBOOK_PART not in names and ("[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names)):
+        raise InputError(
+            "it is an office document or a spreadsheet other than Excel's .xlsx; save the edges as .xlsx or CSV"
+        )
     return names, archive.open
 
 

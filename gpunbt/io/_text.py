@@ -2,9 +2,11 @@
 
 import codecs
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,7 @@ SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _COMMENT_LINE = re.compile(rf"^[ \t]*(?!{SPREADSHEET_ERROR.pattern})[#%].*", re.MULTILINE)
 _CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _CHUNK = 1 << 20
+_WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})(\.0*|(\.[0-9]{1,40})?[eE]\+?[0-9]{1,2})?")
 INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 
 
@@ -41,7 +44,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
         text = data.decode(name, "surrogateescape").translate(_CP1252)
         name, notes = "cp1252", ["bytes that are not UTF-8 were read as cp1252 (see --encoding)"]
     if "\0" in text:
-        raise InputError("it holds NUL bytes, so it is damaged or in a binary format that gpunbt does not read")
+        raise InputError(
+            "it holds NUL bytes, so it is not text: a binary format that gpunbt does not read, or a broken copy"
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():  # files joined with `cat` have a byte-order mark each
@@ -102,9 +107,27 @@ def integers(words: Sequence[str], line: int, what: str) -> list[int]:
     return [int(word) for word in words]
 
 
+def whole_number_in(label: str) -> int | None:
+    """7 for 7, 7.0 and 7e+00; None for 007, which is another label."""
+    if label.isdecimal() and not label.isascii():  # full-width digits, as East Asian keyboards type them
+        label = unicodedata.normalize("NFKC", label)
+    if not _WHOLE.fullmatch(label):
+        return None
+    value = Decimal(label)
+    return int(value) if value == int(value) else None
+
+
+def number_in(value: object) -> float:
+    """A weight as a file or an object gives it; NaN if it is missing or no number."""
+    try:
+        return float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
 def is_number(word: str) -> bool:
     try:
-        return bool(np.isfinite(float(word.replace(",", ".")))) and "_" not in word
+        return math.isfinite(float(word.replace(",", "."))) and "_" not in word
     except ValueError:
         return False
 

@@ -109,9 +109,8 @@ def test_number_types():
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        (np.ones((3, 3)), "dense adjacency matrix"),
-        ([[0, 1, 1], [1, 0, 1], [1, 1, 0]], "dense adjacency matrix"),
-        (np.ones((2, 5)), "transpose"),
+        (np.ones((2, 2, 2)), "must have shape"),
+        (np.eye(5, 4), "incidence matrix"),
         (np.empty((0, 2), dtype=int), "no edges"),
         ([], "no edges"),
         (nx.empty_graph(3), "no edges"),
@@ -124,7 +123,7 @@ def test_number_types():
         ([([1], 2)], "hashable"),
         (pandas.DataFrame({"a": [1, None], "b": [2, 3]}), "row 1 has no node"),
         (pandas.DataFrame({"p": [1], "q": [2], "r": [3]}), "cannot tell which"),
-        ({1: [2]}, "from a dict"),
+        ({1: 2}, "list of neighbours"),
         (None, "from a NoneType"),
     ],
 )

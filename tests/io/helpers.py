@@ -1,3 +1,7 @@
+import re
+
+import pytest
+
 import gpunbt
 
 
@@ -11,3 +15,13 @@ def pairs(*edges):
 
 def read_edges(path, **options):
     return edge_set(gpunbt.read_graph(path, **options))
+
+
+def advised(path):
+    """The options that a refusal offers, each as arguments of `read_graph`."""
+    with pytest.raises(gpunbt.InputError) as refusal:
+        gpunbt.read_graph(path)
+    if "--header or --no-header" in str(refusal.value):
+        return [{"header": True}, {"header": False}]
+    choices = re.findall(r"(?:--(?:format|columns|member) [\w,']+ ?)+", str(refusal.value))
+    return [{name: value.strip("',") for name, value in re.findall(r"--(\w+) (\S+)", choice)} for choice in choices]

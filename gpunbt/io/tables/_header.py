@@ -1,27 +1,30 @@
 """Where the edges of a text table begin: past any title, and past a header."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpunbt._errors import InputError
-from gpunbt.io._columns import is_attribute, sounds_like_nodes, source_and_target, twin_names
 from gpunbt.io._options import WHITESPACE
-from gpunbt.io._rows import Dialect, Row
 from gpunbt.io._text import is_number, shown
+from gpunbt.io.tables._names import is_attribute, nominations, sounds_like_nodes, source_and_target, twin_names
+from gpunbt.io.tables._rows import Dialect, Row
 
 _MAX_TITLE_ROWS = 10
+_UNIT = re.compile(r":?[-–—]*:?|\[[^\]]{0,12}\]|\((?!\d)[^)]{0,12}\)")
 
 
 class Heading(NamedTuple):
-    #: How many rows of the sample are titles or the header.
+    #: How many rows of the sample are titles, the header or its units.
     rows: int
     names: list[str]
+    #: The header's own cells.
+    cells: list[str] | None
     notes: list[str]
 
 
-def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | None) -> Heading:
-    if header is False:
-        return Heading(0, [], [])
+def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | None, is_list: bool) -> Heading:
+    if header is False or (is_list and not header and len(nominations(sample[0].cells)[0]) < 2):
+        return Heading(0, [], None, [])
     at = _header_row(text, dialect, sample)
     if at is None:
         at = next((k for k, row in enumerate(sample[:_MAX_TITLE_ROWS]) if not _is_title(row)), 0)
@@ -29,14 +32,53 @@ def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | 
             verdict = _judge_first_row(text, dialect, sample[at:])
             if verdict != "header":
                 doubt = f"line {sample[0].line} was read as an edge; if it is a header, use --header"
-                return Heading(0, [], [doubt] * (verdict == "doubtful"))
+                return Heading(0, [], None, [doubt] * (verdict == "doubtful"))
+    is_second = at > 0 and len(sample[at - 1].cells) == len(sample[at].cells) and all(sample[at - 1].cells[1:])
+    if is_second and not twin_names(sample[at].cells) and _is_units(sample[at], sample[at + 1 :]):
+        at -= 1
     names, body = sample[at].cells, sample[at + 1 :]
+    units = body[:1] if body[1:] and _is_units(body[0], body[1:]) and not _has_nodes(text, dialect, body[0]) else []
+    body = body[len(units) :]
     if body and all(len(row.cells) == len(names) + 1 for row in body) and _numbers_rows(body):
         names = ["", *names]  # R's write.table leaves the column of row names unnamed
     is_title = bool(body) and len(names) != len(body[0].cells) and source_and_target(names) is None
     titles = sample[: at + is_title]
     notes = [f"line {row.line} skipped as a title: {shown(' '.join(row.cells).strip())}" for row in titles]
-    return Heading(at + 1, [] if is_title else names, notes)
+    notes += [f"line {row.line} skipped as units: {shown(' '.join(row.cells).strip())}" for row in units]
+    return Heading(at + 1 + len(units), [] if is_title else names, sample[at].cells, notes)
+
+
+def commented_names(
+    comments: list[str], dialect: Dialect, body: list[Row], asked: list[Any], header: bool | None
+) -> list[str]:
+    """A header behind a comment mark: one name for each column. Among plain words, only telling ones count."""
+    width, wanted = (
+        max(k + 1 for row in body for k, cell in enumerate(row.cells) if cell),
+        {str(name).lower() for name in asked},
+    )
+    for comment in reversed(comments):
+        comment = re.sub(r"(?i)^(columns?|fields?|format)\s*:\s*", "", comment)
+        for splitter in dict.fromkeys((dialect.delimiter, "\t", ",", WHITESPACE)):
+            names = Dialect(splitter).split(comment)
+            if not width <= len(names) <= max(len(row.cells) for row in body) or sum(map(is_number, names)) > width / 2:
+                continue
+            is_telling = twin_names(names) or sum(map(is_attribute, names)) > 1 or wanted & set(map(str.lower, names))
+            if is_telling or header or (splitter == dialect.delimiter != WHITESPACE and width > 2):
+                return names
+    return []
+
+
+def _is_units(row: Row, below: list[Row]) -> bool:
+    """Whether a row has only marks such as - and [m], or else words wherever the rows below have numbers."""
+    if all(map(_UNIT.fullmatch, row.cells)):
+        return True
+    numeric = [k for k in range(len(row.cells)) if all(k < len(b.cells) and is_number(b.cells[k]) for b in below[:50])]
+    has_marks = sum(_UNIT.fullmatch(cell) is not None for cell in row.cells) > 1
+    return (has_marks or len(numeric) > 1) and not any(map(is_number, row.cells))
+
+
+def _has_nodes(text: str, dialect: Dialect, row: Row) -> bool:
+    return any(_recurs(text, dialect, row, cell) for cell in row.cells[:12] if not _UNIT.fullmatch(cell))
 
 
 def _is_title(row: Row) -> bool:
@@ -96,7 +138,7 @@ def _judge_first_row(text: str, dialect: Dialect, sample: list[Row]) -> str:
     row, body = sample[0], sample[1:]
     cells = row.cells
     if len(cells) < 2 or not body:
-        return "edge"
+        return "header" if len(cells) > 2 and twin_names(cells) and is_attribute(cells[0]) else "edge"
     counts_columns = [cell for cell in cells if cell] == [str(k) for k in range(len(cells) - (not cells[0]))]
     if not cells[0] and all(below.cells[0] for below in body) and len(cells) > 2:
         return "header"  # over an index column

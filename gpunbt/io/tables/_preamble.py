@@ -1,14 +1,14 @@
 """What an edge list says about itself: in its opening comments, or in a first line of sizes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.io._rows import COMMENT_MARKS, Row
-from gpunbt.io._table import EdgeTable, check_edge_count
+from gpunbt.io._edges import EdgeTable, check_edge_count
 from gpunbt.io._text import INTEGER, lines
+from gpunbt.io.tables._rows import COMMENT_MARKS, Row
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _KONECT_SIZES = re.compile(r"%\s*([0-9]{1,18})(\s+[0-9]+){0,2}\s*")
@@ -24,7 +24,8 @@ class Preamble:
     edges: int | None = None
     directed: bool = False
     bipartite: bool = False
-    last_comment: str = ""
+    #: The last few, without their marks.
+    comments: list[str] = field(default_factory=list)
 
 
 def read_preamble(text: str) -> Preamble:
@@ -35,7 +36,7 @@ def read_preamble(text: str) -> Preamble:
         if hint := re.fullmatch(r'"?sep=(.)"?', raw):  # Excel's hint
             found.delimiter, found.start = hint[1], offset + len(raw) + 1
         elif line.startswith(COMMENT_MARKS):
-            found.last_comment = line.lstrip("#%/ ")
+            found.comments = [*found.comments[-4:], raw.strip()[:10_000].lstrip("#%/ ")]
             line = line.rstrip(",;")
             if kind := _KONECT.match(line):
                 found.format, found.directed, found.bipartite = "KONECT", kind[1] == "asym", kind[1] == "bip"
@@ -50,14 +51,14 @@ def read_preamble(text: str) -> Preamble:
     return found
 
 
-def take_size_line(table: EdgeTable, body: list[Row]) -> None:
-    """Drop a first row of "nodes edges" or "rows columns entries" that was read as an edge."""
+def take_size_line(table: EdgeTable, body: list[Row]) -> bool:
+    """Drop a first row of "nodes edges" or "rows columns entries" that was read as an edge. True if there was one."""
     cells, rest = body[0].cells, table.pairs[1:]
     if table.labels is not None or len(rest) < 2 or len(cells) > 3 or not all(map(INTEGER.fullmatch, cells)):
-        return
+        return False
     *nodes, edges = map(int, cells)
     if rest.min() < 0 or rest[:, 0].max() > nodes[0] or rest[:, 1].max() > nodes[-1]:
-        return
+        return False
     stands_out = all(len(row.cells) != len(cells) for row in body[1:])
     if len(nodes) == 2:
         certain = edges >= len(rest) if stands_out else edges == len(rest) and nodes[0] == nodes[1]
@@ -76,3 +77,4 @@ def take_size_line(table: EdgeTable, body: list[Row]) -> None:
         table.pairs = rest
         table.noting(f"line {body[0].line} was read as the numbers of nodes and edges (see --no-header)")
         table.noting(*check_edge_count(len(rest), edges))
+    return bool(certain)

@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt.io._edges import DIRECTION_IGNORED, EdgeTable, check_edge_count, from_entries
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._table import DIRECTION_IGNORED, EdgeTable, check_edge_count, from_entries
 from gpunbt.io._text import integers, is_number, lines, load_numbers, shown
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)
@@ -43,9 +43,9 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         value_columns *= len(first_row) != 2  # some files say "real" and hold a pattern
         entries = _load(text, start, 2, value_columns)
         notes = check_edge_count(len(entries), sizes[2])
-        values = np.abs(entries[:, 2:]).sum(axis=1) if value_columns else None
+        values = _values(entries[:, 2:]) if value_columns else None
         pairs = entries[:, :2].astype(np.int64)
-        table = from_entries(pairs, values, (sizes[0], sizes[1]), 1, options.bipartite).noting(*notes)
+        table = from_entries(pairs, values, (sizes[0], sizes[1]), 1, options).noting(*notes)
     table.format = "Matrix Market"
     return table.noting(DIRECTION_IGNORED, when=not symmetric and len(table.labels) == sizes[0])
 
@@ -54,14 +54,19 @@ def _read_array(
     text: str, start: int, sizes: list[int], words: list[str], symmetric: bool, options: ReadOptions
 ) -> EdgeTable:
     """Every value is listed, column by column; a symmetric matrix lists its lower triangle."""
-    values = np.abs(_load(text, start, 0, 2 if "complex" in words else 1)).sum(axis=1)
+    values = _values(_load(text, start, 0, 2 if "complex" in words else 1))
     (rows, columns), skew = sizes, int("skew-symmetric" in words)
     expected = (rows - skew) * (rows - skew + 1) // 2 if symmetric else rows * columns
     if len(values) != expected:
         raise InputError(f"the matrix should hold {expected:,} values but holds {len(values):,}; it may be cut short")
     j, i = np.triu_indices(rows, skew) if symmetric else np.divmod(np.arange(expected), max(rows, 1))
     pairs = np.column_stack((i, j))[values != 0] + 1
-    return from_entries(pairs, values[values != 0], (rows, columns), 1, options.bipartite)
+    return from_entries(pairs, values[values != 0], (rows, columns), 1, options)
+
+
+def _values(parts: np.ndarray) -> np.ndarray:
+    """A complex entry stands for its size."""
+    return parts[:, 0] if parts.shape[1] == 1 else np.hypot(parts[:, 0], parts[:, 1])
 
 
 def _load(text: str, start: int, id_columns: int, value_columns: int) -> np.ndarray:

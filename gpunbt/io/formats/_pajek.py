@@ -5,11 +5,14 @@ import re
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt.io._edges import DIRECTION_IGNORED, NAMES_UNUSED, EdgeTable, names_or_ids
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._table import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
 from gpunbt.io._text import integers, is_number, lines, shown
 
-SIGNATURE = re.compile(r"(?:[ \t]*+(?:[%#].*+|/\*.*+)?\n)*+[ \t]*\*(?:vertices|network)\b", re.IGNORECASE)
+SIGNATURE = re.compile(
+    r"(?:[ \t]*+(?:[%#].*+|/\*.*+)?\n)*+[ \t]*\*(?:vertices|network|partition|vector|permutation|cluster|hierarchy)\b",
+    re.IGNORECASE,
+)
 _VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"(.*?)"(?!\S)|(\S+)))?')
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
@@ -20,7 +23,8 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     names: dict[int, str] = {}
     ends: list[int] = []
     matrices: list[list[float]] = []
-    section, directed, weighted = "", False, False
+    values: list[float] = []  # Pajek's default is 1
+    section, directed = "", False
     for number, _, line in lines(text):
         words = line.split()
         if not words or words[0].startswith(("%", "#", "/*")):
@@ -49,9 +53,10 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
             if section.endswith("list"):
                 first, *others = integers(words, number, "a vertex number")
                 ends += [end for other in others for end in (first, abs(other))]
+                values += [1] * len(others)
             else:
                 ends += integers([*words, ""][:2], number, "two vertex numbers")
-                weighted |= len(words) > 2
+                values.append(float(words[2].replace(",", ".")) if len(words) > 2 and is_number(words[2]) else 1)
         elif section not in _OTHER_DATA:
             raise InputError(f"line {number}: expected *Vertices, got {shown(line)}")
     if not sizes:
@@ -59,11 +64,13 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
 
     pairs = np.concatenate([np.array(ends, dtype=np.int64).reshape(-1, 2), *(_entries(m, sizes) for m in matrices)])
     table = EdgeTable.numbered(pairs, sizes[0], format="Pajek")
-    if names:
-        ids = table.labels.tolist()
+    if len(names) < sizes[0] and any(names.values()):
+        table.noting(NAMES_UNUSED)
+    elif len(names) >= sizes[0]:
+        ids = list(range(1, sizes[0] + 1))
         table.labels, table.notes = names_or_ids([names.get(vertex) for vertex in ids], ids)
-    weighted |= any(set(values) - {0, 1} for values in matrices)
-    return table.noting(DIRECTION_IGNORED, when=directed).noting(WEIGHTS_IGNORED, when=weighted)
+    values += [value for matrix in matrices for value in matrix if value]
+    return table.noting(DIRECTION_IGNORED, when=directed).weighing(np.array(values), options.weight)
 
 
 def _entries(values: list[float], sizes: list[int]) -> np.ndarray:

@@ -7,11 +7,11 @@ import html
 import re
 
 from gpunbt._errors import InputError
+from gpunbt.io._edges import EdgeTable
 from gpunbt.io._limits import check_depth
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._records import Records
-from gpunbt.io._table import EdgeTable
 from gpunbt.io._text import shown
+from gpunbt.io.formats._records import Records
 
 SIGNATURE = re.compile(
     r'(?:.*+\n){0,100}?(?:[ \t]*+\w++[ \t]++(?:"[^"\n]*+"|[\d.]++))*+[ \t]*+graph\s*+\[', re.IGNORECASE
@@ -20,7 +20,7 @@ _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
-    records = Records()
+    records = Records(options.weight)
     path: list[str] = []
     fields: dict[str, str] = {}
     key, position = None, 0
@@ -33,8 +33,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
                 if path == ["graph", "node"]:
                     records.add_node(fields.get("id"), fields.get("label", fields.get("name")))
                 elif path == ["graph", "edge"]:
-                    records.add_edge(fields.get("source"), fields.get("target"))
-                    records.weighted |= "value" in fields or "weight" in fields
+                    records.add_edge(fields.get("source"), fields.get("target"), fields)
                 path.pop()
             elif key is None:
                 if not (token[0].isalpha() or token[0] == "_"):

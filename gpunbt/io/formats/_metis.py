@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt.io._edges import EdgeTable, check_edge_count
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._table import WEIGHTS_IGNORED, EdgeTable, check_edge_count
-from gpunbt.io._text import integers, lines, shown
+from gpunbt.io._text import integers, lines, number_in, shown
 
 _SIZES = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?\s*")
 _SAMPLE_ROWS = 200
@@ -28,7 +28,7 @@ def recognise(text: str, name: str) -> bool:
     """METIS has no signature, so look for its redundancy: every edge is listed from both ends."""
     try:
         header, rows = _parse(text)
-        sample = [neighbours for _, neighbours in itertools.islice(rows, _SAMPLE_ROWS)]
+        sample = [neighbours for _, neighbours, _ in itertools.islice(rows, _SAMPLE_ROWS)]
     except InputError:
         return name.endswith(".metis")
     arcs = {(u, v) for u, neighbours in enumerate(sample, 1) for v in neighbours}
@@ -55,10 +55,12 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     header, rows = _parse(text)
     heads: list[int] = []
     degrees: list[int] = []
-    for number, neighbours in rows:
+    values: list[float | None] = []
+    for number, neighbours, weights in rows:
         if neighbours and len(degrees) >= header.nodes:
             raise InputError(f"line {number}: more rows than the {header.nodes:,} nodes declared")
         heads += neighbours
+        values += map(number_in, weights)
         degrees.append(len(neighbours))
     tails = np.repeat(np.arange(1, len(degrees) + 1), degrees)
     table = EdgeTable.numbered(np.column_stack((tails, np.array(heads, dtype=np.int64))), header.nodes, format="METIS")
@@ -67,10 +69,10 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     if not np.array_equal(np.sort(u * header.nodes + v), np.sort(v * header.nodes + u)):
         raise InputError("an edge is listed from one end only, which METIS does not allow; the file is damaged")
     table.pairs = table.pairs[u <= v]
-    return table.noting(WEIGHTS_IGNORED, when=header.step == 2)
+    return table.weighing(np.array(values)[u <= v] if header.step == 2 else None, options.weight)
 
 
-def _parse(text: str) -> tuple[_Header, Iterator[tuple[int, list[int]]]]:
+def _parse(text: str) -> tuple[_Header, Iterator[tuple[int, list[int], list[str]]]]:
     content = ((number, line) for number, _, line in lines(text) if not line.lstrip().startswith(("%", "#")))
     number, line = next((entry for entry in content if entry[1].strip()), (1, ""))
     if not (sizes := _SIZES.fullmatch(line)):
@@ -79,11 +81,15 @@ def _parse(text: str) -> tuple[_Header, Iterator[tuple[int, list[int]]]]:
     skip = has_size + has_weights * int(sizes[4] or 1)
     header = _Header(int(sizes[1]), int(sizes[2]), skip, 1 + edge_weights, len(line.split()))
 
-    def rows() -> Iterator[tuple[int, list[int]]]:
+    def rows() -> Iterator[tuple[int, list[int], list[str]]]:
         for number, line in content:
             words = line.split()[skip:]
             if len(words) % header.step:
                 raise InputError(f"line {number}: a neighbour has no weight; the file may be cut short")
-            yield number, integers(words[:: header.step], number, "a neighbour's number")
+            yield (
+                number,
+                integers(words[:: header.step], number, "a neighbour's number"),
+                words[1::2] * (header.step - 1),
+            )
 
     return header, rows()

@@ -1,8 +1,8 @@
 """What every reader returns: pairs of nodes as the input gave them, before cleaning."""
 
 import numbers
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,9 +11,34 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.io._limits import check_declared_nodes
+from gpunbt.io._options import COUNT, ReadOptions
 
 DIRECTION_IGNORED = "edge directions ignored"
-WEIGHTS_IGNORED = "edge weights ignored"
+NAMES_UNUSED = "node names are missing or repeated, so labels are node ids"
+WEIGHT_HINT = " (see --weight)"
+WEIGHTS_IGNORED = f"edge weights ignored{WEIGHT_HINT}"
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """Labels that are not stored, as a header may declare millions: first, first + 1, …, on one side or on two."""
+
+    first: int
+    size: int
+    #: The nodes on the left of a bipartite graph.
+    left: int | None = None
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, positions: NDArray[Any]) -> NDArray[Any]:
+        if self.left is None:
+            return positions.astype(np.int64) + self.first
+        sides = (
+            (f"left:{k + self.first}" if k < self.left else f"right:{k - self.left + self.first}")
+            for k in positions.tolist()
+        )
+        return label_array(list(sides))
 
 
 @dataclass
@@ -26,6 +51,8 @@ class EdgeTable:
     #: How the format was read, for ``gpunbt info``.
     details: dict[str, str] = field(default_factory=dict)
     source: str = ""
+    #: A float for each row, if the user asked for weights and the input has them.
+    weights: Any = None
 
     @classmethod
     def numbered(cls, pairs: Any, n: int, first: int = 1, format: str = "") -> Self:
@@ -35,23 +62,48 @@ class EdgeTable:
             row = int(((pairs < first) | (pairs >= first + n)).any(axis=1).argmax())
             u, v = (int(node) for node in pairs[row])
             raise InputError(f"edge {row + 1}, ({u}, {v}), is outside the declared nodes {first} to {first + n - 1}")
-        return cls(pairs - first if first else pairs, np.arange(first, first + n), format=format)
+        return cls(pairs - first if first else pairs, Numbered(first, n), format=format)
 
     @classmethod
     def two_sided(cls, pairs: Any, left: Sequence[Any], right: Sequence[Any]) -> Self:
         """A bipartite graph whose columns are positions in two lists of labels, which may overlap."""
         pairs = pairs.astype(np.int64)
         pairs[:, 1] += len(left)
-        labels = [f"left:{label}" for label in left] + [f"right:{label}" for label in right]
+        is_numbered = isinstance(left, range) and isinstance(right, range)
+        labels = (
+            Numbered(left[0], len(left) + len(right), len(left)) if is_numbered and left else side_labels(left, right)
+        )
         note = f"bipartite: {len(left):,} left and {len(right):,} right nodes are kept apart"
-        return cls(pairs, label_array(labels), [note])
+        return cls(pairs, labels, [note])
 
     def split_sides(self) -> "EdgeTable":
         """The bipartite reading, in which an id in one column is not the same node in the other."""
         (left, first), (right, second) = (np.unique(column, return_inverse=True) for column in self.pairs.T)
         if self.labels is not None:
             left, right = self.labels[left], self.labels[right]
-        return EdgeTable.two_sided(np.column_stack((first, second)), left.tolist(), right.tolist()).noting(*self.notes)
+        sides = EdgeTable.two_sided(np.column_stack((first, second)), left.tolist(), right.tolist())
+        return replace(self, pairs=sides.pairs, labels=sides.labels, notes=sides.notes + self.notes)
+
+    def keeping(self, rows: NDArray[np.bool_]) -> "EdgeTable":
+        """Only these rows, and all the nodes."""
+        pairs, labels = self.pairs, self.labels
+        if labels is None:
+            labels, positions = np.unique(pairs, return_inverse=True)
+            pairs = positions.reshape(-1, 2)
+        return replace(
+            self, pairs=pairs[rows], labels=labels, weights=None if self.weights is None else self.weights[rows]
+        )
+
+    def weighing(self, values: Any, weight: Any) -> Self:
+        """For a format with one value on each edge, or None: they are the weights, if the user asked for any."""
+        if weight is None or weight == COUNT or values is None:
+            return self.noting(
+                WEIGHTS_IGNORED, when=weight is None and values is not None and bool((values != 1).any())
+            )
+        if weight not in ("weight", "value", "values"):
+            raise InputError(f"this format has one value on each edge, so give weight, value or count; got {weight!r}")
+        self.weights = values.astype(np.float64)
+        return self
 
     def noting(self, *notes: str, when: bool = True) -> Self:
         if when:
@@ -78,12 +130,47 @@ def label_array(labels: Sequence[Any]) -> NDArray[Any]:
     return np.fromiter(labels, dtype=object, count=len(labels))
 
 
+def given_values(values: list[float | None]) -> NDArray[np.float64] | None:
+    """NaN where an edge has none; None if no edge has one."""
+    return None if values.count(None) == len(values) else np.array(values, dtype=np.float64)
+
+
+def side_labels(left: Iterable[Any], right: Iterable[Any]) -> NDArray[Any]:
+    return label_array([f"left:{label}" for label in left] + [f"right:{label}" for label in right])
+
+
+def is_missing(label: Any) -> bool:
+    """None, NaN, NaT and pandas' NA."""
+    return label is None or type(label).__name__ == "NAType" or (label != label) is True or (label != label) is np.True_
+
+
+def bad_weight(weights: Any) -> tuple[int, str] | None:
+    """The first row whose weight cannot be used, and what is wrong with it."""
+    is_bad = ~((weights >= 0) & (weights < np.inf))
+    if not bool(is_bad.any()):
+        return None
+    value = float(weights[(row := int(is_bad.argmax()))])
+    return row, "missing or not a number" if value != value else "infinite" if value > 0 else f"negative: {value:g}"
+
+
+def from_neighbours(lists: Iterable[tuple[Any, Iterable[Any]]]) -> EdgeTable:
+    """From each node and its neighbours. Nodes with none survive."""
+    nodes, tails, heads = [], [], []
+    for node, neighbours in lists:
+        before = len(heads)
+        heads += neighbours
+        tails += [node] * (len(heads) - before)
+        nodes.append(node)
+    table = from_columns(label_array(tails + nodes), label_array(heads + nodes))
+    return table.keeping(np.arange(len(table.pairs)) < len(heads))
+
+
 def names_or_ids(names: Sequence[Any], ids: Sequence[Any]) -> tuple[NDArray[Any], list[str]]:
     """Labels, and a note. Names serve if every node has its own: equal names must not merge nodes."""
     if None not in names and len(set(names)) == len(names):
         return label_array(names), []
     named = any(name is not None for name in names)
-    return label_array(ids), ["node names are missing or repeated, so labels are node ids"] if named else []
+    return label_array(ids), [NAMES_UNUSED] if named else []
 
 
 def from_columns(first: NDArray[Any], second: NDArray[Any]) -> EdgeTable:
@@ -96,8 +183,9 @@ def from_columns(first: NDArray[Any], second: NDArray[Any]) -> EdgeTable:
     except TypeError as error:
         raise InputError(f"node labels must be hashable: {error}") from None
     for label in labels:
-        if label is None or (isinstance(label, float | np.floating) and np.isnan(label)):
-            raise InputError(f"edge {ends.index(label) % len(first)} has no node: {label!r}")
+        if not isinstance(label, str) and is_missing(label):
+            row = next(k for k, end in enumerate(ends) if end is label)
+            raise InputError(f"edge {row % len(first)} has no node: {label!r}")
     for column in (first, second):
         if column.dtype.kind == "f" and not _fits_int64(column):
             odd = next(value for value in column if not _fits_int64(np.array([value])))
@@ -118,23 +206,31 @@ def _fits_int64(column: NDArray[Any]) -> bool:
     return column.dtype.kind == "i" or (column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63)
 
 
-def from_entries(pairs: Any, values: Any, shape: tuple[int, int], first: int, bipartite: bool | None) -> EdgeTable:
+def from_entries(pairs: Any, values: Any, shape: tuple[int, int], first: int, options: ReadOptions) -> EdgeTable:
     """Edges from the entries of a matrix whose rows are numbered from `first`. A rectangular one is bipartite."""
-    notes = []
+    notes, bipartite = [], options.bipartite
     if values is not None:
         if bool((values != values).any()):
             raise InputError("the matrix holds NaN, which is neither an edge nor the lack of one")
         if zeros := int((values == 0).sum()):
             pairs, values = pairs[values != 0], values[values != 0]
             notes.append(f"skipped {counted(zeros, 'stored zero')}")
-        notes += [WEIGHTS_IGNORED] * bool((values != 1).any())
     rows, columns = shape
     if rows == columns and not bipartite:
-        return EdgeTable.numbered(pairs, rows, first).noting(*notes)
+        return EdgeTable.numbered(pairs, rows, first).noting(*notes).weighing(values, options.weight)
     if bipartite is False:
         raise InputError(f"a {rows} × {columns} matrix can only be read as bipartite")
     check_declared_nodes(rows + columns, len(pairs))
     if len(pairs) and (int(pairs.min()) < first or any(int(pairs[:, k].max()) >= first + shape[k] for k in (0, 1))):
         raise InputError(f"an entry lies outside the declared {rows} × {columns} matrix")
     sides = range(first, first + rows), range(first, first + columns)
-    return EdgeTable.two_sided(pairs - first, *sides).noting(*notes)
+    return EdgeTable.two_sided(pairs - first, *sides).noting(*notes).weighing(values, options.weight)
+
+
+def from_dense(matrix: NDArray[Any], options: ReadOptions) -> EdgeTable:
+    """A symmetric one lists each edge twice by design, which needs no note."""
+    is_symmetric = not options.bipartite and np.array_equal(matrix, matrix.T)
+    pairs = np.argwhere(np.triu(matrix) if is_symmetric else matrix)
+    table = from_entries(pairs, matrix[pairs[:, 0], pairs[:, 1]].astype(np.float64), matrix.shape, 0, options)
+    table.format = "dense matrix"
+    return table.noting("read as an adjacency matrix")

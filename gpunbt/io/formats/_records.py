@@ -1,19 +1,24 @@
-"""Nodes and edges as GML, GraphML and GEXF declare them: by ids, with optional names."""
+"""Nodes and edges as GML, GraphML, GEXF and JSON declare them: by ids, with optional names."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
-from gpunbt.io._table import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
-from gpunbt.io._text import shown
+from gpunbt.io._edges import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
+from gpunbt.io._text import number_in, shown
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 
 class Records:
-    def __init__(self) -> None:
+    def __init__(self, weight: str | int | None) -> None:
+        #: The attribute that the user wants as the weight, and its value on each edge.
+        self.wanted = None if weight is None else str(weight).lower()
+        self.values: list[Any] = []
         self.names: dict[str, str | None] = {}
         self.ends: list[str] = []
         self.graphs = 0
@@ -32,10 +37,19 @@ class Records:
             raise InputError(f"two nodes have the id {shown(node)}")
         self.names[node] = name or None
 
-    def add_edge(self, source: str | None, target: str | None) -> None:
+    def add_edge(self, source: str | None, target: str | None, attributes: Mapping[str, Any]) -> None:
         if source is None or target is None:
             raise InputError("an edge lacks its source or its target")
         self.ends += (source, target)
+        self.values.append(None)
+        for name, value in attributes.items():
+            self.set_attribute(name, value)
+
+    def set_attribute(self, name: str, value: Any) -> None:
+        """Of the last edge."""
+        self.weighted |= name.lower() in ("weight", "value")
+        if name.lower() == self.wanted:
+            self.values[-1] = value
 
     def table(self, format: str) -> EdgeTable:
         undeclared = [node for node in dict.fromkeys(self.ends) if node not in self.names]
@@ -46,7 +60,11 @@ class Records:
         if undeclared:
             notes.append(f"edges name {counted(len(undeclared), 'undeclared node')}, such as {shown(undeclared[0])}")
         table = EdgeTable(pairs, labels, notes, format)
-        return table.noting(DIRECTION_IGNORED, when=self.directed).noting(WEIGHTS_IGNORED, when=self.weighted)
+        if any(value is not None for value in self.values):
+            table.weights = np.array(list(map(number_in, self.values)))
+        return table.noting(DIRECTION_IGNORED, when=self.directed).noting(
+            WEIGHTS_IGNORED, when=self.weighted and not self.wanted
+        )
 
 
 def _typed(labels: list[str | None]) -> list[int] | list[str | None]:

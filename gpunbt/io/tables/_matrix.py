@@ -3,19 +3,24 @@
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt.io._edges import EdgeTable, from_entries, label_array, side_labels
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._rows import SAMPLE_ROWS, Row
-from gpunbt.io._table import EdgeTable, from_entries, label_array
 from gpunbt.io._text import INTEGER, is_number, shown
+from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
 
+#: What R and pandas write for a missing value. It is no edge.
+_MISSING = {"NA", "NaN", "nan", "-", "."}
 _DOUBT = (
-    "this looks like a dense adjacency or incidence matrix, but may be damaged or a list of edges; "
+    "this looks like a dense adjacency or incidence matrix, but may be a list of edges; "
     "settle it with --format matrix or --format edgelist"
 )
 
 
 def recognise(sample: list[Row]) -> bool:
     """Whether the first rows of a table are those of a matrix. Raises if they could be that, or edges."""
+    if len(sample) == 1 and len(sample[0].cells) > 3 and not sample[0].cells[0]:
+        raise InputError("the graph has no edges: the file holds only the header of a matrix")
     column_labels, row_labels, grid = _frame(sample, None)
     width = len(grid[0]) if grid else 0
     if width < 2 or any(len(cells) != width for cells in grid):
@@ -27,7 +32,7 @@ def recognise(sample: list[Row]) -> bool:
     if len(top) > 2 and not any(map(is_number, top)) and any(top <= side for side in sides) and _has_numbers(grid):
         raise InputError(_DOUBT)  # its columns are named as its rows, but it is not laid out as a matrix
     distinct = {cell for cells in grid for cell in cells}
-    if width < 3 or not all(map(is_number, distinct - {""})):
+    if width < 3 or not all(map(is_number, distinct - {"", *_MISSING})):
         return False
     values = np.array([[_value(cell) for cell in cells] for cells in grid])
     corner = values[:width, : len(grid)]
@@ -50,7 +55,7 @@ def read(rows: list[Row], options: ReadOptions) -> EdgeTable:
         if len(cells) != width:
             raise InputError(f"line {row.line}: expected a matrix row of {width} numbers, got {len(cells)}")
         for j, cell in enumerate(cells):
-            if cell in ("0", ""):
+            if cell in ("0", "") or cell in _MISSING:
                 continue
             if not is_number(cell):
                 raise InputError(f"line {row.line}: expected a number, got {shown(cell)}")
@@ -60,7 +65,7 @@ def read(rows: list[Row], options: ReadOptions) -> EdgeTable:
     if row_labels and len(grid) < width and row_labels == column_labels[: len(grid)]:
         raise InputError(f"the matrix has {width} columns but only {len(grid)} rows; it is cut short")
     pairs = np.array(entries, dtype=np.int64).reshape(-1, 2)
-    table = from_entries(pairs, np.array(values), (len(grid), width), 1, options.bipartite)
+    table = from_entries(pairs, np.array(values), (len(grid), width), 1, options)
     labels = row_labels or column_labels
     if len(table.labels) == len(grid) and labels:
         if column_labels and row_labels and set(row_labels) == set(column_labels) and row_labels != column_labels:
@@ -70,7 +75,9 @@ def read(rows: list[Row], options: ReadOptions) -> EdgeTable:
         if len(set(labels)) == len(grid):
             table.labels = label_array([int(x) for x in labels] if all(map(_is_plain_integer, labels)) else labels)
     elif row_labels and len(column_labels) == width:
-        table.labels = EdgeTable.two_sided(pairs, row_labels, column_labels).labels
+        table.labels = side_labels(row_labels, column_labels)
+    missing = sum(cell in _MISSING for row in rows[-len(grid) :] for cell in row.cells[-width:])
+    table.noting(f"{counted(missing, 'missing value')} read as no edge", when=missing > 0)
     table.format = "dense matrix"
     return table.noting("read as a dense adjacency matrix")
 
@@ -89,12 +96,13 @@ def _is_plain_integer(label: str) -> bool:
 
 
 def _value(cell: str) -> float:
-    return float(cell.replace(",", ".") or 0)
+    return 0 if cell in _MISSING else float(cell.replace(",", ".") or 0)
 
 
 def _frame(rows: list[Row], header: bool | None) -> tuple[list[str], list[str], list[list[str]]]:
     """Split off the labels of the columns and of the rows."""
     grid = [row.cells for row in rows]
+    grid = grid[:1] + [[*cells[:1], *("" if cell in _MISSING else cell for cell in cells[1:])] for cells in grid[1:]]
     while len(grid) > 2 and sum(map(bool, grid[0])) == 1 and not is_number(grid[0][0] or "0"):
         grid = grid[1:]  # a title
     if all(len(cells) > 2 and not cells[-1] for cells in grid):  # a separator ends each line
@@ -110,9 +118,9 @@ def _frame(rows: list[Row], header: bool | None) -> tuple[list[str], list[str], 
     )
     if header is None:
         numbered = len(top) == len(below) > 2 and top in ([str(k + base) for k in range(len(top))] for base in (0, 1))
-        header = indexed or numbered or not any(map(is_number, top[1:]))
+        header = indexed or numbered or not any(is_number(cell) or cell in _MISSING for cell in top[1:])
     grid = below if header else grid
-    has_row_labels = (header and indexed) or not any(is_number(cells[0] or "0") for cells in grid)
+    has_row_labels = (header and indexed) or not any(is_number(cells[0] or "0") or cells[0] == "NA" for cells in grid)
     row_labels = [cells[0] for cells in grid] if has_row_labels else []
     grid = [cells[1:] for cells in grid] if has_row_labels else grid
     return top[len(top) - len(grid[0]) :] if header else [], row_labels, grid

@@ -1,0 +1,106 @@
+"""From two columns of delimited text to node labels."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt.io._edges import EdgeTable, from_columns, label_array
+from gpunbt.io._options import WHITESPACE
+from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, chunks, is_number, load_numbers, shown, whole_number_in
+from gpunbt.io.tables._names import Pair
+from gpunbt.io.tables._rows import Dialect, Row
+
+_MARKED_LINE = re.compile(r"^[#%].*", re.MULTILINE)
+_ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[1-9][0-9]")
+
+
+def read_integers(text: str, dialect: Dialect, body: list[Row], pair: Pair) -> EdgeTable | None:
+    """The fast path, for files whose labels are all plain 64-bit integers."""
+    cells = body[0].cells
+    if dialect.hashtags or len(cells) <= max(pair) or not all(INTEGER.fullmatch(cells[k]) for k in pair):
+        return None
+    if any(map(_has_leading_zero, chunks(text, body[0].offset))):  # 007 is not 7
+        return None
+    delimiter = None if dialect.delimiter == WHITESPACE else dialect.delimiter
+    try:
+        return EdgeTable(load_numbers(text, body[0].offset, pair, np.int64, delimiter))
+    except ValueError:
+        return None
+
+
+def _has_leading_zero(chunk: str) -> bool:
+    data = np.frombuffer(f"\n{chunk}\n".encode(), dtype=np.uint8)
+    is_digit = data - ord("0") < 10
+    before = data[:-2][(data[1:-1] == ord("0")) & is_digit[2:] & ~is_digit[:-2]]
+    return bool((before != ord(".")).any())
+
+
+def refusing_split_labels(rows: Iterable[Row], pair: Pair, width: int, has_header: bool) -> Iterator[Row]:
+    """A name with an unquoted delimiter in it makes its row longer, and would be read as two nodes."""
+    for row in rows:
+        if len(row.cells) > width and any(row.cells[width:]):
+            is_attribute = not has_header and is_number(row.cells[2])
+            if not (is_attribute or all(is_number(row.cells[k]) for k in pair if k < len(row.cells))):
+                raise InputError(
+                    f"line {row.line} has {len(row.cells)} cells where others have {width}; quote labels that hold "
+                    f"the delimiter, or ignore the rest with --columns {pair[0] + 1},{pair[1] + 1}; "
+                    "if rows list several neighbours, give --format adjlist, or --format sif"
+                )
+        yield row
+
+
+def read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pair: Pair) -> EdgeTable:
+    (i, j), needed = pair, max(pair)
+    first, second, seen = [], [], dict[str, str]()
+    for line, _, cells in rows:
+        if len(cells) <= needed or not cells[i] or not cells[j]:
+            got = shown(dialect.delimiter.join(cells))
+            raise InputError(f"line {line}: expected a node in columns {i + 1} and {j + 1}, got {got}")
+        first.append(seen.setdefault(cells[i], cells[i]))
+        second.append(seen.setdefault(cells[j], cells[j]))
+    if rounded := next(filter(_ROUNDED.fullmatch, seen), None):
+        raise InputError(f"node id {rounded} was rounded by a spreadsheet, which merges nodes; export ids as text")
+    if failed := next(filter(SPREADSHEET_ERROR.fullmatch, seen), None):
+        line = text.count("\n", 0, text.index(failed, start)) + 1
+        raise InputError(f"line {line}: {failed} is a spreadsheet's error, not a node")
+    if first and all(label[0] in "([" and label[-1] not in ")]" for label in first):
+        raise InputError(f"labels such as {shown(first[0])} have lost a bracket; quote them, or remove the brackets")
+    values = {label: whole_number_in(label) for label in seen}
+    words = [label for label, value in values.items() if value is None]
+    if not words:  # 7, 7.0 and 7e+00 are one node
+        return from_columns(*(label_array([values[label] for label in column]) for column in (first, second)))
+    table = from_columns(np.array(first, dtype=object), np.array(second, dtype=object))
+    odd = f"among integer ids, {counted(len(words), 'other label')} read as nodes, such as {shown(words[0])}"
+    table.noting(odd, when=len(words) <= len(seen) / 4)
+    spelling = {label.casefold(): label for label in words}
+    if twin := next((label for label in words if spelling[label.casefold()] != label), None):
+        table.noting(
+            f"labels that differ in case are different nodes: {shown(twin)}, {shown(spelling[twin.casefold()])}"
+        )
+    return table.noting(*_doubtful_comments(text, dialect, start))
+
+
+def _doubtful_comments(text: str, dialect: Dialect, start: int) -> list[str]:
+    """Among names, a line that begins with # or % and has the shape of an edge could be either. Say which it was."""
+    notes = {}
+    for found in _MARKED_LINE.finditer(text, start):
+        is_comment = dialect.is_comment(found[0])
+        if is_comment not in notes and len(dialect.split(found[0][:10_000])) > 1:
+            line = text.count("\n", 0, found.start()) + 1
+            verdict = "a comment; quote a label that begins so" if is_comment else "an edge, not a comment"
+            notes[is_comment] = f"line {line}, {shown(found[0])}, and any like it: read as {verdict}"
+    return list(notes.values())
+
+
+def check_last_row(text: str, dialect: Dialect, body: list[Row]) -> None:
+    """A last row with no line end and fewer cells than the others was cut."""
+    last = text[text.rfind("\n") + 1 :]
+    if len(body) < 3 or not last.strip() or dialect.is_comment(last):
+        return
+    widths = {len(row.cells) for row in body[:-1]}
+    if len(widths) == 1 and '"' not in last and len(dialect.split(last)) < min(widths):
+        line = text.count("\n") + 1
+        raise InputError(f"line {line}: {shown(last)} has fewer columns than the rest; the file is cut short")

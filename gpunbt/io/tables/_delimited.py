@@ -1,0 +1,149 @@
+"""Delimited text as a table: plain lists, CSV and TSV, with the comment headers of KONECT, SNAP and Netzschleuder."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpunbt._errors import InputError
+from gpunbt.io._edges import DIRECTION_IGNORED, EdgeTable, check_edge_count
+from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, ReadOptions
+from gpunbt.io._text import INTEGER, is_number, load_numbers, shown
+from gpunbt.io.tables import _matrix
+from gpunbt.io.tables._cells import check_last_row, read_integers, read_labels, refusing_split_labels
+from gpunbt.io.tables._header import commented_names, find_heading
+from gpunbt.io.tables._names import Pair
+from gpunbt.io.tables._preamble import read_preamble, take_size_line
+from gpunbt.io.tables._read import TRUTH, read_rows
+from gpunbt.io.tables._rows import SAMPLE_ROWS, Dialect, Row, find_dialect
+from gpunbt.io.tables._table import Table
+
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+_TOTAL = re.compile(r'^"?(grand )?(totals?|sum)"?[,;\t ]', re.IGNORECASE | re.MULTILINE)
+_SAMPLED_PLACES = 20
+
+
+def read(text: str, options: ReadOptions) -> EdgeTable:
+    if text[:100].lstrip().startswith("```"):  # pasted from Markdown
+        text = _FENCE.sub("", text)
+    preamble = read_preamble(text)
+    dialect = find_dialect(text, preamble.start, options.delimiter or preamble.delimiter)
+    head = list(itertools.islice(dialect.rows(text, preamble.start), SAMPLE_ROWS))
+    if not head:
+        raise InputError("the graph has no edges")
+    guessing = options.format is None and options.columns is None and preamble.format is None
+    if options.format == "matrix" or (guessing and _matrix.recognise(head)):
+        return _matrix.read(list(dialect.rows(text, preamble.start)), options)
+
+    skipped, names, header, notes = find_heading(text, dialect, head, options.header, options.format == "adjlist")
+    body = head[skipped:]
+    if header and dialect.delimiter != WHITESPACE and not any(is_number(row.cells[0]) for row in body[:1]):
+        dialect = dialect._replace(hashtags=True)  # below the header of a table of names, "#tag" is a name
+        body = list(itertools.islice(dialect.rows(text, head[skipped - 1].offset), 1, SAMPLE_ROWS))
+    if not body:
+        raise InputError("the graph has no edges")
+    if not names and options.header is not False and preamble.format != "KONECT":
+        asked = [*(options.columns or ()), options.weight]
+        names = commented_names(preamble.comments, dialect, body, asked, options.header)
+    last = text.rfind("\n", 0, len(text) - 1) + 1
+    if (
+        len(names) > 2
+        and last > body[0].offset
+        and _TOTAL.match(text, last)
+        and not _TOTAL.search(text, body[0].offset, last)
+    ):
+        notes.append(f"the last line skipped as a row of totals: {shown(text[last:].strip())}")
+        text, body = text[:last], [row for row in body if row.offset < last]
+    table = _Text(text, dialect, body, names, header)
+    table.may_begin_with_sizes = options.header is None and not skipped and preamble.edges is None
+    table.declared_edges = preamble.edges
+    edges = read_rows(table, options, (0, 1) if preamble.format == "KONECT" else None)
+    if preamble.bipartite if options.bipartite is None else options.bipartite:
+        edges = edges.split_sides()
+
+    directed = preamble.directed or any(cell.lower() == "directed" for cell in body[0].cells[2:])
+    edges.noting(*notes).noting(DIRECTION_IGNORED, when=directed)
+    edges.format = edges.format or f"{preamble.format or ''} edge list".strip()
+    delimiter = DELIMITER_NAMES.get(dialect.delimiter, dialect.delimiter)
+    edges.details = {"delimiter": delimiter, "header": ", ".join(names) or "none", **edges.details}
+    return edges
+
+
+class _Text(Table):
+    may_begin_with_sizes = False
+    declared_edges: int | None = None
+
+    def __init__(
+        self, text: str, dialect: Dialect, body: list[Row], names: list[str], header: list[str] | None
+    ) -> None:
+        self.text, self.dialect, self.body, self.names, self.header = text, dialect, body, names, header
+        self.start, self.width = body[0].offset, max(len(row.cells) for row in body)
+
+    def _rows(self) -> Iterator[Row]:
+        """Files joined end to end repeat their header."""
+        return (row for row in self.dialect.rows(self.text, self.start) if row.cells != self.header)
+
+    def rows(self) -> Iterable[list[str]]:
+        return (row.cells for row in self._rows())
+
+    def sample(self, rows: int) -> tuple[list[list[str]], bool]:
+        size = len(self.text) - self.start
+        if (
+            size * (len(self.body) - 1) <= 1.5 * rows * (self.body[-1].offset - self.start)
+            or len(self.body) < SAMPLE_ROWS / 2
+        ):
+            return list(self.rows()), True
+        found: list[list[str]] = []
+        places = [
+            self.text.rfind("\n", 0, self.start + size * k // _SAMPLED_PLACES) + 1 for k in range(_SAMPLED_PLACES)
+        ]
+        for start, end in itertools.pairwise([*places, len(self.text)]):
+            stop = self.text.rfind("\n", start, min(end, start + 400 * rows // _SAMPLED_PLACES))
+            with contextlib.suppress(InputError):  # it may begin inside a quoted cell
+                part = itertools.islice(self.dialect.rows(self.text[start : max(stop, start)]), rows // _SAMPLED_PLACES)
+                found += (row.cells for row in part if row.cells != self.header)
+        return (found, False) if len(found) > 1 else ([row.cells for row in self.body], False)
+
+    def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
+        edges = read_integers(self.text, self.dialect, self.body, pair)
+        if edges is None:
+            rows = self._rows()
+            if is_guess:
+                usual = len(self.names) or max(2, min(len(row.cells) for row in self.body))
+                rows = refusing_split_labels(rows, pair, usual, bool(self.names))
+            edges = read_labels(self.text, self.dialect, self.start, rows, pair)
+        check_last_row(self.text, self.dialect, self.body)
+        if self.may_begin_with_sizes and pair == (0, 1) and take_size_line(edges, self.body):
+            self.start = self.body[1].offset
+        if self.declared_edges is not None:
+            edges.noting(*check_edge_count(len(edges.pairs), self.declared_edges))
+        return edges
+
+    def numbers(self, column: int) -> NDArray[Any]:
+        delimiter = None if self.dialect.delimiter == WHITESPACE else self.dialect.delimiter
+        if not self.dialect.hashtags and all(INTEGER.fullmatch(cell) for cell in self.body[0].cells[:2]):
+            with contextlib.suppress(ValueError):
+                return load_numbers(self.text, self.start, [column], np.float64, delimiter)[:, 0]
+        return np.array([_number(row[column]) if column < len(row) else np.nan for row in self.rows()])
+
+    def place(self, row: int) -> str:
+        return f"line {next(itertools.islice(self._rows(), row, None)).line}"
+
+    def option(self, columns: Sequence[int], as_list: bool = False) -> str:
+        chosen = "--columns " + ",".join("all" if k < 0 else str(k + 1) for k in columns)
+        if not as_list:
+            return chosen
+        return "--format adjlist" if list(columns) == list(range(self.width)) else f"--format adjlist {chosen}"
+
+
+def _number(cell: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
+        raise InputError(f"the comma in {cell} may mark decimals or thousands; write the number without it")
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return TRUTH.get(cell.lower(), np.nan)

@@ -1,0 +1,159 @@
+"""What the names of columns say about which hold the nodes."""
+
+import functools
+import re
+from collections.abc import Sequence
+
+from gpunbt._errors import InputError
+from gpunbt.io._text import INTEGER, is_number, shown
+
+Pair = tuple[int, int]
+
+#: How strongly two names speak for their columns, in the points of `_readings`.
+DECLARED, STRONG, TWINS, WEAK = 12, 10, 8, 4
+
+_PARTNERS = {
+    "source": "target destination dest sink cible",
+    "src": "dst dest tgt trg",
+    "from": "to",
+    "origin": "destination dest",
+    "orig": "dest",
+    "sender": "receiver recipient",
+    "send": "receive",
+    "head": "tail",
+    "start": "end",
+    "init": "term",
+    "ego": "alter",
+    "parent": "child",
+    "bait": "prey",
+    "predator": "prey",
+    "citing": "cited",
+    "pre": "post",
+    "quelle": "ziel",
+    "von": "nach",
+    "origen": "destino",
+}
+#: Letters that may as well be nodes, and that also tell twin columns apart: node1 and node2, fbus and tbus.
+_LETTERS = ("uv", "ij", "ab", "12", "01", "ft", "st", "xy")
+_FILLER = {"node", "vertex", "id", "name", "label", "index", "user", "airport", "station", "bus", "col", "idx"}
+_MEASURES = (
+    "weight w time timestamp datetime ts date day week month year hour minute step wave value count score kind sign "
+    "rating distance dist length duration cost capacity type class layer category status selected interaction relation "
+    "lat lon lng latitude longitude age sex gender port"
+)
+_MEASURE = frozenset(_MEASURES.split())
+_RECORD = re.compile(
+    r"|unnamed\d*|(edge|row|link|record|event|su)?(id|index|key|no|nr|number|num)|indexlevel\d+|(edge)?label"
+)
+_NODE_WORD = re.compile(
+    r"node|vertex|source|target|person|people|friend|user|follow|author|actor|gene|protein|name|id$|character|"
+    r"member|group|item|city|country|species|predator|prey|neighbou?r|column|contact"
+)
+_NOMINATION = re.compile(r"friend|nomin|alter|choice|neighbou?r|peer|advi[cs]|partner|contact")
+
+
+@functools.lru_cache(1024)
+def _words(name: str) -> tuple[str, ...]:
+    return tuple(word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name))
+
+
+def _are_partners(first: str, second: str) -> bool:
+    is_role = len(first) > 5 and first[-2:] in ("or", "er") and second in (first[:-2] + "ee", first[:-2] + "ed")
+    return is_role or second in _PARTNERS.get(first, "").split()
+
+
+def kinship(first: str, second: str) -> int:
+    """How strongly two names, in this order, say "the two ends of an edge"."""
+    a, b = _words(first), _words(second)
+    plain = "".join(a), "".join(b)
+    bare = [re.sub("|".join(sorted(_FILLER, reverse=True)), "", name) for name in plain]
+    different = [pair for pair in zip(a, b, strict=False) if pair[0] != pair[1]] if len(a) == len(b) else []
+    if plain == ("start", "end"):  # as often the times of a spell
+        return WEAK
+    if _are_partners(*plain):
+        return DECLARED
+    if _are_partners(*bare) or (len(different) == 1 and _are_partners(*different[0])):
+        return STRONG
+    if not all(plain) or plain[0].isdigit() or len(plain[0]) != len(plain[1]):
+        return 0
+    letters = "".join(x + y for x, y in zip(*plain, strict=True) if x != y)
+    at_an_end = plain[0][:-1] == plain[1][:-1] or (plain[0][1:] == plain[1][1:] and letters in ("ft", "st"))
+    if letters in _LETTERS and (at_an_end or (len(different) == 1 and len(different[0][0]) == 1)):
+        is_default = re.fullmatch(r"(v|x|col|column|field|var|f)\d+", plain[0])  # as R and Arrow name columns
+        return 0 if is_default else WEAK if letters == "xy" or plain == ("s", "t") else TWINS
+    return WEAK * (plain == ("row", "col"))
+
+
+def named_pair(names: Sequence[str], least: int) -> Pair | None:
+    """The first two columns whose names have at least this kinship, and are not those of attributes."""
+    usable = [k for k, name in enumerate(names[:50]) if not is_measure(name)]
+    return next(((i, j) for i in usable for j in usable if i != j and kinship(names[i], names[j]) >= least), None)
+
+
+def source_and_target(names: Sequence[str]) -> Pair | None:
+    """The columns that are called source and target, from and to, or the like."""
+    return named_pair(names, STRONG)
+
+
+def twin_names(names: Sequence[str]) -> Pair | None:
+    """Those, or columns such as node1 and node2, u and v, or V1 and V2."""
+    return named_pair(names, WEAK) or ((0, 1) if re.fullmatch(r"(\D+)1 \1(2)", " ".join(names[:2])) else None)
+
+
+def is_measure(name: str) -> bool:
+    """Whether a column holds something about an edge or its ends, such as a weight, a time or a class."""
+    return not _MEASURE.isdisjoint(_words(name))
+
+
+def is_attribute(name: str) -> bool:
+    """The same, or the number of the record."""
+    return is_measure(name) or _RECORD.fullmatch("".join(_words(name))) is not None
+
+
+def may_mark_ties(name: str) -> bool:
+    """Whether a 0 in such a column could mean "no edge"."""
+    return not is_attribute(name) or not {"weight", "w", "value", "count", "interaction", "relation"}.isdisjoint(
+        _words(name)
+    )
+
+
+def nominations(names: Sequence[str]) -> tuple[list[int], bool]:
+    """The longest series of columns such as friend1, friend2, …, and whether its name is that of a survey question."""
+    series: dict[tuple[str, ...], list[int]] = {}
+    for position, words in enumerate(map(_words, names)):
+        if len(words) > 1 and words[-1].isdigit() and not is_measure(names[position]):
+            series.setdefault(words[:-1], []).append(position)
+    stem = max(series, key=lambda words: len(series[words]), default=())
+    return series.get(stem, []), _NOMINATION.search("".join(stem)) is not None
+
+
+def sounds_like_nodes(name: str) -> bool:
+    return _NODE_WORD.search(name.lower()) is not None
+
+
+def two_kinds(names: Sequence[str], pair: Pair) -> list[str]:
+    """A note for integer columns such as user and movie, whose equal ids may well be different nodes."""
+    chosen = [names[k] for k in pair if k < len(names)]
+    if len(chosen) < 2 or twin_names(chosen) or kinship(*chosen) or any(map(is_number, chosen)):
+        return []
+    return [f"{shown(chosen[0])} and {shown(chosen[1])} were read as one set of ids; if they are two, use --bipartite"]
+
+
+def positions(columns: Sequence[str | int], names: Sequence[str], width: int) -> list[int]:
+    """Of the user's columns. Digits are a position from 1, unless all the columns are given by name."""
+    lowered = [name.lower() for name in names]
+    by_name = all(isinstance(column, str) and column.lower() in lowered for column in columns)
+    found = []
+    for column in map(str, columns):
+        if column.lower() in lowered and (by_name or not INTEGER.fullmatch(column)):
+            found.append(names.index(column) if column in names else lowered.index(column.lower()))
+        elif not INTEGER.fullmatch(column):
+            known = f"the columns are {', '.join(map(shown, names[:12]))}" if names else "the table has no header"
+            raise InputError(f"no column is called {column!r}; {known}")
+        elif 1 <= int(column) <= width:
+            found.append(int(column) - 1)
+        else:
+            raise InputError(f"there is no column {column}: positions run from 1 to {width}")
+    if len(set(found)) < len(found):
+        raise InputError(f"columns must be different ones, got {list(columns)}")
+    return found

@@ -1,0 +1,234 @@
+"""Weighing the ways to read a table: each pair of columns as edges, or each row as a node and its neighbours.
+
+Every piece of evidence is worth points. A reading is taken only if it leads every other graph by `_CLEAR`; else the
+table is refused, with the option for each candidate. docs/formats.md lists the evidence.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+from gpunbt._errors import InputError
+from gpunbt.io._text import shown
+from gpunbt.io.tables._evidence import columns_of, is_span, loops, reciprocity, sharing
+from gpunbt.io.tables._names import TWINS, is_attribute, is_measure, kinship, nominations
+from gpunbt.io.tables._table import Table
+
+_CLEAR = 2.5
+#: For all labels shared, and for being the first two columns that could hold nodes.
+_SHARED, _FIRST = 6, 2
+#: With fewer rows than the first of these, values alone never overrule the first two columns; with fewer than the
+#: second, they say little against a plain list.
+_FEW_ROWS, _SOME_ROWS = 6, 30
+_WIDEST = 40
+#: A first look, and the cells of a second if that is not clear.
+_GLANCE_ROWS, _STUDY_CELLS = 1000, 600_000
+
+
+class Reading(NamedTuple):
+    #: The two ends; or for a list, the node and then its neighbours.
+    columns: tuple[int, ...]
+    points: float
+    is_list: bool = False
+    #: Whether anything speaks for it but its place: names, or labels shared without self-loops.
+    is_supported: bool = False
+    #: Whether that is enough to doubt a plain list.
+    is_convincing: bool = False
+
+
+def choose(table: Table) -> Reading:
+    if table.width <= 2:
+        if (len(table.names) == 2 and all(map(is_attribute, table.names))) or table.names == ["index", "name"]:
+            _refuse_node_list(table)
+        return Reading((0, 1), 0)
+    for size in (_GLANCE_ROWS, _STUDY_CELLS // min(table.width, _WIDEST)):
+        rows, is_whole = table.sample(size)
+        scales = _Scales(table, rows, is_whole)
+        if (winner := scales.winner(is_final=is_whole or size > _GLANCE_ROWS)) is not None:
+            return winner
+        if is_whole:
+            break
+    remark = "; the first column may be a row number" * (not table.names and scales.columns[0].counts_rows)
+    raise _refusal(table, rows, scales.rivals(), remark)
+
+
+class _Scales:
+    def __init__(self, table: Table, rows: list[list[str]], is_whole: bool) -> None:
+        self.rows, self.is_whole, self.width = rows, is_whole, table.width
+        self.columns = columns_of(rows, min(table.width, _WIDEST))
+        self.names = [*table.names, *[""] * _WIDEST] if table.names else []
+        usable = [k for k, column in enumerate(self.columns) if column.filled >= len(rows) / 2]
+        unnamed = [k for k in usable if not (self.names and is_attribute(self.names[k]))]
+        self.first = tuple((unnamed if len(unnamed) > 1 else usable)[:2])
+        # `u v weight` and `u v time`: the format itself speaks for the first two.
+        self.is_plain = not self.names and len(usable) <= 3 and len(self.first) == 2
+        self.is_plain = self.is_plain and all(self.columns[k].kind != "text" for k in usable[2:])
+        pairs = list(itertools.combinations(usable, 2))
+        self.shares = {pair: sharing(*(self.columns[k] for k in pair), is_whole) for pair in pairs}
+        # Nodes are many, where layers and classes are few.
+        self.richest = max((self._labels(pair) for pair in pairs if self.shares[pair] > 0.1), default=1)
+        readings = [*map(self._weigh_pair, pairs), *self._weigh_lists()]
+        self.readings = sorted(readings, key=lambda reading: -reading.points)
+
+    def winner(self, is_final: bool) -> Reading | None:
+        rivals = self.rivals()
+        if not rivals:
+            return None
+        first = next((reading for reading in self.readings if self._is_first(reading)), None)
+        if first and is_final and self.is_plain:
+            rivals = [reading for reading in rivals if reading.is_convincing or reading is first] or [first]
+        best, *others = rivals
+        if best is first:
+            return first if self._first_stands(first, others, is_final) else None
+        if (self.is_plain and not is_final) or (others and best.points - others[0].points < _CLEAR):
+            return None
+        # Two columns of names may win for want of any other, as the two sides of a bipartite graph.
+        is_hopeless = first is None or first.points <= -1
+        is_hopeless = is_hopeless and all(self.columns[k].kind == "text" for k in best.columns)
+        has_words = best.points >= TWINS if self.names else is_hopeless
+        is_enough = len(self.rows) >= _FEW_ROWS or (has_words and (bool(self.names) or self.columns[0].counts_rows))
+        return (
+            best
+            if is_enough and (best.is_supported or (is_hopeless and best.points >= -1 and not best.is_list))
+            else None
+        )
+
+    def _is_first(self, reading: Reading) -> bool:
+        return not reading.is_list and tuple(sorted(reading.columns)) == self.first
+
+    def _first_stands(self, first: Reading, others: list[Reading], is_final: bool) -> bool:
+        """Their place settles it against rivals that have nothing for them, and in a plain list against all."""
+        if self.names and (
+            first.points <= -1 or (len(self.rows) < 3 and first.points < TWINS and others and others[0].points > -6)
+        ):
+            return False
+        for other in others:
+            lead = first.points - other.points
+            if other.is_list or (other.is_supported and not self.is_plain):
+                is_peer = other.is_convincing and not self.names and self._labels(other.columns) > self.richest / 2
+                if lead < _CLEAR + _FIRST or (is_peer and not other.is_list):
+                    return False
+            elif not is_final and lead < _CLEAR:
+                return False
+        return True
+
+    def rivals(self) -> list[Reading]:
+        """The readings, best first, without those that only rename or group the nodes of the best."""
+        if not self.readings:
+            return []
+        best = self.readings[0]
+        if best.is_list:
+            return self.readings
+        stands_for = [
+            {k, *(m for m, other in enumerate(self.columns) if self.columns[k].determines(other))} for k in best.columns
+        ]
+
+        def is_echo(reading: Reading) -> bool:
+            ends = reading.columns
+            return not reading.is_list and any(a in stands_for[0] and b in stands_for[1] for a, b in (ends, ends[::-1]))
+
+        return [best, *itertools.filterfalse(is_echo, self.readings[1:])]
+
+    def _labels(self, pair: tuple[int, ...]) -> float:
+        return math.sqrt(self.columns[pair[0]].distinct * self.columns[pair[1]].distinct) + 1
+
+    def _weigh_pair(self, pair: tuple[int, int]) -> Reading:
+        (a, b), share, count = (self.columns[k] for k in pair), self.shares[pair], len(self.rows)
+        points = _SHARED * math.sqrt(share) + (pair[1] == pair[0] + 1)
+        points += max(math.log2(min(self._labels(pair) / self.richest, 1)), -4)
+        points -= 6 * sum(column.kind in ("decimal", "moment") for column in (a, b)) + 2 * (
+            a.kind != b.kind and not share
+        )
+        if count > 2:  # a hub may fill the first column of a star, but a constant is seldom a node
+            points -= 6 * (b.distinct == 1) + (2 if pair == self.first else 6) * (a.distinct == 1)
+        points -= 2 * (a.counts_rows or (b.counts_rows and pair != self.first))
+        points -= 2 * (a.is_sorted and b.is_sorted) + 2 * is_span(a, b)
+        if a.distinct > 1 and b.distinct > 1:  # a label and its name, or a node and its class
+            points -= 4 * (a.determines(b) + b.determines(a))
+        if not share and count >= _FEW_ROWS and self.is_whole:  # records and their properties
+            points -= 2 * (a.is_unique + b.is_unique) * bool(self.names)
+        # The ends of an edge differ. Columns that have nothing to do with each other agree now and then.
+        found, by_chance = loops(a, b)
+        has_loops = found > max(by_chance / 3, 0.02 * count * (by_chance < 1))
+        points += -8 if found > count / 2 else -min(found, 2) if has_loops else min(by_chance / 2, 2)
+
+        if pair == self.first:
+            points += _FIRST + 4 * (self.is_plain and count < _SOME_ROWS and share > 0 and not a.counts_rows)
+        named = 0
+        if self.names:
+            forward, backward = (kinship(*(self.names[k] for k in order)) for order in (pair, pair[::-1]))
+            named, pair = max(forward, backward), pair[::-1] if backward > forward else pair
+            weaker = is_measure if named else is_attribute  # id1 and id2 are no record numbers
+            named -= 6 * sum(weaker(self.names[k]) for k in pair)
+        is_supported = named > 0 or (named == 0 and share > 0.15 and points > 2.5)
+        is_clean = not (has_loops or a.counts_rows or b.counts_rows) and (share > 0.3 or count >= _SOME_ROWS)
+        is_convincing = is_supported and (is_clean or (share > 0.6 and count >= _SOME_ROWS))
+        return Reading(pair, points + named, False, is_supported, is_convincing)
+
+    def _weigh_lists(self) -> list[Reading]:
+        series, is_survey = nominations(self.names[: len(self.columns)])
+        if self.names and (len(series) < 2 or not series[0]):
+            return []
+        is_named = is_survey or len(series) > 2
+        if self.names:
+            egos = range(series[0])
+            return [
+                r for k in egos if (r := self._weigh_list((k, *series), TWINS + 4 * is_named, 0.9 - 0.6 * is_named))
+            ]
+        chosen = tuple(k for k, column in enumerate(self.columns) if column.filled)
+        lengths = {sum(map(bool, row)) for row in self.rows}
+        is_ragged = len(lengths) > 2 or (len(lengths) > 1 and max(lengths) > 4)
+        reading = self._weigh_list(chosen, _FIRST + 8 * is_ragged, 0.3 * (not is_ragged)) if len(chosen) > 2 else None
+        return [reading._replace(columns=tuple(range(self.width)))] if reading else []
+
+    def _weigh_list(self, chosen: tuple[int, ...], points: float, least: float) -> Reading | None:
+        """None unless at least this share of the labels in each column are egos too, or the first neighbours."""
+        ego, *others = (self.columns[k] for k in chosen)
+        others = [column for column in others if column.filled]
+        kinds = {column.kind for column in (ego, *others)}
+        if len(kinds) > 1 or kinds - {"integer", "text"} or len(others) < 2:
+            return None
+        known = (ego.counts + others[0].counts * (not self.names)) > 0
+        shares = [float((known & (column.counts > 0)).sum() / column.distinct) for column in others]
+        if self.names:  # a column of late choices may hold only a code for a gap
+            shares = [
+                sum(float(column.counts[known].sum()) for column in others) / sum(column.filled for column in others)
+            ]
+        elif least and (min(column.distinct for column in others) < ego.distinct / 4 or others[1].filled < 2):
+            return None
+        named = float((sum(column.counts for column in others)[ego.counts > 0] > 0).mean())
+        repeats = sum(loops(a, b)[0] for a, b in itertools.combinations([ego, *others[:5]], 2))
+        if least and (
+            min(shares) < least or named < min(least, 0.5) + 0.3 * (not self.names) or repeats > len(self.rows) / 20
+        ):
+            return None
+        is_mutual = reciprocity(ego, others) > 0.9
+        if "integer" in kinds and least and (not ego.is_unique or (self.is_plain and not is_mutual)):
+            return None
+        points += _SHARED * math.sqrt(max(min(shares), 0.5)) + 8 * is_mutual
+        return Reading(chosen, points, True, ego.is_unique, True)
+
+
+def _refuse_node_list(table: Table) -> None:
+    rows = table.sample(_GLANCE_ROWS)[0]
+    first, second = columns_of(rows, 2)
+    if first.is_unique and not sharing(first, second, True):
+        raise _refusal(table, rows, [Reading((0, 1), -math.inf)])
+
+
+def _refusal(table: Table, rows: list[list[str]], readings: list[Reading], remark: str = "") -> InputError:
+    """One line, as every error is."""
+    preview = " / ".join(shown(" | ".join(row[:12])) for row in ([table.names] * bool(table.names) + rows)[:3])
+    close = [
+        reading for reading in readings if reading.is_supported or reading.points > readings[0].points - 2 * _CLEAR
+    ][:8]
+    options = []
+    for reading in close if len(close) > 1 else readings[:2]:
+        start = [rows[0][k] for k in reading.columns[:6] if k < len(rows[0]) and rows[0][k]] or [""]
+        first = f"first edge{'s' * (len(start) > 2)} " + ", ".join(f"{start[0][:20]}–{end[:20]}" for end in start[1:])
+        kind = "as an adjacency list, " * reading.is_list
+        options.append(f"{table.option(reading.columns, reading.is_list)} ({kind}{first})")
+    doubt = "cannot tell which columns hold the nodes"
+    if not readings or readings[0].points <= -1:
+        doubt = "no two columns look like the ends of edges, so this may be a table of nodes or of attributes"
+    return InputError(f"{doubt}{remark}. It begins {preview}." + f" Choose {' or '.join(options)}" * bool(options))
