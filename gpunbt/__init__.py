@@ -16,12 +16,13 @@ from gpunbt._errors import (
 )
 from gpunbt._version import __version__
 from gpunbt.graph import Graph, as_graph, generate, read_graph
-from gpunbt.percolation import Percolation, percolate
+from gpunbt.percolation import Attack, Percolation, attack, percolate
 from gpunbt.report import Report, threshold
 from gpunbt.spectral import SpectralRadius, nonbacktracking_matrix, reduced_matrix, spectral_radius
 from gpunbt.sweep import sweep
 
 __all__ = [
+    "Attack",
     "ConvergenceError",
     "DeviceError",
     "GpunbtError",
@@ -34,6 +35,7 @@ __all__ = [
     "SpectralRadius",
     "__version__",
     "as_graph",
+    "attack",
     "generate",
     "nonbacktracking_matrix",
     "percolate",

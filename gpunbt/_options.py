@@ -42,6 +42,11 @@ def parse_size(value: float | str | None) -> int | None:
     return int(size)
 
 
+def rate_of(p: float) -> float:
+    """β = −ln(1 − p)"""
+    return math.inf if p >= 1 else -math.log1p(-p)
+
+
 def format_size(size: float) -> str:
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
         if size < 999.5:

@@ -14,6 +14,7 @@
 #include "cycle_trie.cuh"
 #include "matrices.cuh"
 #include "permutation.cuh"
+#include "orders.cuh"
 #include "runs.cuh"
 #include "newman_ziff.cuh"
 #include "warp_runs.cuh"

@@ -52,7 +52,7 @@ convert_directions(Team, i64 e,
 }
 
 // One Jacobi step on the local equations. The totals are the value of Σ s(i) x(i→j) at their solution, to second order
-// in the defect; the square of the defect; the square of x; and the directions i→j that moved by more than their
+// in the defect; the square of the step; the square of x; and the directions i→j that moved by more than their
 // share of relative·s(i) + absolute.
 KERNEL(Block)
 relax_directions(Team team, i64 tile,
@@ -75,7 +75,7 @@ relax_directions(Team team, i64 tile,
     const f64 new_down = down + pivot[1] * (pivot[0] * defect_down - defect_up);
     x[2 * e] = new_up, x[2 * e + 1] = new_down;
     total[0] += s_i * up + s_j * down + new_down * defect_up + new_up * defect_down;
-    total[1] += defect_up * defect_up + defect_down * defect_down;
+    total[1] += (new_up - up) * (new_up - up) + (new_down - down) * (new_down - down);
     total[2] += up * up + down * down;
     auto has_moved = [&](f64 before, f64 after, f64 score, i32 degree) {
       return magnitude(after - before) * degree > relative * greater(score, magnitude(after) * degree) + absolute;

@@ -148,6 +148,22 @@ struct WalksRound {
   }
 };
 
+// With a, b and c the probabilities of i–j, j–k and k–i: [b x(k→i) + abc x(j→k) − bc x(i→j)] / (1 + abc), scaled.
+struct WeightedWalksRound {
+  const f64* x;
+  const f64* chances;  // [E]
+  f64 scale;
+  HD void expect(i64 e) const { prefetch(x + 2 * e), prefetch(chances + e); }
+  HD Shares<2> operator()(i64 ij, i64 ik, i64 jk) const {
+    const f64 i_j = x[2 * ij], j_i = x[2 * ij + 1], i_k = x[2 * ik], k_i = x[2 * ik + 1], j_k = x[2 * jk], k_j = x[2 * jk + 1];
+    const f64 a = chances[ij], b = chances[jk], c = chances[ik], share = scale / (1 + a * b * c);
+    const WalksRound round{x, share * a * b * c, share};
+    return {{round.term(j_k, b * (k_i - c * i_j)), round.term(i_k, c * (k_j - b * j_i))},
+            {round.term(k_j, b * (j_i - a * i_k)), round.term(i_j, a * (j_k - b * k_i))},
+            {round.term(k_i, c * (i_j - a * j_k)), round.term(j_i, a * (i_k - c * k_j))}};
+  }
+};
+
 KERNEL(Warp)
 count_triangles(Team team, i64 chunk,
                 const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
@@ -167,13 +183,21 @@ sum_triangles(Team team, i64 chunk,
   pass.run<2>(team, chunk, WalksRound{x, c1, c2});
 }
 
+KERNEL(Warp, wide)
+sum_weighted_triangles(Team team, i64 chunk,
+                       const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
+                       MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 scale, const f64* chances, const f64* x, i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+  pass.run<2>(team, chunk, WeightedWalksRound{x, chances, scale});
+}
+
 // Adds the other workers' copies to the first.
 KERNEL(wide)
 merge_copies(Team, i64 at, i64 size, i64 copies, i64* sums) {
   for (i64 copy = 1; copy < copies; ++copy) sums[at] += sums[at + copy * size];
 }
 
-// Gives each arc the count of its edge.
+// Gives each arc the number of its edge in `sums`.
 KERNEL(Solo)
 spread_counts(Team, i64 e,
               const i64* keys, const i32* halves, const i32* below,

@@ -97,3 +97,28 @@ def binomial_mean(values, p):
     size = len(values) - 1
     logs = [math.lgamma(size + 1) - math.lgamma(m + 1) - math.lgamma(size - m + 1) for m in range(size + 1)]
     return sum(v * math.exp(logs[m] + m * math.log(p) + (size - m) * math.log1p(-p)) for m, v in enumerate(values))
+
+
+def weighted_matrix(graph, order, rate):
+    """B^(g) in which a step has the probability 1 − e^(−βw) of its new edge."""
+    matrix, rows = nonbacktracking(graph, order)
+    entries = matrix.tocoo()
+    weights = [graph[rows[i][-1]][rows[j][-1]]["weight"] for i, j in zip(entries.row, entries.col, strict=True)]
+    return sp.csr_array((-np.expm1(-rate * np.array(weights, dtype=float)), (entries.row, entries.col)), matrix.shape)
+
+
+def weighted_radius(graph, order, rate):
+    matrix = weighted_matrix(graph, order, rate)
+    labels = connected_components(matrix, connection="strong")[1]
+    blocks = (matrix[labels == k][:, labels == k].toarray() for k in np.flatnonzero(np.bincount(labels) > 1))
+    return max(np.linalg.eigvals(block).real.max() for block in blocks)
+
+
+def exact_weighted(graph, rates, measure):
+    """The mean of measure(occupied edges) at each rate, over every subset."""
+    edges, total = list(graph.edges), 0
+    chances = -np.expm1(-np.outer([graph[u][v].get("weight", 1) for u, v in edges], rates))
+    for kept in itertools.product((False, True), repeat=len(edges)):
+        chance = np.where(np.array(kept)[:, None], chances, 1 - chances).prod(axis=0)
+        total = total + np.outer(measure(list(itertools.compress(edges, kept))), chance)
+    return total

@@ -19,12 +19,13 @@ def info(
     delimiter: o.Delimiter = None,
     encoding: o.Encoding = None,
     member: o.Member = None,
+    weight: o.Weight = None,
 ) -> None:
     """Show how a file was understood, and its nodes, edges, components and triangles."""
-    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
+    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
     with using(device, threads) as backend:
         table = load_table(graph, reading)
-        loaded = build(table, backend)
+        loaded = build(table, backend, reading.weight)
         counts = summarise(loaded, backend)
     labels = first_labels(loaded, 5)
     if json:

@@ -8,6 +8,7 @@ import typer
 
 from gpunbt._errors import DeviceError, GpunbtError, InputError
 from gpunbt._version import __version__
+from gpunbt.cli._attack import attack
 from gpunbt.cli._doctor import doctor
 from gpunbt.cli._info import info
 from gpunbt.cli._sweep import sweep
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (threshold, info, sweep, doctor):
+for command in (threshold, attack, info, sweep, doctor):
     app.command()(command)
 
 

@@ -47,6 +47,13 @@ Bipartite = Annotated[
 Delimiter = Annotated[str | None, Option(help="One character, tab or space.")]
 Encoding = Annotated[str | None, Option(help="Such as cp1251. Default: by byte-order mark, else UTF-8, else cp1252.")]
 Member = Annotated[str | None, Option(help="The file in an archive, the sheet of a workbook, or a MATLAB variable.")]
+Weight = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The column or attribute of the edges' weights; value for a matrix; count for repeated rows.",
+    ),
+]
 
 
 def parse_orders(text: str) -> list[int] | str:
@@ -59,3 +66,10 @@ def parse_orders(text: str) -> list[int] | str:
             raise InputError(f"orders must be a list such as 0,1,2 or 0-5, or auto; got {text!r}")
         orders += range(whole_number("order", int(match[1])), int(match[2] or match[1]) + 1)
     return orders
+
+
+def with_gpus(device: str, gpus: bool) -> str:
+    """``--gpus`` never ends up on the CPU."""
+    if gpus and device == "cpu":
+        raise InputError("--gpus and --device cpu contradict each other")
+    return "cuda" if gpus and device == "auto" else device

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpunbt.backend import holding, using
 from gpunbt.graph import Graph, as_graph, generate, on_device
-from gpunbt.percolation import percolate
+from gpunbt.percolation import attack, percolate
 from gpunbt.spectral import nonbacktracking_matrix, reduced_matrix, spectral_radius, triangle_free_radius
 
 #: Enough nodes for a GPU to give each percolation run a block.
@@ -81,6 +81,18 @@ def _operations() -> dict[str, _Operation]:
         results = (spectral_radius(small, order=order, bracket=True, device=device) for order in (0, 2))
         return [(result.lower, result.upper, result.ipr) for result in results]
 
+    def weighted(device: str) -> Graph:
+        return as_graph(small, weight=1 + np.arange(len(small)) % 7, device=device)
+
+    def weighted_radii(device: str) -> Any:
+        return radii(weighted(device), range(4))(device)
+
+    def spanning(device: str) -> Any:
+        sides = range(5), range(250, 300)
+        return [
+            percolate(small, kind=kind, runs=16, between=sides, device=device).spanning for kind in ("bond", "site")
+        ]
+
     known = [3, 2, 2, 2, (1 + math.sqrt(5)) / 2, 1.324717957244746]
     return {
         "cleaning and components": _Operation(lambda device: _cleaned(as_graph(messy, device=device))),
@@ -94,6 +106,10 @@ def _operations() -> dict[str, _Operation]:
         "known radius: long chains": _Operation(radii(paths, (2,)), 1e-9, [2 ** (1 / 100)]),
         "bracket and centrality": _Operation(bracketed, 1e-6),
         "triangle-free estimate": _Operation(triangle_free, 1e-9),
+        "weighted radii, orders 0-3": _Operation(weighted_radii, 1e-8),
+        "weighted percolation": _Operation(lambda device: simulation(weighted(device), "bond", 16)(device)),
+        "attack": _Operation(lambda device: attack(small, runs=16, device=device).s2),
+        "spanning": _Operation(spanning),
         "bond percolation, small graph": _Operation(simulation(small, "bond", 100)),
         "site percolation, small graph": _Operation(simulation(small, "site", 100)),
         "bond percolation, medium graph": _Operation(simulation(hub, "bond", 8)),

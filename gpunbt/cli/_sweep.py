@@ -45,6 +45,7 @@ def sweep(
     delimiter: o.Delimiter = None,
     encoding: o.Encoding = None,
     member: o.Member = None,
+    weight: o.Weight = None,
 ) -> None:
     """Run many graphs into one table. Exits with 1 if any row holds an error."""
     options = Options.checked(
@@ -56,10 +57,10 @@ def sweep(
         bracket=bracket,
         memory_limit=memory_limit,
         time_budget=time_budget,
-        device="cuda" if gpus and device == "auto" else device,
+        device=o.with_gpus(device, gpus),
         threads=threads,
     )
-    settings = Settings(options, ReadOptions(format, columns, header, bipartite, delimiter, encoding, member))
+    settings = Settings(options, ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight))
     if csv is not None:
         check_writable(csv, inputs=graphs)
     with connect(scheduler, workers, gpus) as client:

@@ -47,6 +47,7 @@ def threshold(
     delimiter: o.Delimiter = None,
     encoding: o.Encoding = None,
     member: o.Member = None,
+    weight: o.Weight = None,
 ) -> None:
     """Predict and simulate the percolation threshold of a graph's largest component."""
     options = Options.checked(
@@ -58,15 +59,15 @@ def threshold(
         bracket=bracket,
         memory_limit=memory_limit,
         time_budget=time_budget,
-        device="cuda" if gpus and device == "auto" else device,
+        device=o.with_gpus(device, gpus),
         threads=threads,
         curves=plot is not None,
     )
-    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
+    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
     _check_outputs(graph, plot, centrality, options.simulation.runs)
     with using(driver_device(options.device, scheduler), threads) as backend:
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), backend)
+            loaded = build(load_table(graph, reading), backend, reading.weight)
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:
@@ -119,7 +120,11 @@ def _print_report(report: dict[str, Any]) -> None:
             [f"simulated ({simulation['kind']})", *_peak(simulation["threshold"], simulation["interval"], runs)]
         )
         rows.append(["simulated onset", *_peak(simulation["onset"], simulation["onset_interval"])])
-    print_table(["", "radius", "threshold", "error" if simulation else "", ""], rows, right=(1, 2, 3))
+    headings = ["", "radius", "threshold", "error" if simulation else "", ""]
+    if rates := _rates(report):
+        headings.insert(3, "rate β")
+        rows = [[*row[:3], f"{rate:#.4g}" if (rate := rates.get(row[0])) else "", *row[3:]] for row in rows]
+    print_table(headings, rows, right=range(1, len(headings) - 1))
     if compared == "onset":
         print(
             f"\nThe giant cluster is born at the onset, {simulation['onset']:.3g}. The peak at "
@@ -130,6 +135,14 @@ def _print_report(report: dict[str, Any]) -> None:
         print(f"\n{textwrap.fill(report['diagnosis'], 110)}")
     if found := report["localization"]:
         print(f"Leading nodes: {harmless(', '.join(map(str, found['nodes'])))}")
+
+
+def _rates(report: dict[str, Any]) -> dict[str, float | None]:
+    """With weights, β for each row of the table."""
+    rates = {f"order {bound['order']} bound": bound["rate"] for bound in report["spectral"] if "rate" in bound}
+    if "rate" in (simulation := report["simulation"] or {}):
+        rates |= {"simulated (bond)": simulation["rate"], "simulated onset": simulation["onset_rate"]}
+    return rates
 
 
 def _peak(value: float | None, interval: list[float], *remarks: str) -> list[str]:

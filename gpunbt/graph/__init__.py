@@ -1,6 +1,6 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
-from gpunbt.graph._graph import Graph, first_labels, on_device
+from gpunbt.graph._graph import Graph, first_labels, is_weighted, on_device
 from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
 from gpunbt.graph._summary import summarise
@@ -20,6 +20,7 @@ __all__ = [
     "format_spec",
     "generate",
     "is_spec",
+    "is_weighted",
     "load_table",
     "on_device",
     "parse_spec",

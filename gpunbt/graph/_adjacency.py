@@ -47,3 +47,14 @@ class Adjacency:
         out = self.backend.xp.empty(self.n, dtype=np.float64)
         self.backend.launch("sum_outward", self.rows, halves=self.halves, below=self.below, x=x, out=out)
         return out
+
+    def by_arc(self, keys: Array, numbers: Array) -> Array:
+        """For a whole number on each edge, that of each arc's edge, in 32 bits."""
+        spread, edges = (
+            self.backend.xp.empty(2 * keys.size, dtype=np.int32),
+            {"halves": self.halves, "below": self.below},
+        )
+        self.backend.launch(
+            "spread_counts", keys.size, keys=keys, sums=numbers, counts=spread, work=4 * keys.size, **edges
+        )
+        return spread

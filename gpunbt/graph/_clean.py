@@ -6,16 +6,19 @@ from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.backend import Array, Backend
 from gpunbt.graph._topology import Topology
+from gpunbt.graph._weights import merge
 
 #: Nodes and the two directions of each edge are numbered in 32 bits.
 MAX_NODES = 2**31 - 64
 MAX_EDGES = 2**30 - 64
 
 
-def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Array | None, list[str]]:
+def clean(
+    backend: Backend, pairs: Array, n: int | None, weights: Array = None
+) -> tuple[Topology, Array | None, list[str]]:
     """The graph, the id of each of its nodes, and a note on what was dropped.
 
-    With `n`, the pairs are already node numbers below it, and no ids are returned.
+    With `n`, the pairs are already node numbers below it, and no ids are returned. `weights` are on the host.
     """
     xp = backend.xp
     pairs = xp.ascontiguousarray(xp.asarray(pairs), dtype=np.int64)
@@ -38,6 +41,9 @@ def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Arra
 
     keys = xp.empty(count, dtype=np.int64)
     backend.launch("pack_pairs", count, ids=pairs, lowest=lowest, node=node, keys=keys, work=4 * count)
+    if weights is not None:
+        keys, weights, notes = merge(backend.to_host(keys), weights)
+        return Topology(backend, n, xp.asarray(_within_limit(keys)), weights), ids, notes
     if not bool((keys[1:] >= keys[:-1]).all()):
         backend.sort(keys)
     loops = int(xp.count_nonzero(keys < 0))
@@ -49,9 +55,13 @@ def clean(backend: Backend, pairs: Array, n: int | None) -> tuple[Topology, Arra
     repeats = keys.size - int(xp.count_nonzero(is_new))
     if repeats:
         keys = keys[is_new]
-    if keys.size > MAX_EDGES:
-        raise InputError(f"the graph has {keys.size:,} edges; the limit is {MAX_EDGES:,}")
 
     dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
     parts = [counted(number, what) for what, number in dropped.items() if number]
-    return Topology(backend, n, keys), ids, ["dropped " + ", ".join(parts)] if parts else []
+    return Topology(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else []
+
+
+def _within_limit(keys: Array) -> Array:
+    if keys.size > MAX_EDGES:
+        raise InputError(f"the graph has {keys.size:,} edges; the limit is {MAX_EDGES:,}")
+    return keys

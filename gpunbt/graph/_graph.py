@@ -27,6 +27,8 @@ class Graph:
         The label of each node.
     edges : numpy.ndarray
         Shape (n_edges, 2): the two ends of each edge, as positions in `labels`.
+    weights : numpy.ndarray or None
+        The weight of each of `edges`, if ``weight=`` was given.
     notes : tuple of str
         What was ignored or dropped on the way from the input.
 
@@ -68,6 +70,14 @@ class Graph:
         keys = self._on(CPU).keys
         return np.column_stack((keys >> NODE_BITS, keys & (2**NODE_BITS - 1)))
 
+    @property
+    def weights(self) -> NDArray[np.float64] | None:
+        if self._home.weights is None:
+            return None
+        weights = self._home.weights.view()
+        weights.flags.writeable = False
+        return weights
+
     def largest_component(self) -> "Graph":
         """The component with most nodes. A tie goes to more edges, then to the earliest node."""
         part, nodes = self._home.largest_component()
@@ -81,19 +91,25 @@ class Graph:
         """The graph in a device's memory. It is copied there once."""
         if backend.name not in self._copies:
             keys = backend.xp.asarray(self._home.backend.to_host(self._home.keys))
-            self._copies.setdefault(backend.name, Topology(backend, self.n_nodes, keys))
+            self._copies.setdefault(backend.name, Topology(backend, self.n_nodes, keys, self._home.weights))
         return self._copies[backend.name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._on(CPU).keys, self.labels, self.notes)
+        return _restore, (self._on(CPU).keys, self.labels, self.notes, self._home.weights)
 
     def __repr__(self) -> str:
-        return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, 'edge')})"
+        edge = "edge" if self.weights is None else "weighted edge"
+        return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, edge)})"
 
 
 def on_device(graph: Graph, backend: Backend) -> Topology:
     """A graph's nodes and edges in a device's memory."""
     return graph._on(backend)
+
+
+def is_weighted(graph: Graph) -> bool:
+    """Whether any weight is other than 1."""
+    return graph._home.is_weighted
 
 
 def first_labels(graph: Graph, count: int) -> list[Any]:
@@ -102,5 +118,5 @@ def first_labels(graph: Graph, count: int) -> list[Any]:
     return labels[np.arange(min(count, graph.n_nodes))].tolist()
 
 
-def _restore(keys: Array, labels: Array, notes: tuple[str, ...]) -> Graph:
-    return Graph(Topology(CPU, len(labels), keys), labels, notes)
+def _restore(keys: Array, labels: Array, notes: tuple[str, ...], weights: Array = None) -> Graph:
+    return Graph(Topology(CPU, len(labels), keys, weights), labels, notes)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from gpunbt._errors import InputError
 from gpunbt.backend import Backend, holding, using
@@ -10,7 +10,8 @@ from gpunbt.graph._adapters import adapt
 from gpunbt.graph._clean import clean
 from gpunbt.graph._graph import Graph
 from gpunbt.graph._specs import from_model, from_spec, is_spec
-from gpunbt.io import EdgeTable, Numbered, ReadOptions, read_table
+from gpunbt.graph._weights import row_weights
+from gpunbt.io import WEIGHTS_IGNORED, EdgeTable, Numbered, ReadOptions, read_table
 
 
 def read_graph(
@@ -23,6 +24,7 @@ def read_graph(
     delimiter: str | None = None,
     encoding: str | None = None,
     member: str | None = None,
+    weight: str | int | None = None,
     device: str = "auto",
 ) -> Graph:
     """Read a graph file. Its content decides the format, and each option overrides one guess.
@@ -48,6 +50,9 @@ def read_graph(
         The encoding of a text file.
     member : str, optional
         The file to read inside an archive, the sheet of a workbook, or the variable of a MATLAB file.
+    weight : str or int, optional
+        The column or attribute that holds the edges' weights; ``"value"`` for a matrix's; or ``"count"`` for the number
+        of repeated rows. An edge of weight w has w chances to be occupied. By default weights are ignored.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -65,12 +70,12 @@ def read_graph(
     ...     gpunbt.read_graph(path)
     Graph(3 nodes, 2 edges)
     """
-    options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member)
+    options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
     with using(device) as backend:
-        return build(load_table(path, options), backend)
+        return build(load_table(path, options), backend, options.weight)
 
 
-def as_graph(data: Any, *, device: str = "auto") -> Graph:
+def as_graph(data: Any, *, weight: Any = None, device: str = "auto") -> Graph:
     """Make a Graph from whatever holds a network.
 
     Parameters
@@ -79,6 +84,8 @@ def as_graph(data: Any, *, device: str = "auto") -> Graph:
         A `Graph`; a path or a generator's name; an (E, 2), (2, E) or square array; pairs of labels; a dict of
         neighbours; a SciPy or CuPy sparse matrix (a rectangular one is bipartite); a pandas, Arrow or cuDF table of
         edges; or a NetworkX, igraph or cuGraph graph.
+    weight : str, int or array_like, optional
+        As for `read_graph`, or a number for each row of edges.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -90,9 +97,23 @@ def as_graph(data: Any, *, device: str = "auto") -> Graph:
     """
     with using(device) as backend:
         if isinstance(data, Graph):
-            return data
+            if weight is None:
+                return data
+            table = EdgeTable(data.edges, data.labels, list(data.notes))
+            return build(table, backend, weight) if _is_array(weight) else _refuse_name(weight)
+        options = ReadOptions(weight=None if _is_array(weight) else weight)
         is_name = isinstance(data, str | os.PathLike)
-        return build(load_table(data, ReadOptions()) if is_name else adapt(data, ReadOptions()), backend)
+        return build(load_table(data, options) if is_name else adapt(data, options), backend, weight)
+
+
+def _is_array(weight: Any) -> bool:
+    return hasattr(weight, "__len__") and not isinstance(weight, str)
+
+
+def _refuse_name(weight: Any) -> NoReturn:
+    raise InputError(
+        f"a Graph has no column {weight!r}; give weight= when it is read, or a number for each of its edges"
+    )
 
 
 def generate(model: str, *, device: str = "auto", **parameters: Any) -> Graph:
@@ -121,21 +142,33 @@ def load_table(name: str | os.PathLike[str], options: ReadOptions) -> EdgeTable:
         raise InputError(f"expected a path, got a {type(name).__name__}; as_graph takes objects")
     if not is_spec(name):
         return read_table(name, options)
-    if options != ReadOptions():
+    if options != ReadOptions(weight=options.weight):
         raise InputError(f"{name} is a generated graph, so options for reading files do not apply")
     return from_spec(str(name))
 
 
-def build(table: EdgeTable, backend: Backend) -> Graph:
+def build(table: EdgeTable, backend: Backend, weight: Any = None) -> Graph:
     pairs, labels = table.pairs, table.labels
     prefix = f"{table.source}: " if table.source else ""
     if not len(pairs):
         raise InputError(f"{prefix}the graph has no edges")
+    weights = None
+    if weight is not None:
+        try:
+            weights = row_weights(table, weight, lambda array: holding(array).to_host(array))
+        except InputError as error:
+            raise InputError(f"{prefix}{error}") from None
     if holding(pairs) is not backend:
         pairs = holding(pairs).to_host(pairs)
     if labels is not None and not isinstance(labels, Numbered) and holding(labels) is not backend:
         labels = holding(labels).to_host(labels)
-    topology, ids, notes = clean(backend, pairs, None if labels is None else len(labels))
+    topology, ids, notes = clean(backend, pairs, None if labels is None else len(labels), weights)
     if not topology.n_edges:
-        raise InputError(f"{prefix}the graph has no edges other than self-loops")
-    return Graph(topology, labels if ids is None else ids, [*table.notes, *notes])
+        raise InputError(
+            f"{prefix}the graph has no edges other than self-loops{' and those of weight 0' * (weight is not None)}"
+        )
+    return Graph(
+        topology,
+        labels if ids is None else ids,
+        [*(note for note in table.notes if weight is None or note != WEIGHTS_IGNORED), *notes],
+    )

@@ -16,7 +16,9 @@ _MESH_BRANCHING = 16
 class Topology:
     """Nodes 0 … n − 1 and sorted edge keys."""
 
-    def __init__(self, backend: Backend, n: int, keys: Array) -> None:
+    def __init__(self, backend: Backend, n: int, keys: Array, weights: Array = None) -> None:
+        #: Of each edge, on the host; or None.
+        self.weights = weights
         self.backend = backend
         self.n = n
         self.keys = keys
@@ -62,7 +64,19 @@ class Topology:
         n = int(number[-1]) if self.n else 0
         if n == self.n:
             return self
-        return Topology(self.backend, n, self.renumbered(number * keep - 1, n))
+        number = number * keep - 1
+        return Topology(self.backend, n, self.renumbered(number, n), self.weights_within(number))
+
+    def weights_within(self, number: Array) -> Array:
+        """Those of the edges that `renumbered` keeps."""
+        return (
+            None if self.weights is None else self.weights[self.backend.to_host(self.renumbered(number, self.n)) >= 0]
+        )
+
+    @lazy
+    def is_weighted(self) -> bool:
+        """Weights that are all 1 are the plain model."""
+        return self.weights is not None and bool((self.weights != 1).any())
 
     def renumbered(self, number: Array, n: int) -> Array:
         """The keys, in their old order, of the edges between the `n` nodes that have a new number other than −1."""
@@ -89,7 +103,7 @@ class Topology:
         low, high = self.keys >> NODE_BITS, self.keys & (2**NODE_BITS - 1)
         nodes = xp.unique(xp.concatenate((low, high)))
         keys = xp.searchsorted(nodes, low) << NODE_BITS | xp.searchsorted(nodes, high)
-        return Topology(self.backend, nodes.size, keys), nodes
+        return Topology(self.backend, nodes.size, keys, self.weights), nodes
 
     @property
     def is_mostly_isolated(self) -> bool:
@@ -151,8 +165,9 @@ class Core(Topology):
         number = xp.full(graph.n, -1, dtype=np.int32)
         backend.launch("number_by_rank", n, keys=ranks, original=self.original, number=number)
         keys = graph.renumbered(number, n)
+        weights = graph.weights_within(number)[np.argsort(backend.to_host(keys))] if graph.is_weighted else None
         backend.sort(keys)
-        super().__init__(backend, n, keys)
+        super().__init__(backend, n, keys, weights)
 
     @lazy
     def triangles(self) -> Triangles:

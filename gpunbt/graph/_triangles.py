@@ -28,8 +28,8 @@ class Triangles:
 
     def __init__(self, keys: Array, rows: Adjacency) -> None:
         self._keys, self._rows = keys, rows
-        backend, xp = rows.backend, rows.backend.xp
-        self.counts, self.total, self.most = xp.empty(2 * keys.size, dtype=np.int32), 0, 0
+        xp = rows.backend.xp
+        self.counts, self.total, self.most = xp.empty(0, dtype=np.int32), 0, 0
         if not keys.size:
             return
         halves = rows.halves[1:] - rows.halves[:-1]
@@ -41,17 +41,23 @@ class Triangles:
         sums = self._pass("count_triangles", 1)
         self.total, self.most = int(sums.sum()) // 3, int(sums.max())
         self._steps += 32 * self.total
-        edges = {"keys": keys, "halves": rows.halves, "below": rows.below}
-        backend.launch("spread_counts", keys.size, sums=sums, counts=self.counts, work=4 * keys.size, **edges)
+        self.counts = rows.by_arc(keys, sums)
 
     def sums(self, x: Array, largest: float, c1: float, c2: float) -> tuple[Array, float]:
         """For each direction i→j, Σ_k [c₁ x(j→k) + c₂ x(k→i)] in fixed point, and the value of its last bit.
 
         No entry of `x` may exceed `largest` in size. The unit is a power of two, so whole numbers stay exact.
         """
-        term = max(largest, 1e-200) * (abs(c1) + abs(c2))
-        unit = math.ldexp(1, math.frexp(term)[1] - min(51, 62 - self.most.bit_length()))
+        unit = self._unit(largest * (abs(c1) + abs(c2)))
         return self._pass("sum_triangles", 2, x=x, c1=c1 / unit, c2=c2 / unit), unit
+
+    def weighted_sums(self, x: Array, largest: float, chances: Array, likeliest: float) -> tuple[Array, float]:
+        """The same for the triangles' terms where each edge has a probability of its own, at most `likeliest`."""
+        unit = self._unit(3 * largest * likeliest)
+        return self._pass("sum_weighted_triangles", 2, x=x, chances=chances, scale=-1 / unit), unit
+
+    def _unit(self, term: float) -> float:
+        return math.ldexp(1, math.frexp(max(term, 1e-200))[1] - min(51, 62 - self.most.bit_length()))
 
     def _pass(self, kernel: str, width: int, **arguments: Any) -> Array:
         keys, rows = self._keys, self._rows

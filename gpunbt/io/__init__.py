@@ -12,6 +12,7 @@ from gpunbt.io._edges import (
     names_or_ids,
 )
 from gpunbt.io._konect import is_name as is_konect_name
+from gpunbt.io._labels import read_labels
 from gpunbt.io._options import COUNT, FORMATS, ReadOptions
 from gpunbt.io._read import read_table
 from gpunbt.io._source import is_companion, read_bytes
@@ -43,5 +44,6 @@ __all__ = [
     "names_or_ids",
     "number_in",
     "read_bytes",
+    "read_labels",
     "read_table",
 ]

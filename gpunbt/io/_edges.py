@@ -155,7 +155,7 @@ def bad_weight(weights: Any) -> tuple[int, str] | None:
 
 def from_neighbours(lists: Iterable[tuple[Any, Iterable[Any]]]) -> EdgeTable:
     """From each node and its neighbours. Nodes with none survive."""
-    nodes, tails, heads = [], [], []
+    nodes, tails, heads = list[Any](), list[Any](), list[Any]()
     for node, neighbours in lists:
         before = len(heads)
         heads += neighbours

@@ -1,8 +1,9 @@
-"""Batched Newman-Ziff simulation: runs, curves, peaks and their intervals."""
+"""Batched Newman-Ziff simulation: runs, curves, peaks and their intervals; attacks."""
 
+from gpunbt.percolation._attack import RANKINGS, Attack, attack
 from gpunbt.percolation._cluster import task_slots
 from gpunbt.percolation._options import RunOptions
 from gpunbt.percolation._percolate import percolate, simulate
 from gpunbt.percolation._result import Percolation, draw
 
-__all__ = ["Percolation", "RunOptions", "draw", "percolate", "simulate", "task_slots"]
+__all__ = ["RANKINGS", "Attack", "Percolation", "RunOptions", "attack", "draw", "percolate", "simulate", "task_slots"]

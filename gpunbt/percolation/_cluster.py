@@ -6,25 +6,27 @@ from typing import Any
 
 from gpunbt._errors import DeviceError, InputError
 from gpunbt.backend import select, using, worker_threads
-from gpunbt.graph import Graph, on_device
+from gpunbt.graph import Graph, Topology, on_device
 from gpunbt.percolation._tally import Advance, Batch, Process, Sums, tally
 
+#: Makes the process on whichever device has the graph. It must pickle.
+Recipe = Callable[[Topology], Process]
 Runner = Callable[[Batch], Sums]
 _PARTS_PER_THREAD = 4
 
 
 @contextlib.contextmanager
 def runner(
-    graph: Graph, site: bool, device: str, client: Any, batch_size: int | None, advance: Advance
+    graph: Graph, make: Recipe, device: str, client: Any, batch_size: int | None, advance: Advance
 ) -> Iterator[Runner]:
     if client is None:
-        process = Process(on_device(graph, select(device)), site)
+        process = make(on_device(graph, select(device)))
         yield lambda batch: tally(process, batch, batch_size, advance)
         return
     task_slots(client)
     (shared,) = client.scatter([graph], broadcast=True, hash=False)
     try:
-        yield lambda batch: _on_cluster(client, batch, (shared, site, device, batch_size), advance)
+        yield lambda batch: _on_cluster(client, batch, (shared, make, device, batch_size), advance)
     finally:
         shared.release()
 
@@ -56,6 +58,6 @@ def _on_cluster(client: Any, batch: Batch, arguments: tuple[Any, ...], advance: 
     return total
 
 
-def _work(batch: Batch, graph: Graph, site: bool, device: str, batch_size: int | None) -> Sums:
+def _work(batch: Batch, graph: Graph, make: Recipe, device: str, batch_size: int | None) -> Sums:
     with using(device, worker_threads()) as backend:
-        return tally(Process(on_device(graph, backend), site), batch, batch_size)
+        return tally(make(on_device(graph, backend)), batch, batch_size)

@@ -1,7 +1,7 @@
 """From means at a fixed number of occupied items to means at a fixed probability: binomial convolution."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,20 @@ from numpy.typing import NDArray
 from gpunbt.backend import CPU
 
 Floats = NDArray[np.float64]
+
+
+class Law(Protocol):
+    """How a graph's checkpoints give curves against x, which is p, or with weights the rate β."""
+
+    items: int
+    points: NDArray[Any]
+
+    def window(self, x: Floats, /) -> tuple[NDArray[np.intp], NDArray[np.intp]]: ...
+    def grid(self, reach: int, opening: int = 0) -> Floats: ...
+    def __call__(self, values: NDArray[Any], x: Floats, /) -> Floats: ...
+    def means(self, values: Floats, x: Floats, /) -> Floats: ...
+    def from_p(self, p: Floats, /) -> Floats: ...
+    def to_p(self, x: Any, /) -> Any: ...
 
 
 class Convolution:
@@ -44,3 +58,12 @@ class Convolution:
         work = int((hi - lo).sum()) * (10 + values.shape[1] // 2)
         CPU.launch("convolve", len(p), work=work, values=values, width=values.shape[1], means=means, **law)
         return means
+
+    def means(self, values: Floats, p: Floats) -> Floats:
+        return self(values, p)
+
+    def from_p(self, p: Floats) -> Floats:
+        return p
+
+    def to_p(self, p: Any) -> Any:
+        return p

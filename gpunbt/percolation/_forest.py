@@ -46,3 +46,15 @@ def for_bulk(graph: Topology) -> tuple[int, dict[str, Any]]:
         "other_keys": keys[others],
         "others": others.size,
     }
+
+
+def for_spanning(graph: Topology, site: bool, between: tuple[Array, Array]) -> tuple[int, dict[str, Array]]:
+    """Two more nodes stand for the two sets. For bonds they take their place; for sites they are their neighbours."""
+    backend, n = graph.backend, graph.n
+    if site:
+        links = [nodes.astype(np.int64) << NODE_BITS | (n + side) for side, nodes in enumerate(between)]
+        keys = np.sort(np.concatenate((backend.to_host(graph.keys), *links)))
+        return for_sites(Topology(backend, n + 2, backend.xp.asarray(keys)))
+    number = np.arange(n, dtype=np.int32)
+    number[between[0]], number[between[1]] = n, n + 1
+    return n + 2, {"keys": graph.renumbered(backend.xp.asarray(number), n)}

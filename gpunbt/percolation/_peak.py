@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpunbt.percolation._curves import Convolution, Floats
+from gpunbt.percolation._curves import Floats, Law
 from gpunbt.percolation._tally import GROUPS, Sums
 
-#: With fewer runs the bootstrap says nothing, and the interval is all of [0, 1].
+#: With fewer runs the bootstrap says nothing, and the interval is the whole axis.
 _FEWEST_RUNS = 8
 _RESAMPLES = 400
 #: Another peak is ruled out where a pilot's curve, plus four standard errors, stays below this share of the highest.
@@ -25,7 +25,7 @@ class Peak(NamedTuple):
     interval: tuple[float, float]
 
 
-_NO_PEAK = Peak(math.nan, (0.0, 1.0))
+_NO_PEAK = Peak(math.nan, (0.0, math.inf))
 
 
 class Peaks(NamedTuple):
@@ -45,9 +45,10 @@ def susceptibility(s1: Floats, square: Floats) -> Floats:
     return np.maximum(square - s1 * s1, 0) / np.where(s1 > 1e-200, s1, np.inf)
 
 
-def find_peaks(convolve: Convolution, sums: Sums, runs: int, opening: int = 0) -> Peaks:
+def find_peaks(convolve: Law, sums: Sums, runs: int, opening: int = 0) -> Peaks:
     """The intervals are a bootstrap over the fixed groups of runs, so they too are independent of the split."""
     grid, groups = convolve.grid(sums.shape[1], opening), min(runs, GROUPS)
+    grid = grid[np.isfinite(grid)]
     s1, s2, square = convolve(moments(sums.sum(axis=0)) / runs, grid).T
     chi, sizes = susceptibility(s1, square), (runs + GROUPS - 1 - np.arange(groups)) // GROUPS
 
@@ -77,7 +78,7 @@ def find_peaks(convolve: Convolution, sums: Sums, runs: int, opening: int = 0) -
 def _peak(grid: Floats, curve: Floats, runs: int, resampled: Callable[[Floats], Floats]) -> Peak:
     at = float(_vertices(grid, curve[None])[0])
     if runs < _FEWEST_RUNS:
-        return Peak(at, (0.0, 1.0))
+        return Peak(at, (0.0, math.inf))
     near = curve >= (_CLEAR if runs >= GROUPS else 0.2) * curve.max()
     near[1:] |= near[:-1].copy()
     near[:-1] |= near[1:].copy()
@@ -85,10 +86,10 @@ def _peak(grid: Floats, curve: Floats, runs: int, resampled: Callable[[Floats], 
     # Student's t for the number of groups, over the normal quantile that the bootstrap reproduces.
     widening = (1 + 1.4 / (groups - 1)) * np.sqrt(groups / (groups - 1))
     half = float(np.sort(np.abs(peaks - at))[int(0.95 * _RESAMPLES)] * widening)
-    return Peak(at, (max(at - half, 0.0), min(at + half, 1.0)))
+    return Peak(at, (max(at - half, 0.0), at + half))
 
 
-def needed_window(convolve: Convolution, pilot: Sums) -> tuple[int, int]:
+def needed_window(convolve: Law, pilot: Sums) -> tuple[int, int]:
     """The first checkpoint that the other runs need, and the one past their last, from a full run in each group."""
     s1, s2 = pilot[:, :, 0], pilot[:, :, 1]
     deviations = np.square(s1 - s1.mean(axis=0))

@@ -1,20 +1,25 @@
 """`percolate`: Newman-Ziff simulation of bond and site percolation."""
 
+import functools
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpunbt._errors import InputError
+from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
 from gpunbt.backend import driver_device, using
-from gpunbt.graph import Graph, as_graph
+from gpunbt.graph import Graph, as_graph, is_weighted
 from gpunbt.percolation._cluster import Runner, runner
-from gpunbt.percolation._curves import Convolution, Floats
+from gpunbt.percolation._curves import Convolution, Floats, Law
+from gpunbt.percolation._labels import two_sets
 from gpunbt.percolation._options import RunOptions
-from gpunbt.percolation._peak import Peaks, find_peaks, moments, needed_window, susceptibility
+from gpunbt.percolation._peak import Peak, Peaks, find_peaks, moments, needed_window, susceptibility
 from gpunbt.percolation._result import Percolation
-from gpunbt.percolation._tally import GROUPS, Batch, Sums, checkpoints
+from gpunbt.percolation._tally import GROUPS, Batch, Process, Sums, checkpoints
+from gpunbt.percolation._weighted import Rates, WeightedProcess
 
 #: A pilot pays only if the runs that it shortens cost more than looking at it.
 _PILOT_STEPS = 3_000_000
@@ -32,6 +37,7 @@ def percolate(
     seed: int = 0,
     kind: str = "bond",
     p: ArrayLike | None = None,
+    between: tuple[Iterable[Any], Iterable[Any]] | None = None,
     curves: bool = True,
     device: str = "auto",
     threads: int | None = None,
@@ -54,6 +60,9 @@ def percolate(
     p : array_like, optional
         The probabilities of the curves. It has no effect on the threshold. By default, a grid from 0 to 1 that
         resolves everything the graph can show.
+    between : pair of collections of labels, optional
+        Also give `spanning`, the chance that a cluster joins a node of one to a node of the other. The curves are then
+        always whole.
     curves : bool
         False lets runs cover only the peaks that a pilot of 64 full runs shows. That is several times faster. The
         curves then end early, and on road networks their start is the pilot's.
@@ -74,26 +83,33 @@ def percolate(
     >>> round(s.threshold, 1), s.s1.round(3).tolist()
     (0.5, [0.001, 1.0])
     """
-    options = RunOptions.checked(runs, seed, kind, precision, curves, batch_size)
+    options = RunOptions.checked(runs, seed, kind, precision, curves or between is not None, batch_size)
     grid, local = None if p is None else _probabilities(p), driver_device(device, client)
     with using(local, threads):
-        return simulate(as_graph(graph, device=local), options, device, client, progress, grid)
+        return simulate(as_graph(graph, device=local), options, device, client, progress, grid, between)
 
 
 def simulate(
-    graph: Graph, options: RunOptions, device: str, client: Any, progress: bool, grid: Floats | None = None
+    graph: Graph,
+    options: RunOptions,
+    device: str,
+    client: Any,
+    progress: bool,
+    p: Floats | None = None,
+    between: Any = None,
 ) -> Percolation:
-    site, precision = options.kind == "site", options.precision
-    convolve = Convolution(checkpoints(graph.n_nodes if site else graph.n_edges))
+    law, recipe = _model(graph, options.kind == "site")
+    sides = None if between is None else two_sets(graph, between)
+    grid, precision = None if p is None else law.from_p(p), options.precision
     total = options.runs if precision is None else min(options.runs, _FIRST_RUNS)
     with (
         progress_bar(progress, "simulating", total if precision is None else None) as advance,
-        runner(graph, site, device, client, options.batch_size, advance) as make,
+        runner(graph, recipe, device, client, options.batch_size, advance) as make,
     ):
-        runs = _Runs(make, options.seed, convolve)
-        if not options.curves and total >= 2 * GROUPS and options.runs * convolve.items >= _PILOT_STEPS:
-            is_road = not site and _SKIPPING_EDGES <= graph.n_edges < _SKIPPING_DENSITY * graph.n_nodes
-            runs.narrow(grid, may_skip=is_road)
+        runs = _Runs(make, options.seed, law)
+        if not options.curves and total >= 2 * GROUPS and options.runs * law.items >= _PILOT_STEPS:
+            is_road = options.kind == "bond" and _SKIPPING_EDGES <= graph.n_edges < _SKIPPING_DENSITY * graph.n_nodes
+            runs.narrow(grid, may_skip=is_road and isinstance(law, Convolution))
         while True:
             peaks = runs.extend(total)
             width = (peaks.onset.interval[1] - peaks.onset.interval[0]) / peaks.onset.at
@@ -102,19 +118,56 @@ def simulate(
             report("runs", f"{total:,}, width {width:.2%}")
             total = options.next_total(total, width)
 
-    grid = convolve.grid(runs.reach) if grid is None else grid
+    grid, spanning = law.grid(runs.reach) if grid is None else grid, None
+    if sides is not None:
+        with (
+            progress_bar(progress, "spanning", total) as advance,
+            runner(
+                graph, functools.partial(recipe, between=sides), device, client, options.batch_size, advance
+            ) as make,
+        ):
+            joined = make(Batch(options.seed, 0, total, len(law.points))).sum(axis=0)[:, :1] / total
+        spanning = np.clip(law.means(joined, grid)[:, 0], 0, 1)
     s1, s2, square = runs.curves(grid).T
-    curves = s1 / graph.n_nodes, s2 / graph.n_nodes, susceptibility(s1, square)
-    reached = None if precision is None else width <= precision
+    is_rate = isinstance(law, Rates)
     return Percolation(
-        options.kind, total, options.seed, *peaks.threshold, grid, *curves, *peaks.onset, peaks.is_late, reached
+        options.kind,
+        total,
+        options.seed,
+        *_as_p(law, peaks.threshold),
+        law.to_p(grid) if p is None else p,
+        s1 / graph.n_nodes,
+        s2 / graph.n_nodes,
+        susceptibility(s1, square),
+        *_as_p(law, peaks.onset),
+        late_peak=bool(peaks.is_late),
+        precision_reached=None if precision is None else width <= precision,
+        threshold_rate=peaks.threshold.at if is_rate else rate_of(peaks.threshold.at),
+        onset_rate=peaks.onset.at if is_rate else rate_of(peaks.onset.at),
+        rate=grid if is_rate else Rates.from_p(grid),
+        spanning=spanning,
     )
+
+
+def _model(graph: Graph, site: bool) -> tuple[Law, Any]:
+    """The checkpoints, and the `Recipe` of the process."""
+    if not is_weighted(graph):
+        return Convolution(checkpoints(graph.n_nodes if site else graph.n_edges)), functools.partial(Process, site=site)
+    if site:
+        raise InputError("weights are chances of edges, so site percolation takes none; read the graph without weight=")
+    assert graph.weights is not None
+    return Rates(graph.weights), WeightedProcess
+
+
+def _as_p(law: Law, peak: Peak) -> tuple[float, tuple[float, float]]:
+    at, low, high = (float(np.minimum(law.to_p(x), 1)) for x in (peak.at, *peak.interval))
+    return at, (low, high)
 
 
 class _Runs:
     """The sums so far. After a pilot, the other runs record only a window of the checkpoints."""
 
-    def __init__(self, make: Runner, seed: int, convolve: Convolution) -> None:
+    def __init__(self, make: Runner, seed: int, convolve: Law) -> None:
         self.make, self.seed, self.convolve = make, seed, convolve
         self.done, self.opening, self.reach = 0, 0, len(convolve.points)
         self.sums: Any = 0
@@ -141,9 +194,9 @@ class _Runs:
 
     def curves(self, grid: Floats) -> Floats:
         """The means of S₁, S₂ and S₁² at each p."""
-        means = self.convolve(moments(self.sums.sum(axis=0)) / self.done, grid)
+        means = self.convolve.means(moments(self.sums.sum(axis=0)) / self.done, grid)
         if self.pilot is not None and (early := self.convolve.window(grid)[0] < self.opening).any():
-            means[early] = self.convolve(moments(self.pilot.sum(axis=0)) / GROUPS, grid[early])
+            means[early] = self.convolve.means(moments(self.pilot.sum(axis=0)) / GROUPS, grid[early])
         return means
 
 

@@ -29,11 +29,14 @@ def draw_curves(result: Any, bounds: dict[int, float], title: str | None, path: 
             right.axvline(result.onset, color=_CHI, lw=0.8)
             label = f"onset {result.onset:.3g}, 95%"
             handles.append(left.axvspan(*result.onset_interval, color=_CHI, alpha=0.25, lw=0, label=label))
+        if result.spanning is not None:
+            handles += left.plot(result.p, result.spanning, color="#0072b2", lw=2, label="spanning chance (left)")
         handles += _draw_bounds(left, bounds)
 
         _set_range(left, result, [value for value in bounds.values() if value <= 1])
         shown = result.p <= left.get_xlim()[1]
-        left.set(ylim=(0, 1.05 * result.s1[shown].max(initial=0) or 1), ylabel="$S_1$, largest cluster / $N$")
+        tallest = result.s1[shown].max(initial=0) if result.spanning is None else 1
+        left.set(ylim=(0, 1.05 * tallest or 1), ylabel="$S_1$, largest cluster / $N$")
         right.set_ylim(0, 1.15 * top)
         right.set_ylabel("$S_2$, second largest cluster / $N$", color=_S2)
         heading = f"{result.kind.capitalize()} percolation, {result.runs:,} runs"
@@ -65,3 +68,22 @@ def _set_range(ax: Any, result: Any, bounds: list[float]) -> None:
         ticks = LogLocator(subs=(1, 2, 5) if end < 1000 * start else (1,))
         ax.xaxis.set(major_locator=ticks, major_formatter="{x:g}", minor_formatter=NullFormatter())
     ax.set(xlim=(start if start < end else p.min(), end), xlabel="occupation probability $p$")
+
+
+def draw_attack(attack: Any, failure: Any, path: Any, ax: Any) -> Any:
+    """Both are an `Attack`."""
+    with canvas(path, ax) as left:
+        right, handles = left.twinx(), []
+        name = "given order" if attack.by == "order" else f"by {attack.by}"
+        for result, label, style in ((attack, name, "-"), (failure, "random failure", ":")):
+            text = f"$S_1$, {label}: R = {result.robustness:.3f}"
+            handles += left.plot(result.removed, result.s1, color=_S1, lw=2, ls=style, label=text)
+            text = f"$S_2$, {label}" + f": breaks up at {result.threshold:.3g}" * (not math.isnan(result.threshold))
+            handles += right.plot(result.removed, result.s2, color=_S2, lw=1.5, ls=style, label=text)
+        items = "nodes" if attack.kind == "site" else "edges"
+        left.set(xlim=(0, 1), ylim=(0, 1.02), xlabel=f"share of {items} removed", ylabel="$S_1$, largest cluster / $N$")
+        right.set_ylim(0, 1.15 * max(attack.s2.max(), failure.s2.max()) or 1)
+        right.set_ylabel("$S_2$, second largest cluster / $N$", color=_S2)
+        left.set_title(f"Attack on {len(attack.order):,} {items}")
+        right.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)
+    return left.figure

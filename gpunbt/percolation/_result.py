@@ -26,12 +26,18 @@ class Percolation:
         Whether the peak of S₂ is a side cluster joining a giant that formed well before. Use `onset` then.
     precision_reached : bool or None
         False if the most runs allowed did not give the precision that was asked for.
+    threshold_rate, onset_rate : float
+        β = −ln(1 − p) at the two peaks. It keeps its digits where tiny weights put p next to 1.
     p : numpy.ndarray
         Occupation probabilities.
     s1, s2 : numpy.ndarray
         The mean sizes of the two largest clusters at each `p`, divided by the number of nodes.
     susceptibility : numpy.ndarray
         The variance of the largest cluster's size over its mean, in nodes.
+    rate : numpy.ndarray
+        β at each `p`.
+    spanning : numpy.ndarray or None
+        With ``between``, the chance at each `p` that a cluster joins the two sets.
     """
 
     kind: str
@@ -43,10 +49,14 @@ class Percolation:
     s1: Floats = field(repr=False)
     s2: Floats = field(repr=False)
     susceptibility: Floats = field(repr=False)
-    onset: float = float("nan")
-    onset_interval: tuple[float, float] = (0.0, 1.0)
-    late_peak: bool = False
-    precision_reached: bool | None = None
+    onset: float
+    onset_interval: tuple[float, float]
+    late_peak: bool
+    precision_reached: bool | None
+    threshold_rate: float = field(repr=False)
+    onset_rate: float = field(repr=False)
+    rate: Floats = field(repr=False)
+    spanning: Floats | None = field(repr=False)
 
     def plot(self, path: Any = None, *, ax: Any = None) -> Any:
         """Draw S₁, S₂ and the susceptibility against p, save the picture to `path` if given, and return the figure."""

@@ -62,13 +62,13 @@ class Process:
 
     #: Rows of sums that are kept apart.
     groups = GROUPS
-    #: Whether the runs record that the last two nodes are joined, in place of S₁.
-    spans = False
     #: Bytes of `orders` for each run.
     order_bytes = 0
 
-    def __init__(self, graph: Topology, site: bool) -> None:
-        self.graph, self.site = graph, site
+    def __init__(self, graph: Topology, site: bool, between: tuple[Array, Array] | None = None) -> None:
+        """With two sets of nodes, the runs record only whether a cluster joins them, in the place of S₁."""
+        self.graph, self.site, self.between = graph, site, between
+        self.nodes = graph.n + 2 * (between is not None)
         self.items = graph.n if site else graph.n_edges
         #: The items occupied at each checkpoint; on average, if `orders` gives each run its own.
         self.points = checkpoints(self.items)
@@ -79,6 +79,9 @@ class Process:
         return {}
 
     def forest(self, in_bulk: bool) -> tuple[int, dict[str, Any]]:
+        if self.between is not None:
+            self._forests = self._forests or {False: _forest.for_spanning(self.graph, self.site, self.between)}
+            return self._forests[False]
         if in_bulk not in self._forests:
             make = _forest.for_sites if self.site else _forest.for_bulk if in_bulk else _forest.for_bonds
             self._forests = {in_bulk: make(self.graph)}
@@ -88,7 +91,7 @@ class Process:
 def tally(process: Process, batch: Batch, batch_size: int | None = None, advance: Advance | None = None) -> Sums:
     graph, points = process.graph, process.points
     backend, xp, runs = graph.backend, graph.backend.xp, batch.end - batch.first
-    layout = backend.run_layout(graph.n, graph.n_edges)
+    layout = backend.run_layout(process.nodes, graph.n_edges)
     n, arrays = process.forest(backend is CPU and batch.opening > 0 and not process.order_bytes)
 
     each, fixed = 4 * layout.words + process.order_bytes, 32 * process.groups * len(points)
@@ -98,7 +101,17 @@ def tally(process: Process, batch: Batch, batch_size: int | None = None, advance
         forests = min(forests, runs)
     scratch, sums, forests = _allocate(process, layout, forests)
     slots = min(forests, runs) if backend is not CPU else forests
-    job = (n, graph.n, process.items, process.site, process.spans, batch.seed, len(points), batch.opening, len(sums))
+    job = (
+        n,
+        process.nodes,
+        process.items,
+        process.site,
+        process.between is not None,
+        batch.seed,
+        len(points),
+        batch.opening,
+        len(sums),
+    )
     settings = xp.asarray(np.array([*job, slots, layout.words], dtype=np.int64))  # a Job of kernels/runs.cuh
     arguments = {**arrays, "settings": settings, "checkpoints": xp.asarray(points), "scratch": scratch, "sums": sums}
 
@@ -124,7 +137,7 @@ def _schedule(
     shares, extra = 1, {}
     if backend is CPU:
         sieves = batch.reach == len(process.points) and process.items > _SIEVED_ITEMS
-        extra = {"others": 0, "may_sieve": int(sieves and not process.order_bytes)}
+        extra = {"others": 0, "may_sieve": int(sieves and not process.order_bytes and process.between is None)}
     elif layout.kernel == "percolate_large":
         widest = min(layout.slots // slots, int(np.diff(process.points).max() / _ITEMS_PER_BLOCK))
         if forests < layout.slots * _FEW_FORESTS and widest > 1:

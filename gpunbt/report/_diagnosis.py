@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpunbt.graph import Graph
+from gpunbt.graph import Graph, is_weighted
 from gpunbt.spectral import SpectralRadius, node_scores
 
 #: The relative error from which a bound is far too low.
@@ -28,7 +28,7 @@ def diagnose(graph: Graph, bounds: Sequence[SpectralRadius], simulated: float | 
     if bound is None or bound.ipr is None:
         return None
     if simulated is None:
-        if bound.threshold >= 1 - FAR or not _stays_local(bound):
+        if is_weighted(graph) or bound.threshold >= 1 - FAR or not _stays_local(bound):
             return None
         sentence = f"The bounds are probably far too low: the cluster that starts at order {bound.order}'s stays small."
     else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from gpunbt._errors import InputError
 from gpunbt._lazy import lazy
-from gpunbt.graph import Graph
+from gpunbt.graph import Graph, is_weighted
 from gpunbt.percolation import Percolation, draw, percolate
 from gpunbt.report._diagnosis import Diagnosis, diagnose
 from gpunbt.report._estimates import finite_size
@@ -36,7 +36,7 @@ class Report:
         For each order that did not, the reason.
     simulation : Percolation or None
     degree_moment : float
-        The estimate ⟨d⟩/(⟨d²⟩ − ⟨d⟩).
+        The estimate ⟨d⟩/(⟨d²⟩ − ⟨d⟩); ``nan`` with weights.
     triangle_free : float or None
         For sites, Radicchi and Castellano's estimate.
     finite_size : float or None
@@ -75,6 +75,8 @@ class Report:
 
     @lazy
     def finite_size(self) -> float | None:
+        if is_weighted(self._graph):
+            return None
         return next((finite_size(bound) for bound in self.spectral if bound.order == 2 and self.kind == "bond"), None)
 
     @lazy
@@ -98,7 +100,7 @@ class Report:
             "device": self.device,
             "spectral": [self._bound(bound) for bound in self.spectral],
             "unfinished": [{"order": order, "error": error} for order, error in self.unfinished.items()],
-            "degree_moment": self._estimate(self.degree_moment),
+            "degree_moment": None if math.isnan(self.degree_moment) else self._estimate(self.degree_moment),
             "finite_size": None if self.finite_size is None else self._estimate(self.finite_size),
             "triangle_free": None if self.triangle_free is None else self._estimate(self.triangle_free),
             "simulation": simulation
@@ -111,6 +113,7 @@ class Report:
                 "onset": _finite(simulation.onset),
                 "onset_interval": list(simulation.onset_interval),
                 "late_peak": simulation.late_peak,
+                **self._rates(rate=simulation.threshold_rate, onset_rate=simulation.onset_rate),
             },
             "tightest_order": self.tightest_order,
             "diagnosis": self.diagnosis,
@@ -146,6 +149,9 @@ class Report:
         bounds = {bound.order: bound.threshold for bound in self.spectral}
         return draw(curves, bounds, f"{self.nodes:,} nodes, {self.edges:,} edges", path, ax)
 
+    def _rates(self, **rates: float) -> dict[str, float | None]:
+        return {} if self._graph.weights is None else {name: _finite(rate) for name, rate in rates.items()}
+
     def _estimate(self, value: float) -> dict[str, Any]:
         error = (self._simulated - value) / self._simulated if self._simulated > 0 else math.nan
         return {"threshold": _finite(value), "relative_error": _finite(error)}
@@ -155,6 +161,7 @@ class Report:
             "order": bound.order,
             "radius": bound.radius,
             **self._estimate(bound.threshold),
+            **self._rates(rate=bound.rate),
             "above_simulation": None if math.isnan(self._simulated) else bound.threshold > self._simulated,
             "lower": bound.lower,
             "upper": bound.upper,

@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-from gpunbt._errors import ConvergenceError, MemoryLimitError
+from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
 from gpunbt._progress import progress_bar
 from gpunbt.backend import Backend, driver_device, fallback_note, using
-from gpunbt.graph import Graph, as_graph, on_device
+from gpunbt.graph import Graph, as_graph, is_weighted, on_device
 from gpunbt.percolation import Percolation, simulate
 from gpunbt.report._options import Options
 from gpunbt.report._report import Report, reference
@@ -18,6 +18,7 @@ from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, rad
 def threshold(
     graph: Any,
     *,
+    weight: Any = None,
     orders: int | Iterable[int] | str = (0, 1, 2),
     runs: int | None = None,
     precision: float | None = None,
@@ -38,6 +39,8 @@ def threshold(
     ----------
     graph
         Anything that `as_graph` takes.
+    weight
+        As for `as_graph`. A `Graph` that was read with weights keeps them.
     orders : int, iterable of int or "auto"
         With ``"auto"``, the order rises until its bound meets the simulated interval or `time_budget` ends.
         An order that does not fit or converge goes into the report's `unfinished`, and the others are kept.
@@ -73,6 +76,8 @@ def threshold(
         device=device,
         threads=threads,
     )
+    if weight is not None:
+        graph = as_graph(graph, weight=weight, device=driver_device(device, client))
     return run_job(graph, options, client, progress)
 
 
@@ -81,6 +86,10 @@ def run_job(graph: Any, options: Options, client: Any = None, progress: bool = F
     with using(local, options.threads) as backend:
         with progress_bar(progress, "reading", None):
             graph = as_graph(graph, device=local).largest_component()
+        if options.bracket and is_weighted(graph):
+            raise InputError("a bracket is proved in whole numbers, so it takes no weights")
+        if options.simulation.kind == "site" and is_weighted(graph):
+            raise InputError("weights are chances of edges, so site percolation takes none")
         notes = [*graph.notes, *fallback_note(options.device)]
         simulation = None
         if options.simulation.runs:
@@ -97,9 +106,9 @@ def run_job(graph: Any, options: Options, client: Any = None, progress: bool = F
             if options.simulation.kind == "site":
                 try:
                     triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
-                except (ConvergenceError, MemoryLimitError) as error:
+                except (ConvergenceError, InputError, MemoryLimitError) as error:
                     notes.append(f"no triangle-free estimate: {error}")
-        moment = _ratio(2 * graph.n_edges, on_device(graph, backend).n_wedges)
+        moment = math.nan if is_weighted(graph) else _ratio(2 * graph.n_edges, on_device(graph, backend).n_wedges)
     return Report(
         nodes=graph.n_nodes,
         edges=graph.n_edges,
@@ -169,7 +178,7 @@ class _Solver:
                 return f"stopped: {self.unfinished[order] if order < 3 else self.unfinished.pop(order)}"
             if self.finished[-1].threshold >= target:
                 return f"stopped at order {order}: its bound reaches the simulated interval"
-            if self.finished[-1].radius <= 1:
+            if math.isinf(self.finished[-1].rate):
                 return f"stopped at order {order}: its bound has reached 1"
             order += 1
 

@@ -8,6 +8,7 @@ is scaled by it.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ from gpunbt._errors import ConvergenceError
 from gpunbt._progress import interruptible, report
 from gpunbt.spectral._basis import Small
 from gpunbt.spectral._operators import Successors
+
+#: From u to −log of each entry, and its derivative.
+Costs = Callable[[float], tuple[Small, Small]]
 
 _WIDTH = 1e-10
 _MAX_FACTORISATIONS = 400
@@ -55,8 +59,11 @@ class Contraction:
         self._ends, self._steps = np.arange(size), (counts == 1).astype(np.int64)
         self._ends[tails[counts[tails] == 1]] = heads[counts[tails] == 1]
         moving = np.flatnonzero(counts[self._ends] == 1)
+        self._next, self._jumps = self._ends.copy(), []
+        self._is_link = counts == 1
         for _ in range(size.bit_length()):
             ahead = self._ends[moving]
+            self._jumps.append((moving, ahead))
             self._steps[moving] += self._steps[ahead]
             self._ends[moving] = self._ends[ahead]
             moving = moving[counts[self._ends[moving]] == 1]
@@ -64,17 +71,40 @@ class Contraction:
         self.size = int(np.count_nonzero(counts > 1))
         rows, columns = self._number[tails], self._number[self._ends[heads]]
         kept = (rows >= 0) & (columns >= 0)  # the others lie in a chain, or lead to a ring
-        self.rows, self.columns, self.lengths = rows[kept], columns[kept], self._steps[heads[kept]] + 1.0
+        self.rows, self.columns, self._heads = rows[kept], columns[kept], heads[kept]
+        self.lengths = self._steps[self._heads] + 1.0
 
     def solve(self) -> tuple[float, Small, int]:
         """The radius, which must be above 1; the logarithm of its vector; and the factorisations that it took."""
-        lower, upper = 0.0, math.log(np.bincount(self.rows).max()) + _WIDTH
+        upper = math.log(np.bincount(self.rows).max()) + _WIDTH
         self._reorder()
-        logs, u, caution = np.zeros(self.size), min(1.02 * self._guess(upper), upper), 0.03
-        estimate = math.nan
+        first = min(1.02 * self._guess(upper), upper)
+        root, logs, count = self._bracket(lambda u: (u * self.lengths, self.lengths), 0.0, first, upper)
+        return math.exp(root), self._expand(logs, np.full(self._ends.size, root)), count
+
+    def solve_weighted(self, steps: Costs, lower: float, upper: float) -> tuple[float, Small, int]:
+        """The same where a step to each state has its own cost, −log of its probability, and the root is a u."""
+
+        def costs(u: float) -> tuple[Small, Small]:
+            cost, slope = ((each + self._along_chains(each))[self._heads] for each in steps(u))
+            return cost, slope
+
+        self._reorder()
+        root, logs, count = self._bracket(costs, lower, upper, upper)
+        return root, self._expand(logs, steps(root)[0]), count
+
+    def _along_chains(self, costs: Small) -> Small:
+        """The sum over the steps from each state to the end of its chain."""
+        total = costs[self._next] * self._is_link
+        for moving, ahead in self._jumps:
+            total[moving] += total[ahead]
+        return total
+
+    def _bracket(self, costs: Costs, lower: float, u: float, upper: float) -> tuple[float, Small, int]:
+        logs, caution, estimate = np.zeros(self.size), 0.03, math.nan
         for count in range(1, _MAX_FACTORISATIONS):
             report("factorisation", count)
-            outcome = self._try(u, logs)
+            outcome = self._try(*costs(u), logs)
             if outcome is None:  # overflow: too far from where the vector was scaled
                 u = (u + upper) / 2
                 continue
@@ -87,11 +117,11 @@ class Contraction:
                 caution = max(min(caution, 0.1) ** 2, min(spread, 0.4) / 4, 1e-5)
             if upper - lower <= _WIDTH:
                 root = estimate if lower <= estimate <= upper else (lower + upper) / 2
-                return math.exp(root), self._expand(logs, root), count
+                return root, logs, count
             aim = max(estimate, lower)
             u = aim + caution * (upper - aim) if math.isfinite(estimate) else (lower + upper) / 2
             u = min(max(u, lower + _WIDTH / 4), upper - 0.9 * _WIDTH)
-        raise ConvergenceError(f"elimination left the radius between {math.exp(lower):.12g} and {math.exp(upper):.12g}")
+        raise ConvergenceError(f"elimination left a relative error of {upper - lower:.1e}")
 
     def _guess(self, upper: float) -> float:
         """A rough root from power steps, which cost far less than a factorisation."""
@@ -119,15 +149,15 @@ class Contraction:
         self.rows, self.columns = place[self.rows], place[self.columns]
         self._number = np.where(self._number >= 0, place[self._number], -1)
 
-    def _expand(self, logs: Small, root: float) -> Small:
+    def _expand(self, logs: Small, costs: Small) -> Small:
         at, (tails, heads) = self._number[self._ends], self._starts
-        whole = np.where(at >= 0, logs[at] - root * self._steps, -np.inf)
+        whole = np.where(at >= 0, logs[at] - self._along_chains(costs), -np.inf)
         if tails.size:
             firsts = np.flatnonzero(np.diff(tails, prepend=-1))
-            whole[tails[firsts]] = np.logaddexp.reduceat(whole[heads], firsts) - root
+            whole[tails[firsts]] = np.logaddexp.reduceat((whole - costs)[heads], firsts)
         return whole
 
-    def _try(self, u: float, logs: Small) -> Any:
+    def _try(self, costs: Small, slopes: Small, logs: Small) -> Any:
         """False if u is below the root, and None on overflow. Else the logarithm of the vector's change, the distance
         to the root that its fastest growing entry suggests, and how far its largest entries disagree with that.
         """
@@ -136,7 +166,7 @@ class Contraction:
 
         shape, at = (self.size, self.size), (self.rows, self.columns)
         with np.errstate(all="ignore"):
-            entries = np.exp(logs[self.columns] - logs[self.rows] - u * self.lengths)
+            entries = np.exp(logs[self.columns] - logs[self.rows] - costs)
             if not np.isfinite(entries).all():
                 return None
             matrix = eye_array(self.size, format="csc") - csc_array((entries, at), shape=shape)
@@ -150,7 +180,7 @@ class Contraction:
             x = factors.solve(np.ones(self.size))
             if not (np.isfinite(x).all() and x.min() > 0):
                 return None
-            distance, spread, weights = 0.0, math.inf, entries * self.lengths
+            distance, spread, weights = 0.0, math.inf, entries * slopes
             for _ in range(_INVERSE_STEPS):
                 ratios = factors.solve(np.bincount(self.rows, weights * x[self.columns], self.size) + 1e-9 * x) / x
                 if not (float(x.max()) * float(ratios.max()) < 1e290 and ratios.min() > 0):

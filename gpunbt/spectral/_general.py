@@ -22,7 +22,7 @@ _PRODUCTS_BEFORE_CONTRACTING = 250
 #: Arnoldi has stalled if its residual is still above this after so many products.
 _STALLED_RESIDUAL, _STALLED_PRODUCTS = 1e-4, 72
 #: With this many states in chains, and this few edges for each node, elimination goes first.
-_LARGE, _MOSTLY_CHAINS = 5000, 1.1
+LARGE, _MOSTLY_CHAINS = 5000, 1.1
 
 
 class Solution(NamedTuple):
@@ -31,22 +31,22 @@ class Solution(NamedTuple):
     whole: Array = None  # the completed vector, if the method gave it
 
 
-def solve(walks: Walks, max_rows: int) -> Solution:
+def solve(walks: Walks, max_rows: int, structure: Structure | None = None) -> Solution:
     """The vector is zero outside the structure's support; `whole_vector` completes it."""
-    structure = analyse(walks)
+    structure = structure or analyse(walks)
     radius, alive, chains, _ = structure
     if radius is not None:
         return Solution(Eigenpair(float(radius), alive, 0.0, 0), structure)
     assert chains is not None
     product = restricted(walks, alive)
-    contraction = functools.cache(lambda: _thin_contraction(walks, structure))
+    contraction = functools.cache(lambda: thin_contraction(walks, structure))
 
     def has_stalled(products: int, residual: float) -> bool:
         slow = residual > _STALLED_RESIDUAL ** (products / _STALLED_PRODUCTS) ** 0.5
         return products >= _STALLED_PRODUCTS and slow and contraction() is not None
 
     pair = None
-    if not (chains.steps.size > _LARGE and walks.graph.n_edges < _MOSTLY_CHAINS * walks.graph.n and contraction()):
+    if not (chains.steps.size > LARGE and walks.graph.n_edges < _MOSTLY_CHAINS * walks.graph.n and contraction()):
         pair = _iterate(walks, product, structure, max_rows, has_stalled, lambda: contraction() is not None)
     if pair is None:
         return _eliminate(walks, product, structure, contraction())
@@ -80,7 +80,7 @@ def _iterate(
     return pair._replace(products=pair.products + budget)
 
 
-def _thin_contraction(walks: Walks, structure: Structure) -> Contraction | None:
+def thin_contraction(walks: Walks, structure: Structure) -> Contraction | None:
     if not is_sparse(walks):
         return None
     live = structure.support if structure.endless is None else structure.endless

@@ -17,14 +17,12 @@ from gpunbt.spectral._basis import Eigenpair, positive
 from gpunbt.spectral._elimination import is_thin
 from gpunbt.spectral._lanczos import Lanczos, Matrix
 from gpunbt.spectral._node_form import NodeForm, TriangleForm, Verdict
+from gpunbt.spectral._weighted_form import WeightedForm
 
 #: On the relative error of the radius.
 TOLERANCE = 3e-10
 #: The residual of a vector that is wanted for its own sake.
 VECTOR_TOLERANCE = 2e-11
-#: Below these the node form raises, and the general solver takes over. Chains crowd the spectrum near 1, and the
-#: local equations of a triangle are singular at the golden ratio.
-_FLOOR, _TRIANGLE_FLOOR = 1.15, 1.8
 _MAX_ROUNDS = 40
 #: Small enough for the leading part to dominate the first positive vector.
 _FIRST_MARGIN = 3e-6
@@ -34,6 +32,8 @@ class Leader(NamedTuple):
     pair: Eigenpair
     #: Below the top eigenvalue. The vector's error is about its residual over this; None if it is as good as can be.
     gap: float | None
+    #: With weights, the β at which the radius is 1.
+    rate: float | None = None
 
 
 def order_0(graph: Topology, limit: int | None) -> Eigenpair:
@@ -56,7 +56,8 @@ def solve(core: Core, order: int, limit: int | None) -> Leader:
     """Order 1 or 2. Raises `ConvergenceError` for a radius too near 1."""
     form = _form(core, order, limit)
     s, verdict = _locate(form)
-    return _given_gap(form, form.without_triangles(), s, verdict, 3e-4) or _contest(form)
+    leader = _given_gap(form, form.without_triangles(), s, verdict, 3e-4) or _contest(form)
+    return leader._replace(rate=form.rate(leader.pair.value)) if isinstance(form, WeightedForm) else leader
 
 
 def refine(core: Core, order: int, limit: int | None, value: float, s: Array, gap: float, residual: float) -> Array:
@@ -68,10 +69,14 @@ def refine(core: Core, order: int, limit: int | None, value: float, s: Array, ga
 
 def _form(core: Core, order: int, limit: int | None) -> NodeForm:
     what, vectors = f"order {order}", 48 * core.n
-    if order == 1 or not core.triangles.total:  # Theorem 1 (iii)
-        return NodeForm(core, Lanczos(core, what, limit, vectors, lambda: _is_thin(core)))
-    reserved = vectors + TriangleForm.BYTES_PER_EDGE * core.n_edges
-    return TriangleForm(core, Lanczos(core, what, limit, reserved, lambda: _is_thin(core)), core.triangles)
+    has_triangles = order == 2 and core.triangles.total > 0  # without, order 2 is order 1: Theorem 1 (iii)
+    reserved = vectors + (TriangleForm.BYTES_PER_EDGE * has_triangles + 24 * core.is_weighted) * core.n_edges
+    lanczos = Lanczos(core, what, limit, reserved, lambda: _is_thin(core))
+    if core.is_weighted:
+        return WeightedForm(core, lanczos, has_triangles)
+    return (
+        TriangleForm(core, lanczos, core.triangles, core.triangles.counts) if has_triangles else NodeForm(core, lanczos)
+    )
 
 
 def _is_thin(core: Core) -> bool:
@@ -83,9 +88,9 @@ def _is_thin(core: Core) -> bool:
 def _locate(form: NodeForm) -> tuple[Array, Verdict]:
     """Bring the model to within about 1% of its root."""
     core, lanczos = form.core, form.lanczos
-    floor = _TRIANGLE_FLOOR if isinstance(form, TriangleForm) else _FLOOR
+    floor = form.floor
     s, tolerance = core.degrees.astype(np.float64), 0.03
-    value = max(core.n_wedges / (2 * core.n_edges), floor)  # the mean branching
+    value = max(form.guess(), floor)
     for _ in range(_MAX_ROUNDS):
         form.move_to(value)
         top, s = lanczos.top(form.matrix, s, tolerance)
@@ -121,7 +126,7 @@ def _converge(form: NodeForm, s: Array, gap: float, goal: float) -> Eigenpair:
     def is_settled(left: float, verdict: Verdict) -> bool:
         return is_done(verdict) or left <= max(goal / 4, verdict.residual / 20, 1e-15)
 
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(2 * _MAX_ROUNDS):
         _, s = lanczos.top(form.matrix, s, goal / 4)
         verdict = model = form.weigh(s)
         if model.residual <= goal / 2:

@@ -1,11 +1,12 @@
 """The explicit matrices B^(g) and M. Each is counted before it is built."""
 
+import numbers
 from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import MemoryLimitError
-from gpunbt._options import format_size, parse_size, whole_number
+from gpunbt._errors import InputError, MemoryLimitError
+from gpunbt._options import format_size, parse_size, rate_of, whole_number
 from gpunbt.backend import Array, using
 from gpunbt.graph import LONGEST_ROW, Topology, Triangles, as_graph, on_device
 from gpunbt.spectral._trie import CycleTrie, count_states
@@ -19,6 +20,7 @@ def nonbacktracking_matrix(
     graph: Any,
     *,
     order: int = 2,
+    p: float | None = None,
     return_paths: bool = False,
     memory_limit: float | str | None = None,
     device: str = "auto",
@@ -34,6 +36,8 @@ def nonbacktracking_matrix(
     graph
         Anything that `as_graph` takes.
     order : int
+    p : float, optional
+        Give each entry the probability of its new edge, 1 − (1 − p)^weight, in place of 1. A weighted graph needs it.
     return_paths : bool
         Also return the path of each row: a NumPy array of node labels, of shape (rows, order + 1).
     memory_limit, device, threads
@@ -59,6 +63,7 @@ def nonbacktracking_matrix(
     with using(device, threads) as backend:
         graph = as_graph(graph, device=device)
         topology, xp = on_device(graph, backend), backend.xp
+        values = _chances(topology, p)
         _check_paths(topology, order, return_paths, backend.budget(limit))
         # At each length: the offsets of each path's extensions, and the suffix of each extension.
         offsets, columns = topology.adjacency.indptr.copy(), topology.adjacency.indices.copy()
@@ -76,11 +81,27 @@ def nonbacktracking_matrix(
             offsets = backend.running_sum(counts)
             columns = xp.empty(int(offsets[-1]), dtype=np.int32)
             backend.launch("extend_paths", backend.rows(offsets), offsets=offsets, longer_suffix=columns, **known)
+            values = None if values is None else values[columns]
             if not counts.size:
                 paths = xp.empty((0, order + 1), dtype=np.int32)
                 break
-        matrix = backend.csr_matrix(xp.ones(columns.size, dtype=np.float64), columns, offsets)
+        matrix = backend.csr_matrix(
+            xp.ones(columns.size, dtype=np.float64) if values is None else values, columns, offsets
+        )
         return (matrix, graph.labels[backend.to_host(paths)]) if return_paths else matrix
+
+
+def _chances(graph: Topology, p: float | None) -> Array:
+    """The probability of each arc, or None for a matrix of ones."""
+    if p is None:
+        if graph.is_weighted:
+            raise InputError("the matrix of a weighted graph depends on the occupation probability; give p")
+        return None
+    if isinstance(p, bool) or not isinstance(p, numbers.Real) or not 0 <= p <= 1:
+        raise InputError(f"p must be a probability from 0 to 1, got {p!r}")
+    xp, weights = graph.backend.xp, graph.weights if graph.is_weighted else np.ones(graph.n_edges)
+    edges = graph.adjacency.by_arc(graph.keys, xp.arange(graph.n_edges, dtype=np.int64))
+    return xp.asarray(-np.expm1(-rate_of(float(p)) * weights))[edges]
 
 
 def reduced_matrix(
@@ -100,6 +121,10 @@ def reduced_matrix(
     limit = parse_size(memory_limit)
     with using(device, threads) as backend:
         topology, xp = on_device(as_graph(graph, device=device), backend), backend.xp
+        if topology.is_weighted:
+            raise InputError(
+                "M needs one probability for all edges, so it takes no weights; use nonbacktracking_matrix"
+            )
         indptr, indices = topology.adjacency.indptr, topology.adjacency.indices
         arcs, onward = indices.size, topology.degrees[indices].astype(np.int64) - 1
         if int(topology.degrees.max()) >= LONGEST_ROW:  # M has two entries for each wedge

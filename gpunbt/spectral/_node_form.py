@@ -6,7 +6,7 @@ the triangles measure and correct. ``kernels/node_form.cuh`` has the equations.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from gpunbt._progress import report
 from gpunbt.backend import Array
 from gpunbt.graph import Topology, Triangles
 from gpunbt.spectral._basis import dot
-from gpunbt.spectral._clique_model import coefficients, coupling, tables
+from gpunbt.spectral._clique_model import Tables, coefficients, coupling, tables
 from gpunbt.spectral._lanczos import NODE_TILE, Lanczos, Matrix
 
 _MAX_PASSES = 300
@@ -37,9 +37,16 @@ class Verdict(NamedTuple):
 
 
 class NodeForm:
+    #: Below this λ the general solver takes over: chains crowd the spectrum near 1.
+    floor = 1.15
+
     def __init__(self, core: Topology, lanczos: Lanczos) -> None:
         self.core, self.lanczos = core, lanczos
         self._branches = core.degrees - 1.0
+
+    def guess(self) -> float:
+        """The mean branching."""
+        return self.core.n_wedges / (2 * self.core.n_edges)
 
     def move_to(self, value: float) -> None:
         self.value = value
@@ -76,20 +83,24 @@ class NodeForm:
 class TriangleForm(NodeForm):
     #: The directions, their sums over triangles, and the workers' copies of those.
     BYTES_PER_EDGE = 40
+    #: The local equations of a triangle are singular at the golden ratio.
+    floor = 1.8
 
-    def __init__(self, core: Topology, lanczos: Lanczos, triangles: Triangles) -> None:
+    def __init__(self, core: Topology, lanczos: Lanczos, triangles: Any, classes: Array) -> None:
         super().__init__(core, lanczos)
-        self.triangles, self._passes = triangles, 0
+        self.triangles: Triangles = triangles
+        self._classes, self._passes = classes, 0
         self._misfit = 0.0  # how far corrections have moved the model's root
         self._correction: Array = None  # to Q
         self._x: Array = None  # between measurements, what the true directions add to the model's
 
     def move_to(self, value: float) -> None:
-        self.value, self._tables = value, tables(value, self.triangles.most)
-        diagonal = self._sum_classes(self._tables.loads, value - 1 / value)
+        self.value = value
+        self._tables, self._scale, self._scale_slope = self._model()
+        diagonal = self._sum_classes(self._tables.loads, self._scale)
         if self._correction is not None:
             diagonal *= self._correction
-        self.matrix = Matrix(diagonal, self.triangles.counts, self.core.backend.xp.asarray(self._tables.entries))
+        self.matrix = Matrix(diagonal, self._classes, self.core.backend.xp.asarray(self._tables.entries))
 
     def measure(self, s: Array, model: Verdict, is_settled: Callable[[float, Verdict], bool] | float) -> Verdict:
         """Passes go on until `is_settled(the relative error left in x, the verdict)`.
@@ -101,8 +112,8 @@ class TriangleForm(NodeForm):
         if self._x is None:
             self._x = xp.zeros(2 * core.n_edges, dtype=np.float64)
         self._convert(s, to_corrections=False)
-        scale, (square, weight, *_) = value - 1 / value, self._weighed
-        rate = min(coupling(value, self.triangles.most), _SLOWEST)
+        scale, (square, weight, *_) = self._scale, self._weighed
+        rate = min(self._coupling(), _SLOWEST)
         contraction = rate / (1 - rate)  # the error of x after a pass, over the pass's step
         errors, margin = [math.inf] * 4, None if callable(is_settled) else is_settled
         while len(errors) < _MAX_PASSES:
@@ -132,13 +143,23 @@ class TriangleForm(NodeForm):
         self._correction = xp.minimum(xp.maximum(change, 0.5), 2.0)
         self._misfit += abs(true.root - model.root) / self.value
 
+    def _model(self) -> tuple[Tables, float, float]:
+        """The tables; and the part of Q that no edge gives, by which the form is scaled, with its derivative."""
+        return tables(self.value, self.triangles.most), self.value - 1 / self.value, 1 + self.value**-2
+
+    def _coupling(self) -> float:
+        return coupling(self.value, self.triangles.most)
+
+    def _triangle_sums(self, largest: float) -> tuple[Array, float]:
+        c1, c2, _ = coefficients(self.value)
+        return self.triangles.sums(self._x, largest, c1.real, c2.real)
+
     def _relax(self, s: Array, margin: float | None, share: float) -> tuple[float, float, bool]:
         """One pass. Returns Σ s(i) x(i→j) at the solution, the relative error of x before the pass, and whether
         some direction moved by more than this share of a landscape's slack.
         """
-        core, x, lanczos = self.core, self._x, self.lanczos
-        c1, c2, _ = coefficients(self.value)
-        sums, unit = self.triangles.sums(x, max(float(x.max()), -float(x.min())), c1.real, c2.real)
+        core, lanczos, x = self.core, self.lanczos, self._x
+        sums, unit = self._triangle_sums(max(float(x.max()), -float(x.min())))
         core.backend.launch(
             "relax_directions",
             -(-core.n_edges // NODE_TILE),
@@ -159,7 +180,7 @@ class TriangleForm(NodeForm):
         self._passes += 1
         report("pass", self._passes)
         lanczos.products += 1
-        return outward, math.sqrt(defect / square) / (self.value - 1), moved > 0
+        return outward, math.sqrt(defect / square), moved > 0
 
     def _convert(self, s: Array, to_corrections: bool) -> None:
         backend, edges = self.core.backend, self.core.n_edges
@@ -168,18 +189,20 @@ class TriangleForm(NodeForm):
 
     def _edges(self) -> dict[str, Array]:
         halves = self.core.adjacency.halves
-        return {"keys": self.core.keys, "halves": halves, "classes": self.triangles.counts, "x": self._x}
+        return {"keys": self.core.keys, "halves": halves, "classes": self._classes, "x": self._x}
 
     def _derivative(self, s: Array, square: float, weight: float) -> float:
-        loads = self._sum_classes(self._tables.load_slopes, 1 + self.value**-2)
-        slopes = Matrix(loads, self.triangles.counts, self.core.backend.xp.asarray(self._tables.entry_slopes))
+        loads = self._sum_classes(self._tables.load_slopes, self._scale_slope)
+        if self._correction is not None:
+            loads *= self._correction
+        slopes = Matrix(loads, self._classes, self.core.backend.xp.asarray(self._tables.entry_slopes))
         weighed = self.lanczos.weigh(slopes, s)
         return weighed.weight - weighed.form
 
     def _sum_classes(self, table: Array, base: float) -> Array:
         backend, rows = self.core.backend, self.core.adjacency
         out = backend.xp.empty(self.core.n, dtype=np.float64)
-        arguments = {"tiles": rows.tiles, "indptr": rows.indptr, "classes": self.triangles.counts, "base": base}
+        arguments = {"tiles": rows.tiles, "indptr": rows.indptr, "classes": self._classes, "base": base}
         backend.launch(
             "sum_classes", rows.n_tiles, work=rows.work, table=backend.xp.asarray(table), out=out, **arguments
         )

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import ConvergenceError, MemoryLimitError
-from gpunbt._options import parse_size, whole_number
+from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
+from gpunbt._options import parse_size, rate_of, whole_number
 from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import Backend, using
 from gpunbt.graph import Graph, Topology, as_graph, on_device
-from gpunbt.spectral import _bracket, _general, _low_orders
+from gpunbt.spectral import _bracket, _general, _low_orders, _weighted
 from gpunbt.spectral._arnoldi import MIN_ROWS
 from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._low_orders import Leader
 from gpunbt.spectral._operators import CornerlessWalks, Neighbours
 from gpunbt.spectral._result import Scores, SpectralRadius
+from gpunbt.spectral._structure import analyse
 from gpunbt.spectral._trie import BYTES_PER_STATE, CycleTrie
 
 Bounds = tuple[float, float]
@@ -36,6 +37,7 @@ def spectral_radius(
     """The spectral radius λ of the non-backtracking matrix of any order, to a relative error of 1e-9.
 
     1/λ is a lower bound on the percolation threshold of a large network. The matrix is never formed.
+    With weights, the threshold is the p at which the radius is 1, and `radius` is 1/p.
 
     Parameters
     ----------
@@ -78,7 +80,11 @@ def radius_on(
     topology = on_device(graph, backend)
     start_step(f"order {order}")
     bounds: Bounds | None = None
-    if order == 0:
+    if bracket and topology.is_weighted:
+        raise InputError("a bracket is proved in whole numbers, so it takes no weights")
+    if order == 0 and topology.is_weighted:
+        leader = _weighted.order_0(topology, limit)
+    elif order == 0:
         leader = Leader(pair := _low_orders.order_0(topology, limit), None)
         if bracket:
             everywhere = backend.xp.ones(topology.n, dtype=np.float64)
@@ -86,6 +92,8 @@ def radius_on(
     else:
         leader, bounds = _solve_core(topology, order, bracket, limit, deadline)
     radius, _, residual, products = leader.pair
+    if leader.rate is not None:
+        radius = -1 / math.expm1(-leader.rate)
     lower, upper = bounds if bracket and bounds else (None, None)
     if bounds and not bounds[0] * (1 - 1e-9) <= radius <= bounds[1] * (1 + 1e-9):
         raise ConvergenceError(f"the solver gave {radius!r}, outside the proven bracket {bounds}")
@@ -93,7 +101,9 @@ def radius_on(
         lower, upper = min(lower, radius), max(upper, radius)
     scores = Scores(graph, order, leader, limit) if radius else None
     threshold = 1 / radius if radius else math.inf
-    return SpectralRadius(order, radius, threshold, residual, products, lower, upper, graph, scores)
+    return SpectralRadius(
+        order, radius, threshold, residual, products, lower, upper, graph, scores, leader.rate or rate_of(threshold)
+    )
 
 
 def is_plainly_zero(graph: Topology, order: int) -> bool:
@@ -126,7 +136,10 @@ def _solve_trie(
 ) -> tuple[Leader, Bounds | None]:
     budget = core.backend.budget(limit)
     trie = CycleTrie.within(core, order, budget, deadline)
-    solution = _general.solve(trie, MIN_ROWS + (budget // trie.size - BYTES_PER_STATE) // 8)
+    rows, structure = MIN_ROWS + (budget // trie.size - BYTES_PER_STATE) // 8, analyse(trie)
+    if core.is_weighted and structure.radius is None:
+        return _weighted.on_trie(trie, structure, rows), None
+    solution = _general.solve(trie, rows, structure)
     exact, alive = solution.structure.radius, solution.structure.support
     if exact == 0:
         return _NO_WALKS, (0.0, 0.0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpunbt._lazy import lazy
 from gpunbt.backend import Array, holding, using
-from gpunbt.graph import Graph, Topology, on_device
+from gpunbt.graph import NODE_BITS, Graph, Topology, on_device
 from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._low_orders import VECTOR_TOLERANCE, Leader, refine
 
@@ -41,14 +41,14 @@ class Scores:
         return self._at_residual(max(_ROUGH * gap, VECTOR_TOLERANCE))
 
     def _at_residual(self, goal: float) -> NDArray[np.float64]:
-        (value, scores, residual, _), gap = self.leader
+        (value, scores, residual, _), gap, rate = self.leader
         with using(holding(scores).name) as backend:
             topology = on_device(self.graph, backend)
             if gap is not None and residual > goal:
                 scores = refine(topology.core, self.order, self.limit, value, scores, gap, goal)
             scores = backend.xp.abs(scores)
             if self.order:
-                scores = _onto_trees(topology, scores, value)
+                scores = _onto_trees(topology, scores, value, rate)
             scores = backend.to_host(scores)
         scores = scores / scores.max()
         return scores / math.sqrt(float((scores * scores).sum()))
@@ -64,8 +64,8 @@ def _restore(graph: Graph, order: int, exact: NDArray[np.float64], rough: NDArra
     return scores
 
 
-def _onto_trees(graph: Topology, on_core: Array, radius: float) -> Array:
-    """A walk from a tree goes straight to the core, so each step there divides the score by λ."""
+def _onto_trees(graph: Topology, on_core: Array, radius: float, rate: float | None) -> Array:
+    """A walk from a tree goes straight to the core, so each step divides the score by λ, or takes its edge's chance."""
     xp = graph.backend.xp
     whole = xp.zeros(graph.n, dtype=np.float64)
     whole[graph.core.original] = on_core
@@ -73,13 +73,21 @@ def _onto_trees(graph: Topology, on_core: Array, radius: float) -> Array:
         return whole
     toward = graph.peeling[1]
     target = xp.where(toward < 0, xp.arange(graph.n, dtype=np.int32), toward)
-    steps = (~graph.in_core).astype(np.float64)
+    steps = (~graph.in_core).astype(np.float64) * math.log(radius)
+    if rate is not None:
+        keys, parents, nodes = (
+            graph.backend.to_host(graph.keys),
+            graph.backend.to_host(target).astype(np.int64),
+            np.arange(graph.n),
+        )
+        edges = np.searchsorted(keys, np.minimum(parents, nodes) << NODE_BITS | np.maximum(parents, nodes)) % keys.size
+        steps = xp.asarray(-np.log(np.maximum(-np.expm1(-rate * graph.weights[edges]), 1e-300)) * (parents != nodes))
     for _ in range(graph.n.bit_length()):  # pointer doubling
         steps, further = steps + steps[target], target[target]
         if bool((further == target).all()):
             break
         target = further
-    return whole[target] * xp.exp(steps * -math.log(radius))
+    return whole[target] * xp.exp(-steps)
 
 
 @dataclass(frozen=True)
@@ -93,6 +101,8 @@ class SpectralRadius:
         Exactly 0 or 1 where the structure of the graph says so.
     threshold : float
         1/λ, or ``inf`` for a radius of 0.
+    rate : float
+        β = −ln(1 − threshold), which keeps its digits where tiny weights put the threshold next to 1.
     residual : float
         ‖Ax − λx‖ / (λ‖x‖) for the operator that was solved. The radius's error is about its square.
     iterations : int
@@ -115,6 +125,7 @@ class SpectralRadius:
     upper: float | None
     _graph: Graph = field(repr=False, compare=False)
     _scores: Scores | None = field(repr=False, compare=False)
+    rate: float = field(repr=False, compare=False, default=math.nan)
 
     @lazy
     def centrality(self) -> dict[Any, float]:

@@ -79,6 +79,14 @@ class CycleTrie:
     def node_scores(self, x: Array) -> Array:
         return x[: self.graph.n].copy()
 
+    def last_arcs(self) -> Array:
+        """The arc that each state ends with; −1 for a node."""
+        xp, n = self.graph.backend.xp, self.graph.n
+        arcs = xp.maximum(xp.arange(-n, self.size - n, dtype=np.int32), -1)
+        for start, end in itertools.pairwise(self._bounds[2:]):
+            arcs[start:end] = arcs[self._suffix[start:end]]
+        return arcs
+
     @lazy
     def successors(self) -> Successors:
         """A state has a slot for each arc from its last node. It copies its suffix's, as the product does."""
@@ -86,9 +94,7 @@ class CycleTrie:
         indptr, indices = to_host(self.graph.adjacency.indptr), to_host(self.graph.adjacency.indices)
         first_child, suffix, closing = map(to_host, (self._first_child, self._suffix, self._closing))
         levels = [slice(*pair) for pair in itertools.pairwise(self._bounds[1:]) if pair[0] < pair[1]]
-        arc = np.arange(-n, self.size - n)  # the last of each path
-        for level in levels[1:]:
-            arc[level] = arc[suffix[level]]
+        arc = to_host(self.last_arcs())
         last = np.concatenate((np.arange(n), indices[arc[n:]]))
         counts = np.diff(indptr)[last]
         offsets = np.concatenate(([0], np.cumsum(counts)))

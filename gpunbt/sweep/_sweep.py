@@ -31,6 +31,7 @@ def sweep(
     precision: float | None = None,
     seed: int = 0,
     kind: str = "bond",
+    weight: str | int | None = None,
     replicates: int = 1,
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
@@ -49,6 +50,8 @@ def sweep(
     graphs
         Files, folders, generator grids such as ``"forest-fire:n=5000,q=0.1,0.2"``, and anything else that
         `as_graph` takes: one, an iterable of them, or a mapping from names to them.
+    weight : str or int, optional
+        As for `read_graph`, for every file and object.
     replicates : int
         Graphs for each point of a generator grid, with consecutive seeds.
     out : str or path, optional
@@ -86,7 +89,7 @@ def sweep(
         threads=threads,
     )
     try:
-        reading = ReadOptions(**(read_options or {}))
+        reading = ReadOptions(**{"weight": weight, **(read_options or {})})
     except TypeError as error:
         raise InputError(f"read_options must be keyword arguments of read_graph: {error}") from None
     return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)

@@ -79,8 +79,10 @@ def prepare(position: int, source: Source, settings: Settings) -> Task:
             data = Path(data).expanduser().absolute()  # a worker may run in another folder
             content.update(read_bytes(data))
         else:
-            data = as_graph(data, device="cpu")
+            is_weighed = isinstance(data, Graph) and data.weights is not None
+            data = as_graph(data, weight=None if is_weighed else settings.reading.weight, device="cpu")
             content.update(data.edges.tobytes() + repr((data.n_nodes, data.notes)).encode())
+            content.update(b"" if data.weights is None else data.weights.tobytes())
     except GpunbtError as error:
         data = InputError(f"{source.name}: {error}")
         content.update(source.name.encode(errors="replace"))

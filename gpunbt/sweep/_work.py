@@ -29,7 +29,7 @@ def run_task(task: Task, settings: Settings) -> list[Row]:
         "edges": report["edges"],
         **_simulated(report["simulation"]),
         "finite_size": report["finite_size"] and _or_infinite(report["finite_size"]["threshold"]),
-        "degree_moment": _or_infinite(report["degree_moment"]["threshold"]),
+        "degree_moment": report["degree_moment"] and _or_infinite(report["degree_moment"]["threshold"]),
         "triangle_free": report["triangle_free"] and _or_infinite(report["triangle_free"]["threshold"]),
         "notes": "; ".join(report["notes"]),
         "device": report["device"],
@@ -54,6 +54,7 @@ def _simulated(simulation: dict[str, Any] | None) -> Row:
         **dict(
             zip(("onset", "onset_low", "onset_high"), (simulation["onset"], *simulation["onset_interval"]), strict=True)
         ),
+        "onset_rate": simulation.get("onset_rate"),
         "late_peak": simulation["late_peak"],
         "runs": simulation["runs"],
     }
@@ -88,15 +89,16 @@ def _load(task: Task, settings: Settings) -> Any:
     if isinstance(task.data, Graph):
         return task.data
     with using(settings.options.device, settings.options.threads) as backend:
+        reading = ReadOptions(weight=settings.reading.weight) if is_spec(task.data) else settings.reading
         if not isinstance(task.data, Path):
-            return build(load_table(task.data, ReadOptions() if is_spec(task.data) else settings.reading), backend)
+            return build(load_table(task.data, reading), backend, reading.weight)
         try:
             content = read_bytes(task.data)
         except InputError as error:
             raise InputError(f"{task.data}: {error}, on the worker; workers must see the driver's files") from error
         if hashlib.sha256(content).hexdigest() != task.digest:
             raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
-        return build(read_table(task.name, settings.reading, content), backend)
+        return build(read_table(task.name, reading, content), backend, reading.weight)
 
 
 def _or_infinite(value: float | None) -> float:

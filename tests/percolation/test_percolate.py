@@ -10,8 +10,8 @@ from scipy.stats import chisquare
 
 import gpunbt
 from gpunbt import percolate
-from gpunbt.backend import CPU, _cuda, select
-from gpunbt.percolation import _percolate, _tally
+from gpunbt.backend import CPU, select
+from gpunbt.percolation import _percolate
 from gpunbt.percolation._curves import Convolution
 from gpunbt.percolation._tally import Batch, Process, checkpoints, tally
 from tests import reference
@@ -29,22 +29,6 @@ def orders_of(size, runs, seed=0):
 def everything(result):
     arrays = (result.p, result.s1, result.s2, result.susceptibility)
     return result.threshold, result.interval, result.onset, result.onset_interval, [array.tobytes() for array in arrays]
-
-
-@pytest.fixture(params=["shared memory", "a warp", "blocks that share checkpoints", "a block", "many blocks"])
-def schedule(request, device, monkeypatch):
-    """Each way that a GPU makes a run, on small graphs."""
-    if request.param != "shared memory":
-        if device == "cpu":
-            pytest.skip("the CPU has one schedule")
-        monkeypatch.setattr(_cuda, "SHARED_NODES", 0)
-    if "block" in request.param:
-        monkeypatch.setattr(_cuda, "WARP_NODES", 0)
-        monkeypatch.setattr(_tally, "_MOST_SHARES", 16 if "share" in request.param else 1)
-    if request.param == "many blocks":
-        monkeypatch.setattr(_tally, "_ITEMS_PER_BLOCK", 0.5)
-        monkeypatch.setattr(_tally, "_FEW_FORESTS", 2)
-    return device
 
 
 @KINDS

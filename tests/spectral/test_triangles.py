@@ -58,7 +58,7 @@ def test_many_workers_lose_no_addition(monkeypatch):
 
 def model_and_truth(graph, value):
     core = gpunbt.as_graph(graph, device="cpu")._on(CPU).core
-    form = TriangleForm(core, Lanczos(core, "it", None), core.triangles)
+    form = TriangleForm(core, Lanczos(core, "it", None), core.triangles, core.triangles.counts)
     form.move_to(value)
     s = np.random.default_rng(0).uniform(1, 2, core.n)
     model = form.weigh(s)

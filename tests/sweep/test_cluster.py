@@ -59,6 +59,16 @@ def test_a_precision_takes_the_same_runs(client):
     assert (split.runs, split.onset, split.onset_interval) == (whole.runs, whole.onset, whole.onset_interval)
 
 
+def test_weights_attacks_and_spanning_are_the_same_on_a_cluster(client):
+    weighted = gpunbt.as_graph(GALLERY["karate"], weight=np.arange(1, 79))
+    jobs = [
+        lambda **where: gpunbt.percolate(weighted, runs=50, between=([0], [33]), **where).spanning,
+        lambda **where: gpunbt.attack(GALLERY["karate"], **where).s1,
+        lambda **where: gpunbt.attack(GALLERY["karate"], recompute=0.2, **where).s1,
+    ]
+    assert all(np.array_equal(job(client=client), job()) for job in jobs)
+
+
 def test_a_killed_worker_loses_nothing(client):
     victim, killed = next(iter(client.run(os.getpid).values())), []
 

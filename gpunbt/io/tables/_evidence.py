@@ -69,7 +69,7 @@ def _kind(labels: list[str]) -> str:
 
 def sharing(a: Column, b: Column, is_whole: bool) -> float:
     """From 0 to 1, how far two columns draw on one set of labels."""
-    both = np.count_nonzero(a.counts * b.counts)
+    both = int(np.count_nonzero(a.counts * b.counts))
     share = both / max(a.distinct + b.distinct - both, 1)
     if is_whole or a.kind != b.kind or min(a.distinct, b.distinct) < 100:
         return float(share)

@@ -8,6 +8,8 @@ import itertools
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from gpunbt._errors import InputError
 from gpunbt.io._text import shown
 from gpunbt.io.tables._evidence import columns_of, is_span, loops, reciprocity, sharing
@@ -34,6 +36,7 @@ class Reading(NamedTuple):
     is_supported: bool = False
     #: Whether that is enough to doubt a plain list.
     is_convincing: bool = False
+    is_named: bool = False
 
 
 def choose(table: Table) -> Reading:
@@ -64,7 +67,7 @@ class _Scales:
         self.is_plain = not self.names and len(usable) <= 3 and len(self.first) == 2
         self.is_plain = self.is_plain and all(self.columns[k].kind != "text" for k in usable[2:])
         pairs = list(itertools.combinations(usable, 2))
-        self.shares = {pair: sharing(*(self.columns[k] for k in pair), is_whole) for pair in pairs}
+        self.shares = {pair: sharing(self.columns[pair[0]], self.columns[pair[1]], is_whole) for pair in pairs}
         # Nodes are many, where layers and classes are few.
         self.richest = max((self._labels(pair) for pair in pairs if self.shares[pair] > 0.1), default=1)
         readings = [*map(self._weigh_pair, pairs), *self._weigh_lists()]
@@ -85,7 +88,7 @@ class _Scales:
         # Two columns of names may win for want of any other, as the two sides of a bipartite graph.
         is_hopeless = first is None or first.points <= -1
         is_hopeless = is_hopeless and all(self.columns[k].kind == "text" for k in best.columns)
-        has_words = best.points >= TWINS if self.names else is_hopeless
+        has_words = best.is_named if self.names else is_hopeless
         is_enough = len(self.rows) >= _FEW_ROWS or (has_words and (bool(self.names) or self.columns[0].counts_rows))
         return (
             best
@@ -163,7 +166,7 @@ class _Scales:
         is_supported = named > 0 or (named == 0 and share > 0.15 and points > 2.5)
         is_clean = not (has_loops or a.counts_rows or b.counts_rows) and (share > 0.3 or count >= _SOME_ROWS)
         is_convincing = is_supported and (is_clean or (share > 0.6 and count >= _SOME_ROWS))
-        return Reading(pair, points + named, False, is_supported, is_convincing)
+        return Reading(pair, points + named, False, is_supported, is_convincing, named >= TWINS)
 
     def _weigh_lists(self) -> list[Reading]:
         series, is_survey = nominations(self.names[: len(self.columns)])
@@ -196,7 +199,7 @@ class _Scales:
             ]
         elif least and (min(column.distinct for column in others) < ego.distinct / 4 or others[1].filled < 2):
             return None
-        named = float((sum(column.counts for column in others)[ego.counts > 0] > 0).mean())
+        named = float((np.sum([column.counts for column in others], axis=0)[ego.counts > 0] > 0).mean())
         repeats = sum(loops(a, b)[0] for a, b in itertools.combinations([ego, *others[:5]], 2))
         if least and (
             min(shares) < least or named < min(least, 0.5) + 0.3 * (not self.names) or repeats > len(self.rows) / 20
@@ -206,7 +209,7 @@ class _Scales:
         if "integer" in kinds and least and (not ego.is_unique or (self.is_plain and not is_mutual)):
             return None
         points += _SHARED * math.sqrt(max(min(shares), 0.5)) + 8 * is_mutual
-        return Reading(chosen, points, True, ego.is_unique, True)
+        return Reading(chosen, points, True, ego.is_unique, True, bool(self.names))
 
 
 def _refuse_node_list(table: Table) -> None:

@@ -1,0 +1,131 @@
+"""``gpunbt attack``"""
+
+import csv
+import io
+import math
+from typing import Annotated, Any
+
+import typer
+
+import gpunbt
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt._output import check_writable, replacing
+from gpunbt.backend import driver_device, using
+from gpunbt.cli import _options as o
+from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
+from gpunbt.graph import build, load_table
+from gpunbt.io import ReadOptions, read_labels
+from gpunbt.percolation import RANKINGS
+from gpunbt.sweep import connect
+
+
+def attack(
+    graph: o.GraphName,
+    by: Annotated[
+        str,
+        typer.Option(
+            metavar="degree|centrality|FILE", help="What goes first. A file lists a node, or an edge, on each line."
+        ),
+    ] = "degree",
+    recompute: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Rank again after each such share of the nodes.")
+    ] = None,
+    runs: Annotated[
+        int | None, typer.Option(help="Ties are drawn anew in each. Default: 100, or 10 with --recompute.")
+    ] = None,
+    seed: o.Seed = 0,
+    json: o.Json = False,
+    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Draw the curves beside random failure.")] = None,
+    order: Annotated[
+        str | None,
+        typer.Option("--order", "--csv", metavar="FILE", help="Write the order of removal, with S1 and S2, as CSV."),
+    ] = None,
+    device: o.Device = "auto",
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    gpus: o.Gpus = False,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    header: o.Header = None,
+    bipartite: o.Bipartite = None,
+    delimiter: o.Delimiter = None,
+    encoding: o.Encoding = None,
+    member: o.Member = None,
+) -> None:
+    """Remove nodes or edges in a chosen order, and say when the graph breaks up."""
+    reading, device = (
+        ReadOptions(format, columns, header, bipartite, delimiter, encoding, member),
+        o.with_gpus(device, gpus),
+    )
+    if plot is not None:
+        from gpunbt._picture import picture_format
+
+        picture_format(plot)
+        check_writable(plot, inputs=[graph, by])
+    if order is not None:
+        check_writable(order, inputs=[graph, by, plot or graph])
+    with using(driver_device(device, scheduler or gpus or None), threads) as backend:
+        loaded = build(load_table(graph, reading), backend)
+        chosen = by if by in RANKINGS else _read_order(by, loaded)
+        with connect(scheduler, gpus=gpus) as client:
+            where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}
+            result = gpunbt.attack(loaded, by=chosen, recompute=recompute, runs=runs, seed=seed, **where)
+    for note in loaded.notes:
+        say("note", note)
+    summary = {
+        "nodes": loaded.n_nodes,
+        "edges": loaded.n_edges,
+        "by": result.by,
+        "kind": result.kind,
+        "recompute": recompute,
+    }
+    summary |= {"runs": result.runs, "seed": result.seed, "robustness": result.robustness, "notes": list(loaded.notes)}
+    summary["threshold"] = None if math.isnan(result.threshold) else result.threshold
+    if json:
+        print_json(summary)
+    else:
+        _print(summary, result)
+    if plot is not None:
+        result.plot(plot)
+    if order is not None:
+        _write_order(result, order)
+
+
+def _read_order(path: str, graph: gpunbt.Graph) -> list[Any]:
+    try:
+        return read_labels(path, {str(label): label for label in graph.labels.tolist()})
+    except FileNotFoundError:
+        raise InputError(f"--by must be degree, centrality or a file; there is no file {path!r}") from None
+
+
+def _print(summary: dict[str, Any], result: gpunbt.Attack) -> None:
+    items, count = "nodes" if result.kind == "site" else "edges", len(result.order)
+    how = "in the given order" if result.by == "order" else f"by {result.by}"
+    print(
+        f"{counted(summary['nodes'], 'node')}, {counted(summary['edges'], 'edge')}; "
+        f"{items} removed {how}, {counted(result.runs, 'run')}\n"
+    )
+    share = summary["threshold"]
+    rows = [
+        (
+            "breaks up at",
+            "no second cluster" if share is None else f"{share:#.4g} removed ({round(share * count):,} {items})",
+        ),
+        ("robustness R", f"{result.robustness:#.4g}"),
+        ("first removed", harmless(", ".join(map(str, result.order[:10].tolist())))),
+    ]
+    print_table(["", ""], rows)
+
+
+def _write_order(result: gpunbt.Attack, path: str) -> None:
+    """``--by`` reads it back. S1 and S2 are the means over all runs."""
+    text, site = io.StringIO(), result.kind == "site"
+    writer = csv.writer(text)
+    writer.writerow([*(["node"] if site else ["source", "target"]), "removed", "s1", "s2"])
+    steps = zip(
+        result.order.tolist(), *(each[1:].tolist() for each in (result.removed, result.s1, result.s2)), strict=True
+    )
+    writer.writerows([*map(spreadsheet_text, [item] if site else item), *after] for item, *after in steps)
+    with replacing(path) as file:
+        file.write(text.getvalue().encode(errors="backslashreplace"))

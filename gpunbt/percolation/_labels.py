@@ -1,0 +1,73 @@
+"""From the user's labels to the numbers of nodes and edges."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpunbt._errors import InputError
+from gpunbt.graph import NODE_BITS, Graph
+
+
+def listed(items: Any, what: str) -> list[Any]:
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(f"{what} must be a collection of labels, got {items!r}")
+    return items.tolist() if hasattr(items, "tolist") else list(items)
+
+
+def find_nodes(graph: Graph, labels: list[Any]) -> NDArray[np.int64]:
+    """−1 for what is no node."""
+    if graph.labels.dtype.kind == "i" and (wanted := _integers(labels)) is not None:
+        order = np.argsort(graph.labels)
+        found = order[np.minimum(np.searchsorted(graph.labels, wanted, sorter=order), graph.n_nodes - 1)]
+        return np.where(graph.labels[found] == wanted, found, -1)
+    number = {label: position for position, label in enumerate(graph.labels.tolist())}
+    return np.array([number.get(label, -1) if _is_hashable(label) else -1 for label in labels], dtype=np.int64)
+
+
+def node_numbers(graph: Graph, labels: list[Any]) -> NDArray[np.int64]:
+    found = find_nodes(graph, labels)
+    if (found < 0).any():
+        raise InputError(f"{labels[int(found.argmin())]!r} is not a node of the graph")
+    return found
+
+
+def edge_numbers(graph: Graph, pairs: list[Any]) -> NDArray[np.int64]:
+    for pair in pairs:
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(f"{pair!r} is not a pair of nodes")
+    low, high = np.sort(node_numbers(graph, [end for pair in pairs for end in pair]).reshape(-1, 2), axis=1).T
+    edges = graph.edges
+    keys, wanted = edges[:, 0] << NODE_BITS | edges[:, 1], low << NODE_BITS | high
+    found = np.minimum(np.searchsorted(keys, wanted), keys.size - 1)
+    if (keys[found] != wanted).any():
+        raise InputError(f"{tuple(pairs[int((keys[found] != wanted).argmax())])!r} is not an edge of the graph")
+    return found
+
+
+def two_sets(graph: Graph, between: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    sides = listed(between, "between")
+    if len(sides) != 2:
+        raise InputError(f"between must be two collections of labels, got {len(sides)}")
+    first, second = (np.unique(node_numbers(graph, listed(side, "each side of between"))) for side in sides)
+    if not (first.size and second.size):
+        raise InputError("each side of between needs a node")
+    if (shared := np.intersect1d(first, second)).size:
+        raise InputError(f"{graph.labels[shared[:1]].tolist()[0]!r} is on both sides of between")
+    return first, second
+
+
+def _integers(labels: list[Any]) -> NDArray[np.int64] | None:
+    try:
+        return np.array(labels, dtype=np.int64) if set(map(type, labels)) <= {int, np.int64, np.int32} else None
+    except OverflowError:
+        return None
+
+
+def _is_hashable(label: Any) -> bool:
+    try:
+        hash(label)
+    except TypeError:
+        return False
+    return True
