@@ -10,13 +10,14 @@ RUN python -m venv /opt/gpunbt \
     && /opt/gpunbt/bin/pip install --no-cache-dir ".[cuda${CUDA_MAJOR},${EXTRAS}]"
 
 FROM python:3.12-slim-bookworm
-RUN useradd --create-home --uid 1000 gpunbt
+# /cache is open to every user, as /tmp is, so that a volume mounted there works under `docker run --user`.
+RUN useradd --create-home --uid 1000 gpunbt && mkdir --mode=1777 /cache && mkdir --mode=1777 /cache/cupy /cache/cuda
 COPY --from=build /opt/gpunbt /opt/gpunbt
-# Caches go to /tmp, so that the image also works under `docker run --user`.
 ENV PATH=/opt/gpunbt/bin:$PATH \
     NVIDIA_VISIBLE_DEVICES=all \
     NVIDIA_DRIVER_CAPABILITIES=compute,utility \
-    CUPY_CACHE_DIR=/tmp/cupy \
+    CUPY_CACHE_DIR=/cache/cupy \
+    CUDA_CACHE_PATH=/cache/cuda \
     MPLCONFIGDIR=/tmp/matplotlib
 USER 1000
 WORKDIR /data

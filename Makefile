@@ -4,9 +4,11 @@ BIN := $(VENV)/bin
 # For make bench, such as ARGS="--data networks/ --device cuda". For make paper, DATA names the folder.
 ARGS ?=
 DATA ?= $(GPUNBT_DATA)
+# For make test-gpu: 12 or 13, as the driver allows.
+CUDA ?= 13
 SOURCES := pyproject.toml CMakeLists.txt $(wildcard kernels/*.cuh kernels/host/*)
 
-.PHONY: demo test test-cugraph test-dockerfile bench paper dist
+.PHONY: demo test test-gpu test-floors test-cugraph test-dockerfile bench paper dist
 
 demo: $(VENV)/installed
 	$(BIN)/gpunbt threshold barabasi-albert:n=20000,m=3,seed=1
@@ -16,6 +18,21 @@ test: $(VENV)/installed-test
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2
+
+# The device tests on real hardware, in an environment of their own: 2 GB.
+test-gpu:
+	@nvidia-smi -L || { echo "error: make test-gpu needs an NVIDIA GPU and its driver, and nvidia-smi finds none" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)-gpu
+	$(VENV)-gpu/bin/pip install --quiet -e ".[cuda$(CUDA),dask]" igraph networkx pytest xlwt
+	$(VENV)-gpu/bin/gpunbt doctor --device cuda
+	$(VENV)-gpu/bin/pytest -m gpu --require-gpu
+
+# The tests on the lowest NumPy, SciPy, pandas and Matplotlib that pyproject.toml allows.
+test-floors:
+	$(PYTHON) -m venv $(VENV)-floors
+	$(VENV)-floors/bin/pip install --quiet -e ".[test]" \
+		$$(sed -nE 's/^ *"(numpy|scipy|pandas|matplotlib)>=([0-9.]+)",/\1==\2/p' pyproject.toml)
+	$(VENV)-floors/bin/pytest -n 2
 
 # Our calls against the real RAPIDS packages: 5 GB, in an environment of their own.
 test-cugraph:

@@ -74,8 +74,18 @@ lanczos_update(Team team, i64 tile,
   const f64 along = start ? 0 : c[k].alpha * inverse_or_zero(c[k].beta), weight = weights ? weights[k + 1] : 0;
   const i64 lo = tile * NODE_TILE + team.lane(), hi = lesser((tile + 1) * NODE_TILE, n);
   f64 square = 0, shared = 0;
+  i64 first = lo;
+  // On a GPU, loads go first: none may pass a store that could overlap it.
+  for (; ON_GPU && first + 3 * Team::width < hi; first += 4 * Team::width) {
+    f64 w[4], q[4];
+    UNROLLED for (int j = 0; j < 4; ++j) {
+      const i64 v = first + j * Team::width;
+      w[j] = from[v] - along * r[v], q[j] = diagonal ? diagonal[v] : 1;
+    }
+    UNROLLED for (int j = 0; j < 4; ++j) next[first + j * Team::width] = w[j], square += q[j] * w[j] * w[j];
+  }
   SIMD_SUM(square)
-  for (i64 v = lo; v < hi; v += Team::width) {
+  for (i64 v = first; v < hi; v += Team::width) {
     const f64 w = from[v] - along * r[v];
     next[v] = w;
     square += (diagonal ? diagonal[v] : 1) * w * w;

@@ -9,6 +9,10 @@ from tests.emulator import cupy
 from tests.emulator.arrays import memory
 
 
+def pytest_addoption(parser):
+    parser.addoption("--require-gpu", action="store_true", help="fail the device tests if there is no GPU")
+
+
 @pytest.fixture
 def emulator(monkeypatch):
     """Makes ``device="cuda"`` the emulator, and gives the record of its memory and launches."""
@@ -19,7 +23,7 @@ def emulator(monkeypatch):
     return memory
 
 
-@pytest.fixture(params=["cpu", "emulator", "gpu"])
+@pytest.fixture(params=["cpu", "emulator", pytest.param("gpu", marks=pytest.mark.gpu)])
 def device(request):
     """One test body for every device."""
     if request.param == "emulator":
@@ -28,6 +32,8 @@ def device(request):
         try:
             backend.select("cuda")
         except DeviceError:
+            if request.config.getoption("--require-gpu"):
+                raise
             pytest.skip("no GPU on this machine")
     return "cpu" if request.param == "cpu" else "cuda"
 

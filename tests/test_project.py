@@ -52,7 +52,9 @@ def test_the_manual_names_the_whole_public_interface(run):
     assert [name for name in gpunbt.__all__ if name not in manual] == []
     manual = (ROOT / "docs/command.md").read_text("utf-8")
     flags = {
-        flag for name in ("threshold", "info", "sweep") for flag in re.findall(r"--[a-z-]+", run(name, "--help")[1])
+        flag
+        for name in ("threshold", "attack", "info", "sweep")
+        for flag in re.findall(r"--[a-z-]+", run(name, "--help")[1])
     }
     assert len(flags) > 20 and [flag for flag in flags if flag not in manual] == []
     report = json.loads(run("threshold", "ring:n=9", "--json")[1])

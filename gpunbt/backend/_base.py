@@ -16,7 +16,7 @@ class Rows(NamedTuple):
 
     size: int
     work: int
-    teams: dict[str, Array] | None = None  # on a GPU, the rows that each kind of team takes
+    teams: dict[str, Array] | None = None  # on a GPU, the rows that each kind of team takes; None for all
 
 
 class RunLayout(NamedTuple):
@@ -66,6 +66,10 @@ class Backend(ABC):
     def workers(self) -> int:
         """How many workers fill the device."""
 
+    def lone_workers(self) -> int:
+        """The same, if each is one thread."""
+        return self.workers()
+
     @abstractmethod
     def run_layout(self, nodes: int, edges: int) -> RunLayout: ...
 
@@ -89,15 +93,46 @@ class Backend(ABC):
     def sort(self, keys: Array) -> None:
         keys.sort()
 
-    def non_negative(self, keys: Array) -> Array:
-        """The keys that are not negative, in order. It may use up the array."""
-        return keys[keys >= 0]
+    def extent(self, x: Array) -> tuple[Any, Any]:
+        """The least and the greatest entry, as Python numbers."""
+        return x.min().item(), x.max().item()
 
-    def components(self, n: int, keys: Array) -> Array | None:
-        """A component label for each node from a graph library, or None to use our kernels."""
+    def total(self, x: Array, y: Array = None) -> Any:
+        """Σ x or Σ xy, as a Python number. Not BLAS, whose threads would ignore ``threads=``."""
+        if x.dtype == bool:
+            return int(self.xp.count_nonzero(x))
+        return (x if y is None else x * y).sum().item()
+
+    def readings(self, values: Array, x: Array, pair: tuple[Array, Array]) -> tuple[list[float], float, float]:
+        """In one wait for the device: some values, the largest size in x, and the pair's dot product."""
+        return values.tolist(), max(map(abs, self.extent(x))), self.total(*pair)
+
+    def positions(self, mask: Array) -> Array:
+        """Where a mask is true, in 32 bits."""
+        return self.xp.flatnonzero(mask).astype(self.xp.int32)
+
+    def kept(self, values: Array, mask: Array) -> Array:
+        """The 64-bit integers where a mask is true."""
+        return values[mask]
+
+    def label_counts(self, labels: Array, n: int) -> Array:
+        """How often each of 0 … n − 1 occurs."""
+        return self.xp.bincount(labels, minlength=n)
+
+    def numbering(self, positions: Array, n: int) -> Array:
+        """For each of 0 … n − 1, its place in a list, or −1."""
+        number = self.xp.full(n, -1, dtype=self.xp.int32)
+        self.launch("number_listed", positions.size, positions=positions, number=number)
+        return number
+
+    def release(self) -> None:  # noqa: B027
+        """Give cached memory back, for other libraries and processes."""
+
+    def components(self, n: int, keys: Array, notes: list[str]) -> Array | None:
+        """A component label for each node from a graph library, or None to use our kernels. A failure adds a note."""
         return None
 
-    def core_numbers(self, n: int, keys: Array) -> Array | None:
+    def core_numbers(self, n: int, keys: Array, notes: list[str]) -> Array | None:
         """Each node's core number from a graph library, or None to use our kernels."""
         return None
 

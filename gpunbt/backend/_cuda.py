@@ -1,5 +1,6 @@
 """The CUDA back end: CuPy, and the kernels compiled by NVRTC at first use."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from gpunbt._errors import DeviceError
 from gpunbt.backend import _cugraph
-from gpunbt.backend._base import Array, Backend, Rows, RunLayout
+from gpunbt.backend._base import Array, Rows, RunLayout
 from gpunbt.backend._signatures import TEAM_WIDTH, ordered_arguments, signature
 from gpunbt.backend._source import OPTIONS, THREADS_PER_BLOCK, cuda_source, entry_name
+from gpunbt.backend._tiled import TiledBackend
 
 #: Rows at least this long go to a warp, and to a block.
 WARP_ROW = 16
@@ -24,7 +26,22 @@ class NoGpuError(DeviceError):
     """There is no GPU to try, as opposed to one that failed."""
 
 
-class CudaBackend(Backend):
+def find_gpu() -> Any:
+    """CuPy, if it sees a GPU. Counting them makes no context."""
+    try:
+        import cupy
+    except ImportError as error:
+        raise NoGpuError(f"CuPy cannot be imported ({error}); install the cuda12 or cuda13 extra") from error
+    try:
+        found = cupy.cuda.runtime.getDeviceCount()
+    except RuntimeError as error:
+        raise NoGpuError(f"CUDA finds no GPU ({error})") from error
+    if not found:
+        raise NoGpuError("CUDA finds no GPU")
+    return cupy
+
+
+class CudaBackend(TiledBackend):
     """The current CUDA device. Making one proves that a kernel runs on it."""
 
     name = "cuda"
@@ -35,17 +52,7 @@ class CudaBackend(Backend):
     edges_per_chunk = 32
 
     def __init__(self) -> None:
-        try:
-            import cupy
-        except ImportError as error:
-            raise NoGpuError(f"CuPy cannot be imported ({error}); install the cuda12 or cuda13 extra") from error
-        try:
-            found = cupy.cuda.runtime.getDeviceCount()
-        except RuntimeError as error:
-            raise NoGpuError(f"CUDA finds no GPU ({error})") from error
-        if not found:
-            raise NoGpuError("CUDA finds no GPU")
-        self.xp = cupy
+        cupy = self.xp = find_gpu()
         self._functions: dict[str, Any] = {}
         try:
             self._device = cupy.cuda.runtime.getDevice()
@@ -53,7 +60,7 @@ class CudaBackend(Backend):
             self._module = cupy.RawModule(code=cuda_source(), options=OPTIONS)
             rows = cupy.zeros(3, dtype=cupy.int32)
             self.launch("row_numbers", 2, offsets=cupy.asarray([0, 1, 3], dtype=cupy.int64), rows=rows)
-            works = int(rows.sum()) == 2
+            works = cupy.asnumpy(rows).tolist() == [0, 1, 1]
         except Exception as error:  # CuPy's compile, driver and library errors share no base class
             raise DeviceError(f"the GPU cannot run a kernel ({type(error).__name__}: {error})") from error
         if not works:
@@ -86,19 +93,20 @@ class CudaBackend(Backend):
         return launch
 
     def rows(self, offsets: Array) -> Rows:
-        lengths = offsets[1:] - offsets[:-1]
-        size, work = lengths.size, int(lengths.sum()) + lengths.size
-        if not size or int(lengths.max()) < WARP_ROW:
-            return Rows(size, work)
-        chosen = {
-            "Block": lengths >= BLOCK_ROW,
-            "Warp": (lengths >= WARP_ROW) & (lengths < BLOCK_ROW),
-            "Solo": lengths < WARP_ROW,
-        }
-        return Rows(size, work, {team: self.xp.flatnonzero(m).astype(np.int32) for team, m in chosen.items()})
+        offsets = self.xp.ascontiguousarray(offsets, dtype=np.int64)
+        size, (first, last) = offsets.size - 1, self.extent(offsets)
+        flags = self.xp.empty((3, size), dtype=np.uint8)
+        self.launch("choose_teams", size, offsets=offsets, n=size, warp_row=WARP_ROW, block_row=BLOCK_ROW, flags=flags)
+        teams = {team: self.positions(flags[k]) for k, team in enumerate(("Block", "Warp"))}
+        if not any(rows.size for rows in teams.values()):
+            return Rows(size, last - first + size)
+        return Rows(size, last - first + size, teams | {"Solo": self.positions(flags[2])})
 
     def workers(self) -> int:
         return 32 * self._properties["multiProcessorCount"]
+
+    def lone_workers(self) -> int:
+        return 1024 * self._properties["multiProcessorCount"]
 
     def run_layout(self, nodes: int, edges: int) -> RunLayout:
         processors = self._properties["multiProcessorCount"]
@@ -109,7 +117,31 @@ class CudaBackend(Backend):
         return RunLayout("percolate_small", 1, 16 * processors, 2 * WARP_EDGES + 2 * nodes)  # never less than a run
 
     def free_memory(self) -> int:
-        return self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes()
+        """What one allocation can have. The fragments of blocks that the pool has split do not count."""
+        self.release()
+        pool, (free, total) = self.xp.get_default_memory_pool(), self.xp.cuda.runtime.memGetInfo()
+        if self.xp.cuda.get_allocator() == pool.malloc:
+            return max(min(free, pool.get_limit() - pool.total_bytes()), 0) if pool.get_limit() else free
+        # Another allocator, such as RMM's, may hold more than the driver has left. Only asking for it tells.
+        size = total * 3 // 4
+        while size > max(free, total // 1024):
+            with contextlib.suppress(MemoryError):
+                self.xp.empty(size, dtype=np.uint8)
+                return size
+            size = size * 3 // 4
+        return free
+
+    def release(self) -> None:
+        with contextlib.suppress(RuntimeError):  # a dead context, whose own error is on its way
+            self.xp.get_default_memory_pool().free_all_blocks()
+
+    def is_alive(self) -> bool:
+        """An illegal address, an ECC error or a timeout fails every later call in the process."""
+        try:
+            self.xp.cuda.get_current_stream().synchronize()
+        except RuntimeError:
+            return False
+        return True
 
     def to_host(self, array: Array) -> Array:
         return self.xp.asnumpy(array)
@@ -121,11 +153,11 @@ class CudaBackend(Backend):
         parts = (values, columns.astype(index, copy=False), offsets.astype(index, copy=False))
         return cupyx.scipy.sparse.csr_matrix(parts, shape=(offsets.size - 1,) * 2)
 
-    def components(self, n: int, keys: Array) -> Array | None:
-        return _cugraph.components(self.xp, n, keys)
+    def components(self, n: int, keys: Array, notes: list[str]) -> Array | None:
+        return _cugraph.attempt(_cugraph.components, self, n, keys, notes)
 
-    def core_numbers(self, n: int, keys: Array) -> Array | None:
-        return _cugraph.core_numbers(self.xp, n, keys)
+    def core_numbers(self, n: int, keys: Array, notes: list[str]) -> Array | None:
+        return _cugraph.attempt(_cugraph.core_numbers, self, n, keys, notes)
 
     def describe(self) -> str:
         gpu = self._properties

@@ -11,7 +11,7 @@ import gpunbt
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
-from gpunbt.backend import driver_device, using
+from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.graph import build, load_table
@@ -65,8 +65,9 @@ def attack(
         check_writable(plot, inputs=[graph, by])
     if order is not None:
         check_writable(order, inputs=[graph, by, plot or graph])
-    with using(driver_device(device, scheduler or gpus or None), threads) as backend:
-        loaded = build(load_table(graph, reading), backend)
+    local = driver_device(device, scheduler or gpus or None)
+    with using(before_sizing(local), threads):
+        loaded = build(load_table(graph, reading), local)
         chosen = by if by in RANKINGS else _read_order(by, loaded)
         with connect(scheduler, gpus=gpus) as client:
             where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}

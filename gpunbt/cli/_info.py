@@ -1,9 +1,9 @@
 """``gpunbt info``"""
 
-from gpunbt.backend import using
+from gpunbt.backend import before_sizing, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import print_json, print_table
-from gpunbt.graph import build, first_labels, load_table, summarise
+from gpunbt.graph import build, first_labels, load_table, placed, summarise
 from gpunbt.io import ReadOptions
 
 
@@ -23,10 +23,10 @@ def info(
 ) -> None:
     """Show how a file was understood, and its nodes, edges, components and triangles."""
     reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
-    with using(device, threads) as backend:
+    with using(before_sizing(device), threads):
         table = load_table(graph, reading)
-        loaded = build(table, backend, reading.weight)
-        counts = summarise(loaded, backend)
+        with placed(build(table, device, reading.weight), device, threads, 100) as (loaded, backend):
+            counts = summarise(loaded, backend)
     labels = first_labels(loaded, 5)
     if json:
         print_json(

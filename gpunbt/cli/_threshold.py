@@ -12,7 +12,7 @@ from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
-from gpunbt.backend import driver_device, using
+from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.graph import build, load_table
@@ -65,9 +65,10 @@ def threshold(
     )
     reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
     _check_outputs(graph, plot, centrality, options.simulation.runs)
-    with using(driver_device(options.device, scheduler), threads) as backend:
+    local = driver_device(options.device, scheduler or gpus or None)
+    with using(before_sizing(local), threads):
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), backend, reading.weight)
+            loaded = build(load_table(graph, reading), local, reading.weight).largest_component()
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:

@@ -1,7 +1,7 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
-from gpunbt.graph._graph import Graph, first_labels, is_weighted, on_device
-from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
+from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device
+from gpunbt.graph._input import as_graph, build, generate, load_table, placed, read_graph
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
 from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
@@ -16,6 +16,7 @@ __all__ = [
     "Triangles",
     "as_graph",
     "build",
+    "device_for",
     "first_labels",
     "format_spec",
     "generate",
@@ -24,6 +25,7 @@ __all__ = [
     "load_table",
     "on_device",
     "parse_spec",
+    "placed",
     "read_graph",
     "summarise",
     "walk",

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
-from gpunbt.backend import Array, Backend
+from gpunbt.backend import CPU, Array, Backend
 from gpunbt.graph._topology import Topology
 from gpunbt.graph._weights import merge
 
@@ -24,12 +24,12 @@ def clean(
     pairs = xp.ascontiguousarray(xp.asarray(pairs), dtype=np.int64)
     count, ids, lowest = pairs.shape[0], None, 0
     if n is None:
-        lowest = int(pairs.min())
-        span = int(pairs.max()) - lowest + 1
-        if span <= 8 * count + 1024:
+        lowest, highest = backend.extent(pairs)
+        if (span := highest - lowest + 1) <= min(8 * count + 1024, MAX_NODES):
             used = xp.zeros(span, dtype=np.int32)
             backend.launch("mark_ids", 2 * count, ids=pairs, lowest=lowest, used=used)
-            ids, node = xp.flatnonzero(used) + lowest, xp.cumsum(used, dtype=np.int32) - 1
+            ids = backend.positions(used >= 1)
+            ids, node = ids.astype(np.int64) + lowest, backend.numbering(ids, span)
         else:
             ids, pairs = xp.unique(pairs.ravel(), return_inverse=True)
             lowest, node = 0, None
@@ -44,21 +44,25 @@ def clean(
     if weights is not None:
         keys, weights, notes = merge(backend.to_host(keys), weights)
         return Topology(backend, n, xp.asarray(_within_limit(keys)), weights), ids, notes
-    if not bool((keys[1:] >= keys[:-1]).all()):
+    if backend is not CPU or not (keys[1:] >= keys[:-1]).all():
         backend.sort(keys)
-    loops = int(xp.count_nonzero(keys < 0))
+    loops = count - backend.total(keys >= 0)
     keys = keys[loops:]
-    duplicates = int(xp.count_nonzero(keys[1:] == keys[:-1]))
+    duplicates = keys.size - backend.total(_is_new(backend, keys))
     keys >>= 1  # forget which end came first
-    is_new = xp.ones(keys.size, dtype=np.bool_)
-    is_new[1:] = keys[1:] != keys[:-1]
-    repeats = keys.size - int(xp.count_nonzero(is_new))
-    if repeats:
-        keys = keys[is_new]
+    is_new = _is_new(backend, keys)
+    if repeats := keys.size - backend.total(is_new):
+        keys = backend.kept(keys, is_new)
 
     dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
     parts = [counted(number, what) for what, number in dropped.items() if number]
     return Topology(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else []
+
+
+def _is_new(backend: Backend, keys: Array) -> Array:
+    flags = backend.xp.empty(keys.size, dtype=np.uint8)
+    backend.launch("flag_new_keys", keys.size, keys=keys, flags=flags)
+    return flags.view(np.bool_)
 
 
 def _within_limit(keys: Array) -> Array:

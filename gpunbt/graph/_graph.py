@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt._lazy import lazy
 from gpunbt._options import counted
-from gpunbt.backend import CPU, Array, Backend, holding
+from gpunbt.backend import CPU, Array, Backend, holding, sized
 from gpunbt.graph._topology import NODE_BITS, Topology
 from gpunbt.io import Numbered
 
@@ -85,7 +85,9 @@ class Graph:
             return self
         labels = self._labels[self._home.backend.to_host(nodes) if holding(self._labels) is CPU else nodes]
         outside = f"{counted(self.n_nodes - part.n, 'node')} and {counted(self.n_edges - part.n_edges, 'edge')}"
-        return Graph(part, labels, (*self.notes, f"using the largest component; {outside} lie outside it"))
+        return Graph(
+            part, labels, (*self.notes, *self._home.notes, f"using the largest component; {outside} lie outside it")
+        )
 
     def _on(self, backend: Backend) -> Topology:
         """The graph in a device's memory. It is copied there once."""
@@ -105,6 +107,11 @@ class Graph:
 def on_device(graph: Graph, backend: Backend) -> Topology:
     """A graph's nodes and edges in a device's memory."""
     return graph._on(backend)
+
+
+def device_for(graph: Graph, device: str, passes: float) -> str:
+    """The ``device=`` option for a job of so many passes over the edges. A graph that is on a GPU stays there."""
+    return device if graph._home.backend is not CPU else sized(device, passes * (graph.n_edges + graph.n_nodes))
 
 
 def is_weighted(graph: Graph) -> bool:

@@ -1,17 +1,21 @@
 """The three ways to get a Graph: from a file, from an object, from a model."""
 
+import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from gpunbt._errors import InputError
-from gpunbt.backend import Backend, holding, using
+from gpunbt.backend import CPU, Backend, before_sizing, holding, sized, using
 from gpunbt.graph._adapters import adapt
 from gpunbt.graph._clean import clean
-from gpunbt.graph._graph import Graph
+from gpunbt.graph._graph import Graph, device_for
 from gpunbt.graph._specs import from_model, from_spec, is_spec
 from gpunbt.graph._weights import row_weights
 from gpunbt.io import WEIGHTS_IGNORED, EdgeTable, Numbered, ReadOptions, read_table
+
+#: Cleaning an edge costs about as much as this many steps of a simulation.
+_CLEANING_STEPS = 50
 
 
 def read_graph(
@@ -71,8 +75,8 @@ def read_graph(
     Graph(3 nodes, 2 edges)
     """
     options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
-    with using(device) as backend:
-        return build(load_table(path, options), backend, options.weight)
+    with using(before_sizing(device)):
+        return build(load_table(path, options), device, options.weight)
 
 
 def as_graph(data: Any, *, weight: Any = None, device: str = "auto") -> Graph:
@@ -95,15 +99,24 @@ def as_graph(data: Any, *, weight: Any = None, device: str = "auto") -> Graph:
     >>> gpunbt.as_graph([(7, 400_000_000), (7, 7)]).labels.tolist()
     [7, 400000000]
     """
-    with using(device) as backend:
+    with using(before_sizing(device)):
         if isinstance(data, Graph):
             if weight is None:
                 return data
             table = EdgeTable(data.edges, data.labels, list(data.notes))
-            return build(table, backend, weight) if _is_array(weight) else _refuse_name(weight)
+            return build(table, device, weight) if _is_array(weight) else _refuse_name(weight)
         options = ReadOptions(weight=None if _is_array(weight) else weight)
         is_name = isinstance(data, str | os.PathLike)
-        return build(load_table(data, options) if is_name else adapt(data, options), backend, weight)
+        return build(load_table(data, options) if is_name else adapt(data, options), device, weight)
+
+
+@contextlib.contextmanager
+def placed(data: Any, device: str, threads: int | None, passes: float) -> Iterator[tuple[Graph, Backend]]:
+    """The graph, and the back end for a job of so many passes over its edges."""
+    with using(before_sizing(device), threads):
+        graph = as_graph(data, device=device)
+        with using(device_for(graph, device, passes)) as backend:
+            yield graph, backend
 
 
 def _is_array(weight: Any) -> bool:
@@ -133,8 +146,8 @@ def generate(model: str, *, device: str = "auto", **parameters: Any) -> Graph:
     >>> gpunbt.generate("barabasi-albert", n=50, m=2, seed=1)
     Graph(50 nodes, 96 edges)
     """
-    with using(device) as backend:
-        return build(from_model(model, parameters), backend)
+    with using(before_sizing(device)):
+        return build(from_model(model, parameters), device)
 
 
 def load_table(name: str | os.PathLike[str], options: ReadOptions) -> EdgeTable:
@@ -147,7 +160,13 @@ def load_table(name: str | os.PathLike[str], options: ReadOptions) -> EdgeTable:
     return from_spec(str(name))
 
 
-def build(table: EdgeTable, backend: Backend, weight: Any = None) -> Graph:
+def build(table: EdgeTable, device: str, weight: Any = None) -> Graph:
+    steps = _CLEANING_STEPS * len(table.pairs)
+    with using(sized(device, steps) if holding(table.pairs) is CPU else device) as backend:
+        return _build(table, backend, weight)
+
+
+def _build(table: EdgeTable, backend: Backend, weight: Any) -> Graph:
     pairs, labels = table.pairs, table.labels
     prefix = f"{table.source}: " if table.source else ""
     if not len(pairs):

@@ -23,6 +23,8 @@ class Topology:
         self.n = n
         self.keys = keys
         self.n_edges: int = keys.size
+        #: What a graph library could not do.
+        self.notes: list[str] = []
 
     @lazy
     def adjacency(self) -> Adjacency:
@@ -49,7 +51,11 @@ class Topology:
     def n_wedges(self) -> int:
         """Σ d(d − 1): the directed paths of two edges."""
         degrees = self.degrees.astype(np.int64)
-        return int((degrees * degrees).sum()) - 2 * self.n_edges
+        return self.backend.total(degrees, degrees) - 2 * self.n_edges
+
+    def forget_rows(self) -> None:
+        """Free the adjacency, which is made again on demand."""
+        vars(self).pop("adjacency", None)
 
     def tails(self) -> Array:
         """The node that each arc leaves."""
@@ -59,12 +65,12 @@ class Topology:
 
     def subgraph(self, keep: Array) -> "Topology":
         """The graph induced by a mask of nodes, which keep their order."""
-        xp = self.backend.xp
-        number = xp.cumsum(keep, dtype=np.int32)
-        n = int(number[-1]) if self.n else 0
-        if n == self.n:
+        return self._induced(self.backend.positions(keep))
+
+    def _induced(self, nodes: Array) -> "Topology":
+        if (n := nodes.size) == self.n:
             return self
-        number = number * keep - 1
+        number = self.backend.numbering(nodes, self.n)
         return Topology(self.backend, n, self.renumbered(number, n), self.weights_within(number))
 
     def weights_within(self, number: Array) -> Array:
@@ -84,12 +90,12 @@ class Topology:
         self.backend.launch(
             "renumber_edges", keys.size, keys=self.keys, node=number, renumbered=keys, work=2 * keys.size
         )
-        return keys if n == self.n else self.backend.non_negative(keys)
+        return keys if n == self.n else self.backend.kept(keys, keys >= 0)
 
     @lazy
     def components(self) -> Array:
         """A label in 0 … n − 1 for each node, equal within a component."""
-        labels = self.backend.components(self.n, self.keys)
+        labels = self.backend.components(self.n, self.keys, self.notes)
         if labels is None:
             parent = self.backend.xp.arange(self.n, dtype=np.int32)
             labels = self.backend.xp.empty(self.n, dtype=np.int32)
@@ -114,18 +120,20 @@ class Topology:
         if self.is_mostly_isolated:
             touched, nodes = self.without_isolated()
             part, among = touched.largest_component()
+            self.notes += touched.notes
             return part, nodes[among]
-        keep = self._largest_mask()
-        return self.subgraph(keep), self.backend.xp.flatnonzero(keep)
+        nodes = self.backend.positions(self.components == self._largest_label())
+        return self._induced(nodes), nodes
 
-    def _largest_mask(self) -> Array:
-        xp, labels = self.backend.xp, self.components
-        sizes = xp.bincount(labels, minlength=self.n)
-        best = sizes == sizes.max()
-        if int(best.sum()) > 1:
-            edges = xp.bincount(labels[self.keys >> NODE_BITS], minlength=self.n) * best
-            best &= edges == edges.max()
-        return labels == labels[int(best[labels].argmax())]
+    def _largest_label(self) -> int:
+        backend, labels = self.backend, self.components
+        sizes = backend.label_counts(labels, self.n)
+        best = sizes >= backend.extent(sizes)[1]
+        if (tied := backend.positions(best)).size == 1:
+            return int(tied[0])
+        edges = backend.label_counts(labels[self.keys >> NODE_BITS], self.n) * best
+        best &= edges >= backend.extent(edges)[1]
+        return int(labels[int(backend.positions(best[labels])[0])])
 
     @lazy
     def peeling(self) -> tuple[Array, Array]:
@@ -137,7 +145,7 @@ class Topology:
     @lazy
     def in_core(self) -> Array:
         """A mask of the 2-core: the nodes on a cycle or between cycles."""
-        numbers = self.backend.core_numbers(self.n, self.keys)
+        numbers = self.backend.core_numbers(self.n, self.keys, self.notes)
         return (self.peeling[0] if numbers is None else numbers) >= 2
 
     @lazy
@@ -153,11 +161,7 @@ class Core(Topology):
 
     def __init__(self, graph: Topology) -> None:
         backend, xp = graph.backend, graph.backend.xp
-        visits = (
-            walk(graph, graph.peeling[0])
-            if _gains_from_locality(graph)
-            else xp.flatnonzero(graph.in_core).astype(np.int32)
-        )
+        visits = walk(graph, graph.peeling[0]) if _gains_from_locality(graph) else backend.positions(graph.in_core)
         n = visits.size
         ranks, self.original = xp.empty(n, dtype=np.int64), xp.empty(n, dtype=np.int32)
         backend.launch("rank_keys", n, visits=visits, degrees=graph.peeling[0], keys=ranks)

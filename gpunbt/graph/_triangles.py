@@ -28,18 +28,20 @@ class Triangles:
 
     def __init__(self, keys: Array, rows: Adjacency) -> None:
         self._keys, self._rows = keys, rows
-        xp = rows.backend.xp
+        backend, xp = rows.backend, rows.backend.xp
         self.counts, self.total, self.most = xp.empty(0, dtype=np.int32), 0, 0
         if not keys.size:
             return
         halves = rows.halves[1:] - rows.halves[:-1]
-        self._longest = int(halves[:, 0].max()) + 8
+        above, below = (halves[:, k].astype(np.int64) for k in (0, 1))
+        self._longest = backend.extent(above)[1] + 8
         if self._longest > LONGEST_ROW + 8:
             raise MemoryLimitError(f"a node has over {LONGEST_ROW:,} neighbours that come after it; number it later")
         # Each edge reads the upper half of its high end's row. Those near the top cost several times the mean.
-        self._steps = 4 * int((halves[:, 0].astype(np.int64) * halves[:, 1]).sum()) + 32 * keys.size
+        self._steps = 4 * backend.total(above, below) + 32 * keys.size
+        del halves, above, below
         sums = self._pass("count_triangles", 1)
-        self.total, self.most = int(sums.sum()) // 3, int(sums.max())
+        self.total, self.most = backend.total(sums) // 3, backend.extent(sums)[1]
         self._steps += 32 * self.total
         self.counts = rows.by_arc(keys, sums)
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
 from gpunbt._progress import progress_bar
-from gpunbt.backend import CPU, driver_device, using
-from gpunbt.graph import Graph, as_graph, is_weighted, on_device
+from gpunbt.backend import CPU, driver_device
+from gpunbt.graph import Graph, device_for, is_weighted, on_device, placed
 from gpunbt.percolation._cluster import runner
 from gpunbt.percolation._curves import Floats
 from gpunbt.percolation._labels import edge_numbers, find_nodes, listed, node_numbers
@@ -112,8 +112,7 @@ def attack(
     seed, kind = whole_number("seed", seed), None if kind is None else one_of("kind", kind, KINDS)
     runs = whole_number("runs", (_RENEWED_RUNS if recompute else _RUNS) if runs is None else runs, 1, MAX_RUNS)
     local = driver_device(device, client)
-    with using(local, threads):
-        graph = as_graph(graph, device=local)
+    with placed(graph, local, threads, runs) as (graph, _):
         if is_weighted(graph):
             raise InputError(
                 "an attack removes whole nodes or edges, so it takes no weights; read the graph without weight="
@@ -122,7 +121,7 @@ def attack(
         runs, items = 1 if is_certain else runs, graph.n_nodes if site else graph.n_edges
         with (
             progress_bar(progress, "attacking", runs) as advance,
-            runner(graph, recipe, device, client, None, advance) as make,
+            runner(graph, recipe, device_for(graph, device, runs), client, None, advance) as make,
         ):
             s1, s2 = make(Batch(seed, 0, runs, items + 1))[0, ::-1, :2].T / (runs * graph.n_nodes)
         first = recipe(on_device(graph, CPU)).orders(Batch(seed, 0, 1, items + 1))["orders"][0, ::-1]

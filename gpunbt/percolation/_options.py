@@ -52,6 +52,11 @@ class RunOptions:
             None if batch_size is None else whole_number("batch_size", batch_size, 1),
         )
 
+    @property
+    def passes(self) -> int:
+        """Roughly the runs that will be made."""
+        return self.runs if self.precision is None else min(self.runs, 10_000)
+
     def next_total(self, runs: int, width: float) -> int:
         """The runs to have after the next round, given the relative width of the interval after so many."""
         assert self.precision is not None

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from gpunbt._errors import InputError
 from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
-from gpunbt.backend import driver_device, using
-from gpunbt.graph import Graph, as_graph, is_weighted
+from gpunbt.backend import driver_device
+from gpunbt.graph import Graph, device_for, is_weighted, placed
 from gpunbt.percolation._cluster import Runner, runner
 from gpunbt.percolation._curves import Convolution, Floats, Law
 from gpunbt.percolation._labels import two_sets
@@ -85,8 +85,8 @@ def percolate(
     """
     options = RunOptions.checked(runs, seed, kind, precision, curves or between is not None, batch_size)
     grid, local = None if p is None else _probabilities(p), driver_device(device, client)
-    with using(local, threads):
-        return simulate(as_graph(graph, device=local), options, device, client, progress, grid, between)
+    with placed(graph, local, threads, options.passes) as (graph, _):
+        return simulate(graph, options, device_for(graph, device, options.passes), client, progress, grid, between)
 
 
 def simulate(

@@ -89,6 +89,13 @@ class Process:
 
 
 def tally(process: Process, batch: Batch, batch_size: int | None = None, advance: Advance | None = None) -> Sums:
+    try:
+        return _tally(process, batch, batch_size, advance)
+    finally:  # at once: the pool could never release the scratch after a small array had been cut from it
+        process.graph.backend.release()
+
+
+def _tally(process: Process, batch: Batch, batch_size: int | None, advance: Advance | None) -> Sums:
     graph, points = process.graph, process.points
     backend, xp, runs = graph.backend, graph.backend.xp, batch.end - batch.first
     layout = backend.run_layout(process.nodes, graph.n_edges)

@@ -1,5 +1,6 @@
 """`threshold`: the main job."""
 
+import contextlib
 import math
 import time
 from collections.abc import Iterable
@@ -7,12 +8,14 @@ from typing import Any
 
 from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
 from gpunbt._progress import progress_bar
-from gpunbt.backend import Backend, driver_device, fallback_note, using
-from gpunbt.graph import Graph, as_graph, is_weighted, on_device
-from gpunbt.percolation import Percolation, simulate
+from gpunbt.backend import Backend, before_sizing, driver_device, fallback_note, using
+from gpunbt.graph import Graph, as_graph, device_for, is_weighted, on_device
+from gpunbt.percolation import Percolation, sharing, simulate
 from gpunbt.report._options import Options
 from gpunbt.report._report import Report, reference
-from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, radius_on, triangle_free_radius
+from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, passes_for, radius_on, triangle_free_radius
+
+_CROWDING_EDGES = 20_000_000
 
 
 def threshold(
@@ -82,47 +85,68 @@ def threshold(
 
 
 def run_job(graph: Any, options: Options, client: Any = None, progress: bool = False) -> Report:
-    orders, local = options.orders, driver_device(options.device, client)
-    with using(local, options.threads) as backend:
+    local = driver_device(options.device, client)
+    with using(before_sizing(local), options.threads), contextlib.ExitStack() as stack:
         with progress_bar(progress, "reading", None):
             graph = as_graph(graph, device=local).largest_component()
         if options.bracket and is_weighted(graph):
             raise InputError("a bracket is proved in whole numbers, so it takes no weights")
         if options.simulation.kind == "site" and is_weighted(graph):
             raise InputError("weights are chances of edges, so site percolation takes none")
-        notes = [*graph.notes, *fallback_note(options.device)]
-        simulation = None
+        passes = options.simulation.passes + sum(
+            map(passes_for, range(6) if options.orders is None else options.orders)
+        )
+        device = device_for(graph, options.device, passes)
+        stack.enter_context(using(driver_device(device, client)))
+        shared = None if client is None else stack.enter_context(sharing(graph, client))
+        notes, simulation = [*graph.notes, *fallback_note(device)], None
         if options.simulation.runs:
-            simulation = simulate(graph, options.simulation, options.device, client, progress)
+            simulation = simulate(graph, options.simulation, device, client, progress)
             notes += _precision_note(simulation, options.simulation.precision)
-        with progress_bar(progress, "solving", None if orders is None else len(orders)) as advance:
-            solver = _Solver(backend, graph, options.bracket, options.memory_limit)
-            if orders is None:
-                notes.append(solver.rise(simulation, options.time_budget))
-            for order in orders or ():
-                solver.attempt(order)
-                advance(1)
-            triangle_free = None
-            if options.simulation.kind == "site":
-                try:
-                    triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
-                except (ConvergenceError, InputError, MemoryLimitError) as error:
-                    notes.append(f"no triangle-free estimate: {error}")
-        moment = math.nan if is_weighted(graph) else _ratio(2 * graph.n_edges, on_device(graph, backend).n_wedges)
+        if shared is not None and device == "cuda":
+            with progress_bar(progress, "solving", None):
+                ((_, (more, solved)),) = shared.map(_solve, [device], options, simulation, False)
+        else:
+            more, solved = _solve(graph, device, options, simulation, progress)
     return Report(
         nodes=graph.n_nodes,
         edges=graph.n_edges,
-        device=backend.name,
         kind=options.simulation.kind,
-        spectral=tuple(solver.finished),
-        unfinished=solver.unfinished,
         simulation=simulation,
-        degree_moment=moment,
-        triangle_free=triangle_free,
-        notes=tuple(notes),
+        notes=(*notes, *more),
         _graph=graph,
         _resources={"device": local, "threads": options.threads},
+        **solved,
     )
+
+
+def _solve(
+    graph: Graph, device: str, options: Options, simulation: Percolation | None, progress: bool
+) -> tuple[list[str], dict[str, Any]]:
+    """Notes, and the fields of a report that come from matrices."""
+    orders, notes, triangle_free = options.orders, [], None
+    with (
+        using(device, options.threads) as backend,
+        progress_bar(progress, "solving", None if orders is None else len(orders)) as advance,
+    ):
+        solver, topology = _Solver(backend, graph, options.bracket, options.memory_limit), on_device(graph, backend)
+        if orders is None:
+            notes.append(solver.rise(simulation, options.time_budget))
+        for order in orders or ():
+            solver.attempt(order)
+            advance(1)
+        if options.simulation.kind == "site":
+            try:
+                triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
+            except (ConvergenceError, InputError, MemoryLimitError) as error:
+                notes.append(f"no triangle-free estimate: {error}")
+        return [*notes, *topology.notes], {
+            "device": backend.name,
+            "spectral": tuple(solver.finished),
+            "unfinished": solver.unfinished,
+            "degree_moment": math.nan if is_weighted(graph) else _ratio(2 * graph.n_edges, topology.n_wedges),
+            "triangle_free": triangle_free,
+        }
 
 
 def _precision_note(simulation: Percolation, precision: float | None) -> list[str]:
@@ -152,6 +176,8 @@ class _Solver:
         if self.too_large is not None and not is_plainly_zero(on_device(graph, backend), order):  # the trie only grows
             self.unfinished[order] = f"order {order} was not tried, because order {self.too_large} did not fit"
             return
+        if order and graph.n_edges > _CROWDING_EDGES:  # from order 1, only the 2-core's rows are read
+            on_device(graph, backend).forget_rows()
         try:
             with using(self.arguments[0].name):
                 self.finished.append(radius_on(*self.arguments, order, self.bracket, self.limit, deadline))

@@ -1,7 +1,7 @@
 """Spectral radii of non-backtracking matrices, and the matrices themselves."""
 
 from gpunbt.spectral._matrices import nonbacktracking_matrix, reduced_matrix
-from gpunbt.spectral._radius import is_plainly_zero, radius_on, spectral_radius, triangle_free_radius
+from gpunbt.spectral._radius import is_plainly_zero, passes_for, radius_on, spectral_radius, triangle_free_radius
 from gpunbt.spectral._result import SpectralRadius, node_scores
 from gpunbt.spectral._trie import OutOfTimeError
 
@@ -11,6 +11,7 @@ __all__ = [
     "is_plainly_zero",
     "node_scores",
     "nonbacktracking_matrix",
+    "passes_for",
     "radius_on",
     "reduced_matrix",
     "spectral_radius",

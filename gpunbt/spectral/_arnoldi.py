@@ -11,13 +11,14 @@ import numpy as np
 
 from gpunbt._errors import ConvergenceError
 from gpunbt._progress import report
-from gpunbt.backend import Array, Backend
+from gpunbt.backend import CPU, Array, Backend
 from gpunbt.spectral._basis import Basis, Eigenpair, Product, Small
 
 MAX_PRODUCTS = 30_000
 #: Vectors that the smallest useful basis and its restart take.
 MIN_ROWS = 12
 _MAX_BASIS = 256
+_STEPS_PER_WAIT = 8
 _RESTARTS_BEFORE_GROWING = 20
 #: A small residual is not a small error if the eigenvalue is nearly defective. This is the ratio allowed.
 _ERROR_PER_RESIDUAL = 1000
@@ -40,16 +41,18 @@ def arnoldi(
     m = min(12 if n > 50_000 else 24 if n > 200 else 48, largest)
     basis, H = Basis(backend, m + 1, n), np.zeros((m + 1, m))
     k = products = restarts = 0
+    stride = 1 if backend is CPU else _STEPS_PER_WAIT
     next_check, estimate = 1, np.inf
     while products < max_products:
         if k == 0:
             basis.rows[0] = start
             basis.orthonormalise(0, 0, 1e-10)
             H[:] = 0
-        product(basis.rows[k], basis.rows[k + 1])
-        H[: k + 2, k] = basis.orthonormalise(0, k + 1, 1e-10)
-        k, products = k + 1, products + 1
-        invariant = H[k, k - 1] <= 1e-13 * abs(H[0, 0])  # as on a regular graph, where it means success
+        for column in basis.extend(product, k, min(stride, m - k), 1e-10):
+            H[: k + 2, k] = column[: k + 2]
+            k, products = k + 1, products + 1
+            if invariant := H[k, k - 1] <= 1e-13 * abs(H[0, 0]):  # as on a regular graph, where it means success
+                break
         if k < m and products < next_check and not invariant:
             continue
 

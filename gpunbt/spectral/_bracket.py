@@ -58,7 +58,7 @@ def _lower(graph: Topology, product: Product, x: Array, value: float, margin: fl
     y = xp.empty(x.size, dtype=np.float64)
     for _ in _sweeps(x):
         support = x > 0
-        if not bool(support.any()):
+        if not graph.backend.total(support):
             break
         product(x, y)
         best = max(best, float((y[support] / x[support]).min()))

@@ -13,7 +13,7 @@ import numpy as np
 
 from gpunbt._errors import ConvergenceError
 from gpunbt._progress import report
-from gpunbt.backend import Array
+from gpunbt.backend import CPU, Array
 from gpunbt.graph import Topology
 from gpunbt.spectral._basis import combine
 from gpunbt.spectral._tridiagonal import Tridiagonal
@@ -72,7 +72,7 @@ class Lanczos:
         #: Scratch for kernels that sum over tiles, and where they leave their totals.
         self.summing = {"partial": xp.empty(4 * tiles, dtype=np.float64), "counters": xp.zeros(2, dtype=np.int32)}
         self.totals = xp.zeros(4, dtype=np.float64)
-        self._stride = min(max(self.backend.wait_steps // rows.work, 1), 12)
+        self._stride = min(max(self.backend.wait_steps // rows.work, 1), 12 if self.backend is CPU else 32)
 
     def top(self, matrix: Matrix, start: Array, tolerance: float) -> tuple[float, Array]:
         """The top eigenvalue and its vector, to a relative residual."""
@@ -90,7 +90,7 @@ class Lanczos:
         own Perron vector in v, however far it is from the others.
         """
         ones = self.backend.xp.ones(self.graph.n, dtype=np.float64)
-        smallest = math.sqrt(float(matrix.diagonal.min()))
+        smallest = math.sqrt(self.backend.extent(matrix.diagonal)[0])
         for T in self._steps(matrix, ones):
             value = T.top_value()
             weights = T.solve(value + margin, [T.length] + [0.0] * (len(T) - 1))
@@ -103,7 +103,7 @@ class Lanczos:
     def is_below_one(self, matrix: Matrix) -> bool:
         """Whether the top eigenvalue is. Its vector is not negative, so the start cannot miss it."""
         ones = self.backend.xp.ones(self.graph.n, dtype=np.float64)
-        smallest = float(matrix.diagonal.min())
+        smallest = self.backend.extent(matrix.diagonal)[0]
         for T in self._steps(matrix, ones):
             if (share := T.share_above(1)) is None or T.is_whole or share * T.length**2 < smallest:
                 return share is not None
@@ -129,21 +129,21 @@ class Lanczos:
         raise AssertionError
 
     def weigh(self, matrix: Matrix, s: Array, shift: float = 1.0) -> Weighed:
-        defect, rows = self.backend.xp.empty(self.graph.n, dtype=np.float64), self.graph.adjacency
-        arguments = self._rows | self.summing | matrix._asdict()
-        self.backend.launch(
-            "weigh_scores",
-            rows.n_tiles,
-            work=rows.work,
-            shift=shift,
-            s=s,
-            defect=defect,
-            totals=self.totals,
-            **arguments,
-        )
-        square, weight, form, excess = self.backend.to_host(self.totals).tolist()
-        self.products += 1
-        return Weighed(square, weight, form, math.sqrt(max(excess, 0) / weight) if weight > 0 else math.inf, defect)
+        return self.weigh_each([matrix], s, shift)[0]
+
+    def weigh_each(self, matrices: list[Matrix], s: Array, shift: float = 1.0) -> list[Weighed]:
+        """In one wait for the device."""
+        backend, rows = self.backend, self.graph.adjacency
+        defects = [backend.xp.empty(self.graph.n, dtype=np.float64) for _ in matrices]
+        totals = backend.xp.empty((len(matrices), 4), dtype=np.float64)
+        for k, matrix in enumerate(matrices):
+            given = self._rows | self.summing | matrix._asdict() | {"defect": defects[k], "totals": totals[k]}
+            backend.launch("weigh_scores", rows.n_tiles, work=rows.work, shift=shift, s=s, **given)
+        self.products += len(matrices)
+        return [
+            Weighed(square, weight, form, math.sqrt(max(excess, 0) / weight) if weight > 0 else math.inf, defect)
+            for (square, weight, form, excess), defect in zip(backend.to_host(totals).tolist(), defects, strict=True)
+        ]
 
     def release(self) -> None:
         """Free the vectors until the next run."""

@@ -13,7 +13,7 @@ import numpy as np
 from gpunbt._errors import ConvergenceError
 from gpunbt.backend import Array
 from gpunbt.graph import NODE_BITS, Core, Topology
-from gpunbt.spectral._basis import Eigenpair, positive
+from gpunbt.spectral._basis import Eigenpair, largest, positive
 from gpunbt.spectral._elimination import is_thin
 from gpunbt.spectral._lanczos import Lanczos, Matrix
 from gpunbt.spectral._node_form import NodeForm, TriangleForm, Verdict
@@ -43,9 +43,9 @@ def order_0(graph: Topology, limit: int | None) -> Eigenpair:
         value, vector = lanczos.top(Matrix(), vector, VECTOR_TOLERANCE)
         weighed = lanczos.weigh(Matrix(), vector, shift=value)
         if weighed.residual <= 5 * VECTOR_TOLERANCE:
-            largest = float(degrees.max())
-            if abs(value - largest) < 1e-12 * largest:  # the radius of a regular graph, exactly
-                value = largest
+            most = largest(degrees)
+            if abs(value - most) < 1e-12 * most:  # the radius of a regular graph, exactly
+                value = most
             return positive(Eigenpair(value, vector, weighed.residual, lanczos.products))
     raise ConvergenceError(
         f"Lanczos stalled at a residual of {weighed.residual:.1e} after {lanczos.products:,} products"
@@ -133,7 +133,7 @@ def _converge(form: NodeForm, s: Array, gap: float, goal: float) -> Eigenpair:
             verdict = form.measure(s, model, is_settled)
             if is_done(verdict):
                 return Eigenpair(verdict.root, s, verdict.residual, lanczos.products)
-            form.fit(s, model, verdict, noise=goal * float(s.max()))
+            form.fit(s, model, verdict, noise=goal * largest(s))
         if not verdict.root > 1:
             break
         form.move_to(verdict.root)
@@ -154,18 +154,18 @@ def _contest(form: NodeForm) -> Leader:
         verdict = form.measure(v, model, margin)
         if not verdict.root > 1:
             break
-        worst = float((verdict.defect / size).min())
-        if abs(verdict.root / form.value - 1) <= TOLERANCE / 2 and worst >= -allowed and float(v.min()) > 0:
+        worst = form.core.backend.extent(verdict.defect / size)[0]
+        if (
+            abs(verdict.root / form.value - 1) <= TOLERANCE / 2
+            and worst >= -allowed
+            and form.core.backend.extent(v)[0] > 0
+        ):
             return Leader(Eigenpair(verdict.root, v, verdict.residual, lanczos.products), None)
         form.fit(v, model, verdict, noise=0.0)
         form.move_to(verdict.root)
         if not round_number and verdict.slope > 0:
-            least = max(-4 * worst * _largest((verdict.defect - model.defect) / size), 3 * margin)
+            least = max(-4 * worst * largest((verdict.defect - model.defect) / size), 3 * margin)
             if leader := _given_gap(form, form.matrix, v, verdict, least):
                 return leader
         margin = allowed / 4
     raise ConvergenceError("the parts of the graph with the highest radii could not be told apart")
-
-
-def _largest(x: Array) -> float:
-    return max(float(x.max()), -float(x.min()))

@@ -14,9 +14,9 @@ from gpunbt._errors import ConvergenceError
 from gpunbt._progress import report
 from gpunbt.backend import Array
 from gpunbt.graph import Topology, Triangles
-from gpunbt.spectral._basis import dot
+from gpunbt.spectral._basis import largest
 from gpunbt.spectral._clique_model import Tables, coefficients, coupling, tables
-from gpunbt.spectral._lanczos import NODE_TILE, Lanczos, Matrix
+from gpunbt.spectral._lanczos import NODE_TILE, Lanczos, Matrix, Weighed
 
 _MAX_PASSES = 300
 #: Passes that converge more slowly than this are too near a singularity to trust.
@@ -42,7 +42,7 @@ class NodeForm:
 
     def __init__(self, core: Topology, lanczos: Lanczos) -> None:
         self.core, self.lanczos = core, lanczos
-        self._branches = core.degrees - 1.0
+        self._branches = core.degrees.astype(np.float64) - 1.0
 
     def guess(self) -> float:
         """The mean branching."""
@@ -58,8 +58,9 @@ class NodeForm:
 
     def weigh(self, s: Array) -> Verdict:
         """By the model."""
-        self._weighed = square, weight, form, residual, defect = self.lanczos.weigh(self.matrix, s)
-        self._rate = self._derivative(s, square, weight)
+        self._weighed, *slopes = self.lanczos.weigh_each([self.matrix, *self._slopes()], s)
+        _, weight, form, residual, defect = self._weighed
+        self._rate = self._derivative(slopes)
         return Verdict(self._root(weight - form), self._rate * self.value / weight, residual, weight, defect)
 
     def measure(self, s: Array, model: Verdict, is_settled: Callable[[float, Verdict], bool] | float) -> Verdict:
@@ -69,8 +70,13 @@ class NodeForm:
     def fit(self, s: Array, model: Verdict, true: Verdict, noise: float) -> None:
         """Make the model agree with the true operator on s, where s is above the noise."""
 
-    def _derivative(self, s: Array, square: float, weight: float) -> float:
-        return 2 * square - weight / self.value
+    def _slopes(self) -> list[Matrix]:
+        """The matrices whose sums `_derivative` needs."""
+        return []
+
+    def _derivative(self, slopes: list[Weighed]) -> float:
+        """Of sᵀ(Q − A)s with respect to λ."""
+        return 2 * self._weighed.square - self._weighed.weight / self.value
 
     def _root(self, excess: float) -> float:
         """Of aλ + b/λ + c with the value and the slope of sᵀ(Q − A)s, which at order 1 is that very function."""
@@ -116,12 +122,17 @@ class TriangleForm(NodeForm):
         rate = min(self._coupling(), _SLOWEST)
         contraction = rate / (1 - rate)  # the error of x after a pass, over the pass's step
         errors, margin = [math.inf] * 4, None if callable(is_settled) else is_settled
+        size = largest(self._x)
         while len(errors) < _MAX_PASSES:
-            outward, error, moved = self._relax(s, margin, 0.1 / max(contraction, 0.1))
+            self._relax(s, size, margin, 0.1 / max(contraction, 0.1))
             defect = core.adjacency.sum_outward(self._x)
             defect -= s
             defect *= -scale
-            residual = math.sqrt(dot(defect, defect / self.matrix.diagonal) / weight) + contraction * error
+            (outward, steps, length, moved), size, excess = core.backend.readings(
+                self.lanczos.totals, self._x, (defect, defect / self.matrix.diagonal)
+            )
+            error = math.sqrt(steps / length)
+            residual = math.sqrt(excess / weight) + contraction * error
             root = self._root(scale * (square - outward))
             # The step to the root follows the model's slope, which is a little wrong.
             step, miss = abs(root / value - 1), abs(root - model.root) / value
@@ -154,12 +165,12 @@ class TriangleForm(NodeForm):
         c1, c2, _ = coefficients(self.value)
         return self.triangles.sums(self._x, largest, c1.real, c2.real)
 
-    def _relax(self, s: Array, margin: float | None, share: float) -> tuple[float, float, bool]:
-        """One pass. Returns Σ s(i) x(i→j) at the solution, the relative error of x before the pass, and whether
-        some direction moved by more than this share of a landscape's slack.
+    def _relax(self, s: Array, size: float, margin: float | None, share: float) -> None:
+        """One pass, for an x with no entry above `size`. It leaves in the totals: Σ s(i) x(i→j) at the solution, the
+        squares of the step and of x, and how many directions moved by more than this share of a landscape's slack.
         """
-        core, lanczos, x = self.core, self.lanczos, self._x
-        sums, unit = self._triangle_sums(max(float(x.max()), -float(x.min())))
+        core, lanczos = self.core, self.lanczos
+        sums, unit = self._triangle_sums(size)
         core.backend.launch(
             "relax_directions",
             -(-core.n_edges // NODE_TILE),
@@ -176,11 +187,9 @@ class TriangleForm(NodeForm):
             **self._edges(),
             **lanczos.summing,
         )
-        outward, defect, square, moved = core.backend.to_host(lanczos.totals).tolist()
         self._passes += 1
         report("pass", self._passes)
         lanczos.products += 1
-        return outward, math.sqrt(defect / square), moved > 0
 
     def _convert(self, s: Array, to_corrections: bool) -> None:
         backend, edges = self.core.backend, self.core.n_edges
@@ -191,13 +200,14 @@ class TriangleForm(NodeForm):
         halves = self.core.adjacency.halves
         return {"keys": self.core.keys, "halves": halves, "classes": self._classes, "x": self._x}
 
-    def _derivative(self, s: Array, square: float, weight: float) -> float:
+    def _slopes(self) -> list[Matrix]:
         loads = self._sum_classes(self._tables.load_slopes, self._scale_slope)
         if self._correction is not None:
             loads *= self._correction
-        slopes = Matrix(loads, self._classes, self.core.backend.xp.asarray(self._tables.entry_slopes))
-        weighed = self.lanczos.weigh(slopes, s)
-        return weighed.weight - weighed.form
+        return [Matrix(loads, self._classes, self.core.backend.xp.asarray(self._tables.entry_slopes))]
+
+    def _derivative(self, slopes: list[Weighed]) -> float:
+        return slopes[0].weight - slopes[0].form
 
     def _sum_classes(self, table: Array, base: float) -> Array:
         backend, rows = self.core.backend, self.core.adjacency

@@ -9,8 +9,8 @@ import numpy as np
 from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
 from gpunbt._options import parse_size, rate_of, whole_number
 from gpunbt._progress import progress_bar, start_step
-from gpunbt.backend import Backend, using
-from gpunbt.graph import Graph, Topology, as_graph, on_device
+from gpunbt.backend import Backend
+from gpunbt.graph import Graph, Topology, on_device, placed
 from gpunbt.spectral import _bracket, _general, _low_orders, _weighted
 from gpunbt.spectral._arnoldi import MIN_ROWS
 from gpunbt.spectral._basis import Eigenpair
@@ -70,8 +70,13 @@ def spectral_radius(
     [5.0, 4.0, 3.0, 2.0, 1.0, 0.0, 0.0]
     """
     order, limit = whole_number("order", order), parse_size(memory_limit)
-    with using(device, threads) as backend, progress_bar(progress, "solving", None):
-        return radius_on(backend, as_graph(graph, device=device), order, bracket, limit)
+    with progress_bar(progress, "solving", None), placed(graph, device, threads, passes_for(order)) as (graph, backend):
+        return radius_on(backend, graph, order, bracket, limit)
+
+
+def passes_for(order: int) -> float:
+    """Roughly what an order costs, in passes over the edges."""
+    return 100 * 3.0 ** min(order, 40)
 
 
 def radius_on(

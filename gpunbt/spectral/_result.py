@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._lazy import lazy
-from gpunbt.backend import Array, holding, using
+from gpunbt.backend import CPU, Array, holding, using
 from gpunbt.graph import NODE_BITS, Graph, Topology, on_device
 from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._low_orders import VECTOR_TOLERANCE, Leader, refine
 
 #: The error of the vector behind `ipr`, which a report always reads.
 _ROUGH = 1e-5
-#: Below this many edges, the exact vector costs next to nothing.
-_SMALL = 2000
+#: Below this many edges, the exact vector costs a CPU next to nothing. A GPU waits for each pass, and stops sooner.
+_SMALL, _FINE = 2000, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,10 @@ class Scores:
     @lazy
     def rough(self) -> NDArray[np.float64]:
         """The same to about five digits, which seldom takes more work."""
-        if (gap := self.leader.gap) is None or self.graph.n_edges < _SMALL:
+        gap, is_small = self.leader.gap, self.graph.n_edges < _SMALL
+        if gap is None or (is_small and holding(self.leader.pair.vector) is CPU):
             return self.exact
-        return self._at_residual(max(_ROUGH * gap, VECTOR_TOLERANCE))
+        return self._at_residual(max((_FINE if is_small else _ROUGH) * gap, VECTOR_TOLERANCE))
 
     def _at_residual(self, goal: float) -> NDArray[np.float64]:
         (value, scores, residual, _), gap, rate = self.leader
@@ -46,10 +47,9 @@ class Scores:
             topology = on_device(self.graph, backend)
             if gap is not None and residual > goal:
                 scores = refine(topology.core, self.order, self.limit, value, scores, gap, goal)
-            scores = backend.xp.abs(scores)
+            scores = np.abs(backend.to_host(scores))
             if self.order:
                 scores = _onto_trees(topology, scores, value, rate)
-            scores = backend.to_host(scores)
         scores = scores / scores.max()
         return scores / math.sqrt(float((scores * scores).sum()))
 
@@ -66,28 +66,25 @@ def _restore(graph: Graph, order: int, exact: NDArray[np.float64], rough: NDArra
 
 def _onto_trees(graph: Topology, on_core: Array, radius: float, rate: float | None) -> Array:
     """A walk from a tree goes straight to the core, so each step divides the score by λ, or takes its edge's chance."""
-    xp = graph.backend.xp
-    whole = xp.zeros(graph.n, dtype=np.float64)
-    whole[graph.core.original] = on_core
+    to_host = graph.backend.to_host
+    whole, nodes = np.zeros(graph.n), np.arange(graph.n, dtype=np.int32)
+    whole[original := to_host(graph.core.original)] = on_core
     if graph.core.n == graph.n:
         return whole
-    toward = graph.peeling[1]
-    target = xp.where(toward < 0, xp.arange(graph.n, dtype=np.int32), toward)
-    steps = (~graph.in_core).astype(np.float64) * math.log(radius)
+    toward = to_host(graph.peeling[1])
+    target = np.where(toward < 0, nodes, toward)
+    steps = np.full(graph.n, math.log(radius))
     if rate is not None:
-        keys, parents, nodes = (
-            graph.backend.to_host(graph.keys),
-            graph.backend.to_host(target).astype(np.int64),
-            np.arange(graph.n),
-        )
-        edges = np.searchsorted(keys, np.minimum(parents, nodes) << NODE_BITS | np.maximum(parents, nodes)) % keys.size
-        steps = xp.asarray(-np.log(np.maximum(-np.expm1(-rate * graph.weights[edges]), 1e-300)) * (parents != nodes))
+        low, high = np.minimum(target, nodes).astype(np.int64), np.maximum(target, nodes)
+        edges = np.searchsorted(to_host(graph.keys), low << NODE_BITS | high) % graph.n_edges
+        steps = -np.log(np.maximum(-np.expm1(-rate * graph.weights[edges]), 1e-300))
+    steps[original] = 0
     for _ in range(graph.n.bit_length()):  # pointer doubling
         steps, further = steps + steps[target], target[target]
-        if bool((further == target).all()):
+        if (further == target).all():
             break
         target = further
-    return whole[target] * xp.exp(-steps)
+    return whole[target] * np.exp(-steps)
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ def _prune(walks: Walks, alive: Array) -> Array | None:
     for round_number in itertools.count(1):
         walks.apply(alive, successors)
         successors *= alive
-        dead = xp.flatnonzero(successors < alive)
+        dead = walks.graph.backend.positions(successors < alive)
         if not dead.size:
             break
         if round_number == _ROUNDS_BEFORE_SEARCHING and is_sparse(walks):
@@ -81,7 +81,7 @@ def _prune(walks: Walks, alive: Array) -> Array | None:
             chains = find_chains(walks, alive, successors)
             alive[chains.states[successors[chains.ends] == 0]] = 0
         alive[dead] = 0
-    return successors if bool(alive.any()) else None
+    return successors if walks.graph.backend.total(alive) else None
 
 
 def _leads_to_a_cycle(successors: Successors, live: Array) -> Array:

@@ -130,7 +130,7 @@ def _search(
 ) -> bool:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
     stride = 4 * (order + 2) + 32  # padded, so that two threads share no cache line
-    workers = max(1, min(backend.workers(), n, backend.budget(None) // 8 // (8 * n + 4 * stride)))
+    workers = max(1, min(backend.lone_workers(), n, backend.budget(None) // 2 // (8 * n + 4 * stride)))
     next_root = xp.zeros(1, dtype=np.int32)
     searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, 2 * n))
     indptr, indices = graph.adjacency.indptr, graph.adjacency.indices
@@ -152,10 +152,10 @@ def _search(
         **filled,
     )
     found = 0
-    while int(next_root[0]) < n or bool(searches[:, 1].any()):
+    while int(next_root[0]) < n or backend.extent(searches[:, 1]) != (0, 0):
         _check(deadline)
         search()
-        found += int(searches[:, 3].sum())
+        found += backend.total(searches[:, 3])
         report("states", found)
         if found > most:
             return False

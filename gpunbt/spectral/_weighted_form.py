@@ -12,7 +12,7 @@ from gpunbt.backend import Array
 from gpunbt.graph import Core
 from gpunbt.spectral._chances import Chances
 from gpunbt.spectral._clique_model import Tables
-from gpunbt.spectral._lanczos import Lanczos, Matrix
+from gpunbt.spectral._lanczos import Lanczos, Matrix, Weighed
 from gpunbt.spectral._node_form import TriangleForm, Verdict
 
 #: The form is singular where an edge is certain. At its floor, the heaviest edge's βw is this.
@@ -72,8 +72,8 @@ class WeightedForm(TriangleForm):
         entry_slopes, load_slopes = (1 + pi * pi) * gain**2 * slope, 2 * pi * gain**2 * slope
         return Tables(pi * gain, pi * pi * gain, entry_slopes, load_slopes, steps, pivots), 1.0, 0.0
 
-    def _derivative(self, s: Array, square: float, weight: float) -> float:
-        return super()._derivative(s, square, weight) + self._tilt * weight / self.value
+    def _derivative(self, slopes: list[Weighed]) -> float:
+        return super()._derivative(slopes) + self._tilt * self._weighed.weight / self.value
 
     def _coupling(self) -> float:
         # A node's triangles act as a part of the graph, whose radius is about 1, times the probability of one edge.

@@ -10,7 +10,7 @@ from typing import Any
 
 from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
-from gpunbt.backend import select, usable_cores
+from gpunbt.backend import require_gpu, usable_cores
 from gpunbt.percolation import task_slots
 from gpunbt.sweep._store import Row
 from gpunbt.sweep._tasks import Settings, Task
@@ -29,7 +29,7 @@ def connect(scheduler: str | None, workers: int | None = None, gpus: bool = Fals
         yield None
         return
     if gpus:
-        select("cuda")  # says plainly why there is no GPU, where dask-cuda would raise an NVML error
+        require_gpu()  # dask-cuda would raise an NVML error
     try:
         from distributed import Client, LocalCluster
     except ImportError as error:
@@ -60,7 +60,7 @@ def _gpu_cluster(options: dict[str, Any]) -> Any:
     except ImportError as error:
         raise DeviceError("--gpus needs dask-cuda; install gpunbt's dask-cuda extra") from error
     try:
-        return LocalCUDACluster(threads_per_worker=1, **options)
+        return LocalCUDACluster(threads_per_worker=1, memory_limit=0, **options)
     except Exception as error:  # NVML's errors are not RuntimeErrors
         raise DeviceError(f"dask-cuda could not start: {type(error).__name__}: {error}") from error
 

@@ -10,7 +10,7 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar
-from gpunbt.backend import driver_device, using
+from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.graph import parse_spec
 from gpunbt.io import ReadOptions
 from gpunbt.percolation import task_slots
@@ -108,7 +108,7 @@ def run_sweep(
     replicates = whole_number("replicates", replicates, 1)
     if client is not None:
         task_slots(client)
-    with using(driver_device(settings.options.device, client), settings.options.threads):
+    with using(before_sizing(driver_device(settings.options.device, client)), settings.options.threads):
         store = None if out is None else Store(out)
         skip = {Path(name).expanduser().resolve() for name in (out, *outputs) if name is not None}
         # Counting also finds a mistake in the last grid now, instead of in the morning.

@@ -6,11 +6,12 @@ import time
 from pathlib import Path
 from typing import Any
 
-from gpunbt._errors import GpunbtError, InputError
+from gpunbt._errors import DeviceError, GpunbtError, InputError
 from gpunbt._version import __version__
-from gpunbt.backend import using, worker_threads
+from gpunbt.backend import before_sizing, context_is_dead, using, worker_threads
 from gpunbt.graph import Graph, build, is_spec, load_table
 from gpunbt.io import ReadOptions, read_bytes, read_table
+from gpunbt.percolation import replacing_dead_worker
 from gpunbt.report import run_job
 from gpunbt.sweep._store import FORMAT_VERSION, Row
 from gpunbt.sweep._tasks import Settings, Task
@@ -22,6 +23,8 @@ def run_task(task: Task, settings: Settings) -> list[Row]:
     try:
         report = run_job(_load(task, settings), settings.options).to_dict()
     except Exception as error:  # one graph must not end a night's sweep, whatever it raises
+        if context_is_dead():  # the graph is not to blame, and every later one would fail too
+            raise DeviceError(f"the GPU was lost ({error}); with out=, the same command resumes") from error
         return [failed_row(task, settings, error)]
     shared = {
         **_identity(task, settings),
@@ -62,7 +65,8 @@ def _simulated(simulation: dict[str, Any] | None) -> Row:
 
 def run_on_worker(task: Task, settings: Settings) -> list[Row]:
     options = dataclasses.replace(settings.options, threads=settings.options.threads or worker_threads())
-    return run_task(task, dataclasses.replace(settings, options=options))
+    with replacing_dead_worker():
+        return run_task(task, dataclasses.replace(settings, options=options))
 
 
 def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
@@ -88,17 +92,18 @@ def _load(task: Task, settings: Settings) -> Any:
         raise task.data
     if isinstance(task.data, Graph):
         return task.data
-    with using(settings.options.device, settings.options.threads) as backend:
+    device = settings.options.device
+    with using(before_sizing(device), settings.options.threads):
         reading = ReadOptions(weight=settings.reading.weight) if is_spec(task.data) else settings.reading
         if not isinstance(task.data, Path):
-            return build(load_table(task.data, reading), backend, reading.weight)
+            return build(load_table(task.data, reading), device, reading.weight)
         try:
             content = read_bytes(task.data)
         except InputError as error:
             raise InputError(f"{task.data}: {error}, on the worker; workers must see the driver's files") from error
         if hashlib.sha256(content).hexdigest() != task.digest:
             raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
-        return build(read_table(task.name, reading, content), backend, reading.weight)
+        return build(read_table(task.name, reading, content), device, reading.weight)
 
 
 def _or_infinite(value: float | None) -> float:

@@ -1,5 +1,6 @@
 """The host side of the CUDA back end, on the emulator."""
 
+import subprocess
 import sys
 
 import networkx as nx
@@ -7,9 +8,11 @@ import numpy as np
 import pytest
 
 import gpunbt
+from gpunbt import backend
 from gpunbt.backend import _cuda, select
 from gpunbt.backend._source import cuda_source, entries
 from gpunbt.cli import _selfcheck
+from gpunbt.spectral import _basis
 from tests.emulator import cupy, rapids
 from tests.emulator.arrays import ndarray
 from tests.gallery import GALLERY
@@ -29,6 +32,7 @@ def test_the_stand_in_refuses_to_mix_host_and_device(emulator):
 def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
     monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
     monkeypatch.setattr(_cuda, "WARP_NODES", 1550)
+    monkeypatch.setattr(_basis, "_LONG", 1000)
     monkeypatch.setattr(_cuda, "WARP_ROW", 4)
     monkeypatch.setattr(_cuda, "BLOCK_ROW", 12)
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
@@ -44,7 +48,7 @@ def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):
     gpunbt.nonbacktracking_matrix(graph, device="cuda")
     gpunbt.reduced_matrix(graph, device="cuda")
     assert [size for size in emulator.uploads if size > 1000] == [edges.size]
-    assert max(emulator.downloads) <= 49  # a column of the Hessenberg matrix
+    assert max(emulator.downloads) <= 8 * 49  # the columns of the Hessenberg matrix between two waits
 
 
 def test_lack_of_memory_halves_the_batch(emulator):
@@ -59,6 +63,21 @@ def test_batches_follow_free_memory(emulator):
     emulator.capacity = 8_000_000
     gpunbt.percolate(graph, runs=100, device="cuda")
     assert emulator.refusals == 0
+
+
+def test_the_pool_is_given_back(emulator):
+    graph = gpunbt.as_graph(nx.disjoint_union(nx.cycle_graph(20), nx.empty_graph(20_000)), device="cuda")
+    gpunbt.percolate(graph, runs=20, device="cuda")
+    assert emulator.peak > 2_000_000 and emulator.held < 100_000
+
+
+@pytest.mark.parametrize(
+    "state", [{"limit": 8_000_000}, {"fragments": 1_992_000_000}, {"capacity": 9_000_000, "rmm_pool": 8_900_000}]
+)
+def test_free_memory_is_what_can_be_allocated(emulator, state):
+    vars(emulator).update(state)
+    assert 5_000_000 < (free := select("cuda").free_memory()) <= 8_900_000
+    assert select("cuda").xp.empty(free, dtype=np.uint8).size == free
 
 
 def test_a_job_that_cannot_fit_says_what_it_needs(emulator):
@@ -76,8 +95,42 @@ def test_long_launches_are_cut(emulator, monkeypatch):
     assert emulator.launches.count("pack_pairs_solo") > 1
 
 
-def test_auto_uses_a_gpu_that_works(emulator):
-    assert gpunbt.threshold(KARATE, runs=0).device == "cuda"
+def test_auto_uses_a_gpu_that_works_if_the_job_is_large(emulator, monkeypatch):
+    monkeypatch.setattr(backend, "SMALL_JOB", 200_000)
+    assert gpunbt.threshold(KARATE, runs=0, orders=0).device == "cpu" and not backend._probed
+    assert gpunbt.threshold(KARATE, runs=0, orders=3).device == "cuda"
+    assert gpunbt.threshold(gpunbt.as_graph(KARATE, device="cuda"), runs=0, orders=0).device == "cuda"
+
+
+def test_a_small_job_does_not_import_cupy():
+    jobs = "; ".join(f"gpunbt.{job}('ring:n=50')" for job in ("threshold", "percolate", "spectral_radius", "attack"))
+    code = (
+        f"import gpunbt, sys; {jobs}; gpunbt.sweep('ring:n=9'); print('cupy' in sys.modules or gpunbt.backend._probed)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "{}\n"
+
+
+def test_a_default_job_waits_and_compiles_little(emulator):
+    gpunbt.threshold(KARATE, device="cuda").to_dict()
+    assert emulator.waits <= 120 and len(emulator.operations) <= 25
+    assert not {name for name, *_ in emulator.operations} & {"all", "any", "bincount", "count_nonzero", "sum"}
+
+
+@pytest.mark.parametrize("size", [1, 33, 2048, 5000])
+def test_reductions_and_selections_agree_with_numpy(device, size):
+    rng, chosen = np.random.default_rng(size), select(device)
+    up, down = chosen.xp.asarray, chosen.to_host
+    reals, ids, mask = rng.normal(size=size), rng.integers(-(2**63), 2**63, size), rng.random(size) < 0.3
+    labels = rng.integers(0, 9, size, dtype=np.int32)
+    for x in (reals, ids, labels):
+        assert chosen.extent(up(x)) == (min(x), max(x))
+    assert (chosen.total(up(mask)), chosen.total(up(labels))) == (sum(mask), sum(labels))
+    assert chosen.total(up(reals), up(reals)) == pytest.approx(reals @ reals, rel=1e-12)
+    assert down(chosen.positions(up(mask))).tolist() == [k for k in range(size) if mask[k]]
+    assert np.array_equal(down(chosen.kept(up(ids), up(mask))), ids[mask])
+    assert down(chosen.label_counts(up(labels), 9)).tolist() == [sum(labels == k) for k in range(9)]
+    reals[size // 2] = np.nan
+    assert np.isnan(chosen.extent(up(reals))).all()
 
 
 def test_auto_says_why_a_visible_gpu_was_not_used(emulator, monkeypatch, run):
@@ -85,6 +138,7 @@ def test_auto_says_why_a_visible_gpu_was_not_used(emulator, monkeypatch, run):
         raise RuntimeError("no kernel image is available")
 
     monkeypatch.setattr(cupy.RawModule, "get_function", fail)
+    monkeypatch.setattr(backend, "SMALL_JOB", 0)
     report = gpunbt.threshold(KARATE, runs=0)
     assert report.device == "cpu" and "visible" in report.notes[-1] and "no kernel image" in report.notes[-1]
     with pytest.raises(gpunbt.DeviceError, match="no kernel image"):
@@ -109,7 +163,7 @@ def test_switching_gpus_is_refused(emulator, monkeypatch):
 def test_a_broken_gpu_only_line_is_caught(emulator, monkeypatch):
     source = cuda_source()
     broken = source.replace(
-        "for (int step = 16; step > 0; step >>= 1) value +=", "for (int step = 8; step > 0; step >>= 1) value +="
+        "if (v < end && place == 0) finish(v, sum);", "if (v < end && place == 0) finish(v, sum * 1.001);"
     )
     assert broken != source
     monkeypatch.setattr(_cuda, "cuda_source", lambda: broken)
@@ -132,6 +186,17 @@ def test_cugraph_finds_components_and_cores_when_installed(with_rapids):
     assert found.spectral[2].centrality == pytest.approx(expected.spectral[2].centrality)
 
 
+@pytest.mark.parametrize("name", ["SGGraph", "core_number"])
+def test_a_failure_of_cugraph_falls_back_with_a_note(with_rapids, monkeypatch, name):
+    def fail(**arguments):
+        raise RuntimeError("non-success value returned: std::bad_alloc: out_of_memory\nObtained 20 stack frames")
+
+    monkeypatch.setattr(sys.modules["pylibcugraph"], name, fail)
+    found, expected = (gpunbt.threshold(GALLERY["disconnected"], runs=0, device=device) for device in ("cuda", "cpu"))
+    assert found.spectral[1].radius == pytest.approx(expected.spectral[1].radius)
+    assert sum("out_of_memory), so our own kernels" in note for note in found.notes) == 1 + (name == "SGGraph")
+
+
 def test_device_objects_never_visit_the_host(emulator, with_rapids):
     with_isolated = nx.relabel_nodes(GALLERY["karate"], lambda v: 10 * v)
     with_isolated.add_node(999)
@@ -144,7 +209,7 @@ def test_device_objects_never_visit_the_host(emulator, with_rapids):
     for source, nodes in sources:
         emulator.downloads.clear(), emulator.uploads.clear()
         graph = gpunbt.as_graph(source)
-        assert (graph.n_nodes, graph.n_edges) == (nodes, 78) and not emulator.uploads and max(emulator.downloads) == 1
+        assert (graph.n_nodes, graph.n_edges) == (nodes, 78) and not emulator.uploads and max(emulator.downloads) == 3
         assert gpunbt.spectral_radius(source, device="cpu").radius == pytest.approx(4.7694914337)
     assert graph.labels.tolist() == sorted(with_isolated) and graph.notes == ()
     with pytest.raises(gpunbt.InputError, match="whole numbers"):

@@ -18,6 +18,8 @@ PROPERTIES = {"name": b"Emulated GPU", "major": 0, "minor": 0, "multiProcessorCo
 
 def empty(shape, dtype):
     """Full of what no kernel expects."""
+    if np.dtype(dtype) == np.uint8:  # only a probe for room, which is never read
+        return ndarray(np.empty(shape, dtype=dtype))
     return ndarray(np.full(shape, np.nan if np.dtype(dtype).kind == "f" else 0x5A5A5A5A, dtype=dtype))
 
 
@@ -25,13 +27,16 @@ def asarray(a, dtype=None):
     if isinstance(a, ndarray):
         return a if dtype is None else a.astype(dtype)
     memory.uploads.append(np.size(a))
-    return ndarray(np.array(a, dtype=dtype))
+    memory.transferred += (host := np.array(a, dtype=dtype)).nbytes
+    return ndarray(host)
 
 
 def asnumpy(a):
     if not isinstance(a, ndarray):
         raise TypeError("only a device array is copied to the host")
     memory.downloads.append(a.size)
+    memory.transferred += a.host.nbytes
+    memory.wait()
     return a.host.copy()
 
 
@@ -48,6 +53,7 @@ class RawModule:
             words = [
                 value.host.ctypes.data if isinstance(value, ndarray) else int(value.view(np.uint64)) for value in args
             ]
+            memory.check()
             memory.launches.append(name)
             function(grid[0], (ctypes.c_uint64 * len(words))(*words), ctypes.c_size_t(len(words)))
 
@@ -83,14 +89,24 @@ def modules():
         getDeviceCount=lambda: 1,
         getDevice=lambda: 0,
         getDeviceProperties=lambda device: PROPERTIES,
-        memGetInfo=lambda: (memory.capacity - memory.used[0], memory.capacity),
+        memGetInfo=lambda: (memory.capacity - (memory.rmm_pool or memory.total_bytes()), memory.capacity),
+    )
+    pool = SimpleNamespace(
+        malloc=object(),
+        get_limit=lambda: memory.limit,
+        total_bytes=memory.total_bytes,
+        free_all_blocks=memory.free_all_blocks,
     )
     cupy = module(
         "cupy",
         **{name: on_device(getattr(np, name)) for name in FUNCTIONS},
         **{item.__name__: item for item in (ndarray, empty, asarray, asnumpy, RawModule, np.int32, np.int64)},
-        cuda=SimpleNamespace(runtime=runtime, get_current_stream=lambda: SimpleNamespace(synchronize=lambda: None)),
-        get_default_memory_pool=lambda: SimpleNamespace(free_bytes=lambda: 0),
+        cuda=SimpleNamespace(
+            runtime=runtime,
+            get_current_stream=lambda: SimpleNamespace(synchronize=memory.wait),
+            get_allocator=lambda: object() if memory.rmm_pool else pool.malloc,
+        ),
+        get_default_memory_pool=lambda: pool,
     )
     sparse = module("cupyx.scipy.sparse", csr_matrix=csr_matrix, spmatrix=csr_matrix)
     scipy_like = module("cupyx.scipy", sparse=sparse)
