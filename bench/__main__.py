@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import estimates, high_orders, order_two, reading, scale, small, speed, sweeps
+from bench import cost, estimates, high_orders, order_two, reading, scale, small, speed, sweeps, variants
 from bench.harness import Setup, hardware
 from gpunbt import GpunbtError
 from gpunbt.backend import DEVICES
@@ -14,6 +14,8 @@ PARTS = {
     "order-two": order_two.order_two,
     "thin": order_two.thin,
     "simulation": speed.simulation,
+    "variants": variants.variants,
+    "cost": cost.cost,
     "estimates": estimates.estimates,
     "small": small.small,
     "high-orders": high_orders.high_orders,

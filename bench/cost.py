@@ -1,0 +1,138 @@
+"""What a job would ask of an A100: counts, not timings. It needs neither a GPU nor a simulator.
+
+The real CUDA back end plans every launch, on the tests' stand-in for CuPy, which counts waits, copies and memory. The
+CPU's kernels then do the work, so the solver takes the steps that it would take on a GPU.
+"""
+
+import functools
+import importlib
+import sys
+from collections.abc import Callable
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+import gpunbt
+from bench import networks
+from bench.harness import Setup, agree, heading, row, verdict
+from gpunbt import backend
+from gpunbt.backend import CPU, CudaBackend, Rows  # type: ignore[attr-defined]
+from gpunbt.backend._signatures import TEAM_WIDTH, signature
+from gpunbt.graph import Topology
+from gpunbt.percolation import _cluster, _tally
+from gpunbt.report import _threshold
+
+_PROCESSORS, _MEMORY = 108, 80 * 10**9
+#: A launch fills the device if it has a block for each multiprocessor.
+_FULL = _PROCESSORS * TEAM_WIDTH["Block"]
+_arrays: Any = importlib.import_module("tests.emulator.arrays")
+_stand_in: Any = importlib.import_module("tests.emulator.cupy")
+
+
+class Ledger:
+    """Launches, and the work in them by the back end's own estimate."""
+
+    def __init__(self) -> None:
+        self.launches, self.work, self.filling = 0, 0.0, 0.0
+
+    def bind(self, plan: Callable[..., Any], gpu: Any, kernel: str, items: Any, /, **given: Any) -> Callable[[], None]:
+        planned = plan(gpu, kernel, items, **given)
+        work, workers = given.pop("work", 0), given.pop("workers", None)
+        size, work, teams = items if isinstance(items, Rows) else (items, max(work, items), None)
+        teams = teams or {signature(kernel).teams[0]: None}
+        threads = max((size if rows is None else rows.size) * TEAM_WIDTH[team] for team, rows in teams.items())
+        on_host = {name: getattr(value, "host", value) for name, value in given.items()}
+        if is_run := kernel.startswith("percolate"):
+            first, last = on_host["checkpoints"][[max(given.get("start_at", 0) - 1, 0), given.get("stop_at", 1) - 1]]
+            work = int(last - first) * (given.get("end_run", 0) - given["first_run"])
+        elif kernel.endswith("triangles"):  # a CPU's chunks are longer, and its workers have scratch
+            size, workers = -(-given["n_edges"] // CPU.edges_per_chunk), 1
+            on_host["marks"] = np.zeros(given["n"], dtype=np.uint16)
+            on_host["scratch"] = np.zeros(3 * given["longest"] + 1024, dtype=np.int64)
+
+        def launch() -> None:
+            planned()
+            self.work += work
+            self.filling += work * (threads >= _FULL)
+            if not is_run:
+                CPU.launch(kernel, size, work=work, workers=workers, **on_host)
+
+        return launch
+
+    def get_function(self, name: str) -> Callable[..., None]:
+        def count(*launch: Any) -> None:
+            self.launches += 1
+
+        return count
+
+
+def _tally_on_both(process: Any, batch: Any, *rest: Any) -> Any:
+    """The GPU's launches, and the CPU's sums, which are the same."""
+    _tally.tally(process, batch, *rest)
+    graph = Topology(CPU, process.graph.n, process.graph.keys.host)
+    return _tally.tally(_tally.Process(graph, process.site), batch)
+
+
+def account(job: Callable[[], Any]) -> tuple[Any, Ledger, Any]:
+    """The answer of a job that uses ``device="cuda"``, its launches, and the stand-in's record of memory."""
+    ledger, memory = Ledger(), _arrays.memory
+    memory.reset()
+    memory.capacity = _MEMORY
+    modules = _stand_in.modules()
+    modules["cupy"].RawModule = lambda **source: ledger
+    before = {name: sys.modules.get(name) for name in modules}
+    sys.modules.update(modules)
+    try:
+        with (
+            mock.patch.dict(_stand_in.PROPERTIES, multiProcessorCount=_PROCESSORS),
+            mock.patch.object(backend, "_probed", {}),
+            mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
+            mock.patch.object(_cluster, "tally", _tally_on_both),
+        ):
+            return job(), ledger, memory
+    finally:
+        for name, module in before.items():
+            sys.modules.pop(name) if module is None else sys.modules.update({name: module})
+
+
+def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *arguments, **keywords: function(*arguments, **keywords)
+
+
+def cost(setup: Setup) -> None:
+    graphs = {
+        "karate-sized": networks.connected("barabasi-albert:n=34,m=2"),
+        "forest fire": networks.connected("forest-fire:n=100000,q=0.3"),
+        "clustered": networks.connected(networks.clustered(1_000_000)),
+    }
+    columns = ("edges", "launches", "waits", "CuPy operations", "transferred", "peak memory", "work that fills")
+    heading("A default threshold, counted for an A100", "graph", *columns)
+    for name, edges in graphs.items():
+        report, ledger, memory = account(functools.partial(_job, edges, 1000))
+        agree(name, report["spectral"][2]["radius"], gpunbt.spectral_radius(edges, device="cpu").radius, 1e-9)
+        share = 100 * ledger.filling / ledger.work
+        row(
+            name,
+            f"{len(edges):,}",
+            f"{ledger.launches:,}",
+            verdict(memory.waits, 120, "", at_most=True),
+            verdict(len(memory.operations), 25, "", at_most=True),
+            f"{memory.transferred / 1e6:,.1f} MB",
+            f"{memory.peak / 1e6:,.1f} MB",
+            verdict(share, 90, "%") if len(edges) > 990_000 else f"{share:.0f}%",
+        )
+
+    # Runs and Lanczos vectors take what is free, so the floor is the peak with the fewest of each, as on a large graph.
+    heading("Edges that fit in 80 GB, at the same edges for each node", "graph", "bytes an edge", "millions of edges")
+    for name, edges in list(graphs.items())[1:]:
+        with (
+            mock.patch.object(CudaBackend, "allow", lambda self, needed, *rest: needed),
+            mock.patch.object(_threshold, "_CROWDING_EDGES", 0),
+        ):
+            each = account(functools.partial(_job, edges, 0))[2].peak / len(edges)
+        row(name, f"{each:.0f}", verdict(_MEMORY / each / 1e6, 1000, ""))
+
+
+def _job(edges: Any, runs: int) -> dict[str, Any]:
+    return gpunbt.threshold(edges, runs=runs, device="cuda").to_dict()
