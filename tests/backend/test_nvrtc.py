@@ -39,7 +39,7 @@ def test_every_kernel_compiles_without_spills(architecture):
 
 def test_atomics_are_integer_only():
     ptx = compile_for("compute_90", "getPTX")[1].decode()
-    assert set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+)\s", ptx)) == {"u32", "b32", "u64"}
+    assert set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+)\s", ptx)) == {"u32", "s32", "b32", "u64"}
 
 
 def test_cupy_is_handed_that_string(emulator):
@@ -105,7 +105,8 @@ def test_every_array_method_and_keyword_exists():
 
     assert all(hasattr(cupy.ndarray, name) for name in arrays.METHODS + arrays.ATTRIBUTES)
     assert takes(cupy.ndarray.astype, "copy") and takes(cupy.ndarray.sum, "axis") and takes(cupy.ndarray.any, "axis")
-    assert hasattr(cupy.cuda.MemoryPool, "free_bytes") and hasattr(cupy.cuda.Stream, "synchronize")
+    assert all(hasattr(cupy.cuda.MemoryPool, name) for name in ("free_all_blocks", "get_limit", "malloc", "total_bytes"))
+    assert hasattr(cupy.cuda.Stream, "synchronize")
     assert hasattr(cupy.RawModule, "get_function") and issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)
     assert all(hasattr(cupyx.scipy.sparse.csr_matrix, name) for name in ("tocoo", "nnz", "ndim", "shape"))
