@@ -46,8 +46,9 @@ template <class Term, class Finish> HD void for_row_sums(Solo team, const i64* i
 
 #ifdef __CUDACC__
 
-// Groups of lanes take the rows, as wide as suits the tile's mean length. A row far longer than that gets a warp, and
-// the block takes the last row if that is most of a tile: a longer one can be nowhere else.
+// Groups of lanes take the rows, with up to 16 entries a lane at the tile's mean length: each round of rows waits
+// for several loads in turn, so rounds must be few. A row far longer than that gets a warp, and the
+// block takes the last row if that is most of a tile: a longer one can be nowhere else.
 template <class Term, class Finish> HD void for_row_sums(Block team, const i64* indptr, i32 first, i32 end, Term term, Finish finish) {
   if (first < end && indptr[end] - indptr[end - 1] > ROW_TILE / 8) {
     const f64 sum = row_sum(team, indptr[end - 1], indptr[end], term);
@@ -55,12 +56,12 @@ template <class Term, class Finish> HD void for_row_sums(Block team, const i64* 
   }
   const Warp warp{};
   int shift = 0;
-  while (shift < 5 && (i64)(end - first) * 4 << shift < indptr[end] - indptr[first]) ++shift;
+  while (shift < 5 && (i64)(end - first) * 16 << shift < indptr[end] - indptr[first]) ++shift;
   const int lanes = 1 << shift, place = team.lane() & (lanes - 1);
   for (i32 base = first + (team.lane() / Warp::width * Warp::width >> shift); base < end; base += Block::width >> shift) {
     const i32 v = base + (warp.lane() >> shift);
     const i32 lo = v < end ? (i32)indptr[v] : 0, hi = v < end ? (i32)indptr[v + 1] : 0;
-    const bool is_long = shift < 5 && hi - lo > 32 * lanes;
+    const bool is_long = shift < 5 && hi - lo > 64 * lanes;
     f64 sum = 0;
     if (!is_long)
       for (i32 p = lo + place; p < hi; p += 4 * lanes)

@@ -64,10 +64,13 @@ def arnoldi(
         if stop(products, estimate) or (value <= 0 and invariant):
             break
         next_check = products + (m if k > 48 else 1 if n > 50_000 else 2 if estimate < 1e3 * tolerance else 6)
+        # Rounding splits a defective eigenvalue by about 1e-8, and as often into a complex pair as into two reals.
+        if abs(H[k, :k] @ y) < 1e-16 * value and tolerance < estimate < 1e-6:
+            raise _ill_conditioned(value)
         converged = estimate <= tolerance
         if converged and _condition(H[:k, :k], value, y) * max(estimate, 1e-16) > _ERROR_PER_RESIDUAL * tolerance:
             if invariant or estimate < 1e-16:
-                raise ConvergenceError(f"the eigenvalue near {value:.6g} is too ill-conditioned to give 9 digits")
+                raise _ill_conditioned(value)
             converged = False
         if converged or invariant:
             start = basis.combine(y.real[None])[0]
@@ -90,6 +93,10 @@ def arnoldi(
             H = np.zeros((m + 1, m))
             H[: k + 1, :k] = kept
     raise ConvergenceError(f"Arnoldi did not converge: the residual is {estimate:.1e} after {products:,} products")
+
+
+def _ill_conditioned(value: float) -> ConvergenceError:
+    return ConvergenceError(f"the eigenvalue near {value:.6g} is too ill-conditioned to give 9 digits")
 
 
 def _condition(H: Small, value: float, right: np.ndarray) -> float:
