@@ -17,7 +17,7 @@ test: $(VENV)/installed-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # The device tests on real hardware, in an environment of their own: 2 GB.
 test-gpu:
@@ -32,7 +32,7 @@ test-floors:
 	$(PYTHON) -m venv $(VENV)-floors
 	$(VENV)-floors/bin/pip install --quiet -e ".[test]" \
 		$$(sed -nE 's/^ *"(numpy|scipy|pandas|matplotlib)>=([0-9.]+)",/\1==\2/p' pyproject.toml)
-	$(VENV)-floors/bin/pytest -n 2
+	$(VENV)-floors/bin/pytest -n 2 --dist worksteal
 
 # Our calls against the real RAPIDS packages: 5 GB, in an environment of their own.
 test-cugraph:

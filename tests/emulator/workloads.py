@@ -41,5 +41,6 @@ if __name__ == "__main__":
     sys.modules.update(cupy.modules())
     source = _cuda.cuda_source().replace(old, new)
     _cuda.cuda_source = lambda: source
-    {"everything": everything, "concurrent": concurrent}[work]()
+    with using("cpu", 1):  # the CPU's thread pool is not instrumented, so its joins would look like races
+        {"everything": everything, "concurrent": concurrent}[work]()
     print("agrees with the CPU")
