@@ -105,7 +105,9 @@ def test_every_array_method_and_keyword_exists():
 
     assert all(hasattr(cupy.ndarray, name) for name in arrays.METHODS + arrays.ATTRIBUTES)
     assert takes(cupy.ndarray.astype, "copy") and takes(cupy.ndarray.sum, "axis") and takes(cupy.ndarray.any, "axis")
-    assert all(hasattr(cupy.cuda.MemoryPool, name) for name in ("free_all_blocks", "get_limit", "malloc", "total_bytes"))
+    assert all(
+        hasattr(cupy.cuda.MemoryPool, name) for name in ("free_all_blocks", "get_limit", "malloc", "total_bytes")
+    )
     assert hasattr(cupy.cuda.Stream, "synchronize")
     assert hasattr(cupy.RawModule, "get_function") and issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)

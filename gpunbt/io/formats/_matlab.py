@@ -27,7 +27,7 @@ def read(data: bytes, options: ReadOptions) -> EdgeTable:
         _check_sizes(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">", len(data), 1)
         found = dict(_matrices(scipy.io.loadmat(io.BytesIO(data), simplify_cells=True), ""))
         name = _choose(found, options.member)
-        if is_sparse := scipy.sparse.issparse(found[name]):
+        if (is_sparse := scipy.sparse.issparse(found[name])) and found[name].format != "coo":  # which checks itself
             found[name].check_format(full_check=True)
     except GpunbtError:
         raise
