@@ -73,7 +73,7 @@ def simulation(setup: Setup) -> None:
     }
     full: dict[str, Measured] = {}
     for title, curves, group, target in (
-        ("Full S₁ and S₂ curves", True, "all", 6),
+        ("Full S₁ and S₂ curves", True, "all", 8),
         ("The threshold alone", False, "social", 20),
     ):
         heading(f"{title} against cpyrcolate, for each edge and run", "network", "gpunbt", "peer", "ratio")
