@@ -14,6 +14,37 @@ sum_classes(Team team, i64 tile,
                [&](i64 v, f64 sum) { out[v] = base + sum; });
 }
 
+// 1 − e^(−x). Most exposures are small, and there the series is exact and several times as fast.
+HD f64 chance_of(f64 x) {
+  if (x > 0.1) return -expm1(-x);
+  f64 sum = 1;
+  UNROLLED for (int k = 10; k > 1; --k) sum = 1 - x * (1.0 / k) * sum;
+  return x * sum;
+}
+
+// The tables of a weighted graph, in which each edge is a class. It has probability a = 1 − e^(−βw), and its triangles
+// close it with τ, about the sum of the products of their other two probabilities. To first order in τ,
+//     (1/a − τ) x(i→j) + x(j→i) = s(j) − τ s(i).
+// Slopes are by λ, which is a constant over β. τ is taken to grow as β².
+KERNEL(Solo)
+model_chances(Team, i64 e,
+              const f64* weights, f64 rate, f64 value,
+              MAYBE const f64* closures, f64 growth,  // τ/(1 − τ) is their product
+              f64* chances, f64* entries, f64* loads, f64* entry_slopes, f64* load_slopes,
+              f64* pivots) {  // [E, 2] for relax_directions
+  const f64 exposure = weights[e] * rate, a = greater(chance_of(exposure), 1e-100), missed = 1 - a;
+  const f64 per_value = 1 / value, a_slope = -exposure * missed * per_value;
+  // u = aτ stays clear of the pole at 1 − a.
+  const f64 tau = closures ? closures[e] * growth / (1 + closures[e] * growth) : 0, u = lesser(a * tau, missed / 4);
+  const f64 u_slope = u < a * tau ? -a_slope / 4 : a_slope * tau - 2 * u * (1 - tau) * per_value;
+  const f64 gain = 1 / ((missed - u) * (1 + a - u)), gain_slope = 2 * gain * ((1 - u) * u_slope + a * a_slope);
+  const f64 load = a * a + u * (1 - u);
+  chances[e] = a, entries[e] = a * gain, loads[e] = load * gain;
+  entry_slopes[e] = (a_slope + a * gain_slope) * gain;
+  load_slopes[e] = (2 * a * a_slope + (1 - 2 * u) * u_slope + load * gain_slope) * gain;
+  pivots[2 * e] = 1 / a, pivots[2 * e + 1] = a * a / (missed * (1 + a));
+}
+
 // defect = Qs − As, and the totals sᵀs, sᵀQs, sᵀAs, and the square of the defect's length under Q⁻¹.
 KERNEL(Block)
 weigh_scores(Team team, i64 tile,
@@ -37,11 +68,12 @@ weigh_scores(Team team, i64 tile,
 KERNEL(Solo)
 convert_directions(Team, i64 e,
                    const i64* keys, const i32* halves, const i32* classes,
-                   const f64* steps,  // [classes, 2] ahead, behind
+                   const f64* ahead, const f64* behind,  // [classes]
                    const f64* s, i64 to_corrections,
                    f64* x) {  // [2E]
   const i32 i = first_of(keys[e]), j = second_of(keys[e]);
-  const f64* step = steps + 2 * classes[upward_arc(halves, i, e)];
+  const i32 at_class = classes[upward_arc(halves, i, e)];
+  const f64 step[2] = {ahead[at_class], behind[at_class]};
   const f64 model[2] = {step[0] * s[j] - step[1] * s[i], step[0] * s[i] - step[1] * s[j]};
   const f64 size = (magnitude(s[i]) + magnitude(s[j])) * step[0];
   const f64 inverse = to_corrections ? inverse_or_zero(size) : 0;

@@ -128,20 +128,35 @@ struct TrianglePass {
 #endif
 };
 
+// To a whole number below 2⁵¹.
+HD i64 rounded(f64 value) {
+  constexpr f64 ROUNDER = 0x1.8p52;  // the last bit of a sum with this is worth 1, and vectors can add where they cannot convert
+  return bits_of(value + ROUNDER) - bits_of(ROUNDER);
+}
+
 struct Ones {
   HD void expect(i64) const {}
   HD Shares<1> operator()(i64, i64, i64) const { return {{1}, {1}, {1}}; }
 };
 
-// For the direction i→j, c₁ x(j→k) + c₂ x(k→i), rounded to a whole number below 2⁵¹.
+// For each edge, the product of the probabilities of the other two, less the first effect of not stepping back.
+struct Closures {
+  const f64* chances;  // [E]
+  f64 scale;
+  HD void expect(i64 e) const { prefetch(chances + e); }
+  HD f64 onward(i64 e) const { return chances[e] * (1 - chances[e] / 2); }
+  HD Shares<1> operator()(i64 ij, i64 ik, i64 jk) const {
+    const f64 a = onward(ij), b = onward(jk) * scale, c = onward(ik);
+    return {{rounded(b * c)}, {rounded(a * b)}, {rounded(a * c * scale)}};
+  }
+};
+
+// For the direction i→j, c₁ x(j→k) + c₂ x(k→i), rounded.
 struct WalksRound {
   const f64* x;  // [2E] by direction
   f64 c1, c2;
   HD void expect(i64 e) const { prefetch(x + 2 * e); }
-  HD i64 term(f64 onward, f64 closing) const {
-    constexpr f64 ROUNDER = 0x1.8p52;  // the last bit of a sum with this is worth 1, and vectors can add where they cannot convert
-    return bits_of(c1 * onward + c2 * closing + ROUNDER) - bits_of(ROUNDER);
-  }
+  HD i64 term(f64 onward, f64 closing) const { return rounded(c1 * onward + c2 * closing); }
   HD Shares<2> operator()(i64 ij, i64 ik, i64 jk) const {
     const f64 i_j = x[2 * ij], j_i = x[2 * ij + 1], i_k = x[2 * ik], k_i = x[2 * ik + 1], j_k = x[2 * jk], k_j = x[2 * jk + 1];
     return {{term(j_k, k_i), term(i_k, k_j)}, {term(k_j, j_i), term(i_j, j_k)}, {term(k_i, i_j), term(j_i, i_k)}};
@@ -189,6 +204,14 @@ sum_weighted_triangles(Team team, i64 chunk,
                        MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 scale, const f64* chances, const f64* x, i64* sums) {
   const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
   pass.run<2>(team, chunk, WeightedWalksRound{x, chances, scale});
+}
+
+KERNEL(Warp, wide)
+sum_closures(Team team, i64 chunk,
+             const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
+             MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 scale, const f64* chances, i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+  pass.run<1>(team, chunk, Closures{chances, scale});
 }
 
 // Adds the other workers' copies to the first.

@@ -58,6 +58,11 @@ class Triangles:
         unit = self._unit(3 * largest * likeliest)
         return self._pass("sum_weighted_triangles", 2, x=x, chances=chances, scale=-1 / unit), unit
 
+    def closures(self, chances: Array, likeliest: float) -> Array:
+        """For each edge, the sum over its triangles of the product of their other two probabilities."""
+        unit = self._unit(likeliest**2)
+        return self._pass("sum_closures", 1, chances=chances, scale=1 / unit) * unit
+
     def _unit(self, term: float) -> float:
         return math.ldexp(1, math.frexp(max(term, 1e-200))[1] - min(51, 62 - self.most.bit_length()))
 

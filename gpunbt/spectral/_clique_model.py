@@ -17,14 +17,15 @@ _DAMPING = 0.75
 
 
 class Tables(NamedTuple):
-    """By an edge's count of triangles. Q is λ − 1/λ plus the `loads` of a node's edges."""
+    """By an edge's class: its count of triangles, or with weights its number. Q sums the `loads` of a node's edges."""
 
     entries: Small  # of A
     loads: Small
     entry_slopes: Small  # derivatives by λ
     load_slopes: Small
-    steps: Small  # [counts, 2]: x(i→j) ≈ steps[0] s(j) − steps[1] s(i)
-    pivots: Small  # [counts, 2], for ``relax_directions``
+    ahead: Small  # x(i→j) ≈ ahead s(j) − behind s(i)
+    behind: Small
+    pivots: Small  # [classes, 2], for ``relax_directions``
 
 
 def coefficients(value: complex) -> tuple[complex, complex, complex]:
@@ -63,6 +64,7 @@ def tables(value: float, most: int) -> Tables:
         load.real.copy(),
         entry.imag * 1e30,
         load.imag * 1e30,
-        np.column_stack((a.real + mean, b.real - mean)),
+        a.real + mean,
+        b.real - mean,
         np.column_stack((value - c3.real * counts, damping / (pivot * pivot - 1))),
     )

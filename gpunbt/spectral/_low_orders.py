@@ -70,8 +70,8 @@ def refine(core: Core, order: int, limit: int | None, value: float, s: Array, ga
 def _form(core: Core, order: int, limit: int | None) -> NodeForm:
     what, vectors = f"order {order}", 48 * core.n
     has_triangles = order == 2 and core.triangles.total > 0  # without, order 2 is order 1: Theorem 1 (iii)
-    reserved = vectors + (TriangleForm.BYTES_PER_EDGE * has_triangles + 24 * core.is_weighted) * core.n_edges
-    lanczos = Lanczos(core, what, limit, reserved, lambda: _is_thin(core))
+    per_edge = TriangleForm.BYTES_PER_EDGE * has_triangles + WeightedForm.MORE_BYTES_PER_EDGE * core.is_weighted
+    lanczos = Lanczos(core, what, limit, vectors + per_edge * core.n_edges, lambda: _is_thin(core))
     if core.is_weighted:
         return WeightedForm(core, lanczos, has_triangles)
     return (
@@ -124,7 +124,7 @@ def _converge(form: NodeForm, s: Array, gap: float, goal: float) -> Eigenpair:
         return verdict.residual <= goal and verdict.residual**2 / (gap * verdict.slope) + verdict.doubt <= TOLERANCE
 
     def is_settled(left: float, verdict: Verdict) -> bool:
-        return is_done(verdict) or left <= max(goal / 4, verdict.residual / 20, 1e-15)
+        return is_done(verdict) or left <= max(goal / 4, verdict.residual * form.settled, 1e-15)
 
     for _ in range(2 * _MAX_ROUNDS):
         _, s = lanczos.top(form.matrix, s, goal / 4)

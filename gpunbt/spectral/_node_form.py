@@ -39,6 +39,8 @@ class Verdict(NamedTuple):
 class NodeForm:
     #: Below this λ the general solver takes over: chains crowd the spectrum near 1.
     floor = 1.15
+    #: Passes give way to a new fit once they may leave no more than this share of the residual.
+    settled = 1 / 20
 
     def __init__(self, core: Topology, lanczos: Lanczos) -> None:
         self.core, self.lanczos = core, lanczos
@@ -193,7 +195,8 @@ class TriangleForm(NodeForm):
 
     def _convert(self, s: Array, to_corrections: bool) -> None:
         backend, edges = self.core.backend, self.core.n_edges
-        arguments = {"steps": backend.xp.asarray(self._tables.steps), "s": s, "to_corrections": int(to_corrections)}
+        steps = {"ahead": backend.xp.asarray(self._tables.ahead), "behind": backend.xp.asarray(self._tables.behind)}
+        arguments = steps | {"s": s, "to_corrections": int(to_corrections)}
         backend.launch("convert_directions", edges, work=6 * edges, **arguments, **self._edges())
 
     def _edges(self) -> dict[str, Array]:

@@ -1,7 +1,7 @@
 """The node form with weights. Its λ is a constant over the rate β, and the root is where the radius is 1.
 
 The model is order 1, which is exact there: A has π/(1 − π²) for an edge of probability π, and Q adds π²/(1 − π²) to 1.
-At order 2, passes over the triangles correct it.
+At order 2 it has the first effect of each edge's triangles too, and passes over them correct it.
 """
 
 import math
@@ -10,7 +10,6 @@ import numpy as np
 
 from gpunbt.backend import Array
 from gpunbt.graph import Core
-from gpunbt.spectral._chances import Chances
 from gpunbt.spectral._clique_model import Tables
 from gpunbt.spectral._lanczos import Lanczos, Matrix, Weighed
 from gpunbt.spectral._node_form import TriangleForm, Verdict
@@ -20,21 +19,32 @@ _MOST_EXPOSURE = 7.0
 
 
 class WeightedForm(TriangleForm):
+    #: Beyond what the plain form takes: the weights, the number of each arc's edge, and the tables.
+    MORE_BYTES_PER_EDGE = 96
     floor = 2.0
+    #: The bound on the coupling is that of the heaviest edge, so it overstates what passes leave.
+    settled = 1 / 4
 
     def __init__(self, core: Core, lanczos: Lanczos, has_triangles: bool) -> None:
-        self.chances, self.has_triangles = Chances(core), has_triangles
+        xp, edges = core.backend.xp, core.n_edges
+        self.has_triangles, self._weights, self._heaviest = has_triangles, xp.asarray(core.weights), core.weights.max()
+        self._chances = xp.empty(edges, dtype=np.float64)
+        self._room = xp.empty((6, edges), dtype=np.float64)
+        self._closures: tuple[Array, float] | None = None  # τ, and the λ at which it was measured
+        self._is_guessing = False  # τ is measured once, and a guess at λ is too rough for that
         self._tilt = 0.0  # the correction grows as this power of λ
         self._measured: tuple[float, float] | None = None  # log λ, and the true eigenvalue's logarithm there
-        super().__init__(core, lanczos, core.triangles if has_triangles else None, self.chances.by_arc)
+        numbers = core.adjacency.by_arc(core.keys, xp.arange(edges, dtype=np.int64))
+        super().__init__(core, lanczos, core.triangles if has_triangles else None, numbers)
 
     def rate(self, value: float) -> float:
-        return _MOST_EXPOSURE * self.floor / (value * float(self.chances.weights[-1]))
+        return _MOST_EXPOSURE * self.floor / (value * float(self._heaviest))
 
     def value_at(self, rate: float) -> float:
         return self.rate(rate)  # the map is its own inverse
 
     def guess(self) -> float:
+        self._is_guessing = True
         return self.value_at(1 / (super().guess() * float(self.core.weights.mean())))
 
     def move_to(self, value: float) -> None:
@@ -43,7 +53,7 @@ class WeightedForm(TriangleForm):
         super().move_to(value)
 
     def fit(self, s: Array, model: Verdict, true: Verdict, noise: float) -> None:
-        """The model knows nothing of how triangles change with the rate, so a secant gives it the true slope too."""
+        """The model knows only roughly how triangles change with the rate, so a secant gives it the true slope too."""
         super().fit(s, model, true, noise)
         if not self.has_triangles:
             return
@@ -53,7 +63,12 @@ class WeightedForm(TriangleForm):
             self._tilt += min(max(secant, 0.6 * model.slope), 1.4 * model.slope) - model.slope
 
     def without_triangles(self) -> Matrix:
-        return self.matrix._replace(diagonal=self._sum_classes(self._tables.loads, 1.0))
+        if not self.has_triangles:
+            return self.matrix
+        tables = self._fill(None)
+        matrix = Matrix(self._sum_classes(tables.loads, 1.0), self._classes, tables.entries.copy())
+        self._fill(self._closures)
+        return matrix
 
     def measure(self, s: Array, model: Verdict, is_settled: object) -> Verdict:
         if self.has_triangles:
@@ -61,16 +76,31 @@ class WeightedForm(TriangleForm):
         return model._replace(doubt=10 * (model.root / self.value - 1) ** 2 / min(abs(model.slope), 1))
 
     def _model(self) -> tuple[Tables, float, float]:
-        exposures = self.chances.exposures(self.rate(self.value))
-        pi, missed = -np.expm1(-exposures), np.exp(-exposures)
-        gain, slope = 1 / (missed * (1 + pi)), -exposures * missed / self.value  # 1/(1 − π²), and dπ/dλ
-        pi = np.maximum(pi, 1e-100)
-        steps, pivots = np.column_stack((pi * gain, pi * pi * gain)), np.column_stack((1 / pi, pi * pi * gain))
-        self._likeliest = float(pi[-1])
-        if self.has_triangles:
-            self._by_edge = self.core.backend.xp.asarray(pi)[self.chances.by_edge]
-        entry_slopes, load_slopes = (1 + pi * pi) * gain**2 * slope, 2 * pi * gain**2 * slope
-        return Tables(pi * gain, pi * pi * gain, entry_slopes, load_slopes, steps, pivots), 1.0, 0.0
+        self._likeliest = -math.expm1(-_MOST_EXPOSURE * self.floor / self.value)
+        if self.has_triangles and self._closures is None and not self._is_guessing:
+            self._fill(None)
+            self._closures = self.triangles.closures(self._chances, self._likeliest), self.value
+        self._is_guessing = False
+        return self._fill(self._closures), 1.0, 0.0
+
+    def _fill(self, closures: tuple[Array, float] | None) -> Tables:
+        """The tables at this λ, in place of the last."""
+        edges, room = self.core.n_edges, self._room
+        tables = {name: room[k] for k, name in enumerate(Tables._fields[:4])} | {"pivots": room[4:].reshape(edges, 2)}
+        sums, measured_at = closures or (None, self.value)
+        self.core.backend.launch(
+            "model_chances",
+            edges,
+            work=24 * edges,
+            weights=self._weights,
+            rate=self.rate(self.value),
+            value=self.value,
+            closures=sums,
+            growth=(measured_at / self.value) ** 2,
+            chances=self._chances,
+            **tables,
+        )
+        return Tables(ahead=tables["entries"], behind=tables["loads"], **tables)
 
     def _derivative(self, slopes: list[Weighed]) -> float:
         return super()._derivative(slopes) + self._tilt * self._weighed.weight / self.value
@@ -80,7 +110,7 @@ class WeightedForm(TriangleForm):
         return 2 * self._likeliest
 
     def _triangle_sums(self, largest: float) -> tuple[Array, float]:
-        return self.triangles.weighted_sums(self._x, largest, self._by_edge, self._likeliest)
+        return self.triangles.weighted_sums(self._x, largest, self._chances, self._likeliest)
 
     def _root(self, excess: float) -> float:
         """A Newton step on the logarithm of sᵀAs/sᵀQs, which is nearly linear in that of λ."""
