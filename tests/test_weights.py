@@ -9,7 +9,7 @@ import pandas
 import pytest
 
 import gpunbt
-from gpunbt.spectral import _general, _low_orders
+from gpunbt.spectral import _general, _low_orders, _weighted
 from tests import reference
 from tests.gallery import random_graph, theta
 from tests.real_data import FOLDER, needs_data
@@ -136,6 +136,26 @@ def test_every_solver_agrees(device, monkeypatch):
     check_bounds(graph, (1, 2), device=device)
     monkeypatch.setattr(_general, "LARGE", 0)  # and by Arnoldi
     check_bounds(graph, (2,), device=device)
+    monkeypatch.setattr(_weighted, "_SECANT_STEPS", 0)  # and by Brent's method
+    check_bounds(graph, (0, 2))
+
+
+@pytest.mark.parametrize("lead", [-1e-2, -1e-7, 1e-7, 1e-2])
+@pytest.mark.parametrize("order", range(4))
+def test_a_part_that_leads_at_low_rates_may_be_overtaken(order, lead, monkeypatch):
+    """A small clique of heavy edges saturates, and a large one of light edges reaches 1 at nearly the same rate."""
+    monkeypatch.setattr(_general, "LARGE", 0)
+    small, large = (-math.log1p(-1 / (n - 1 - order)) for n in (6, 9))
+    graph = nx.disjoint_union(nx.complete_graph(6), nx.complete_graph(9))
+    weights = [1 if u < 6 else large / small * (1 + lead) for u, _ in graph.edges]
+    found = gpunbt.spectral_radius(gpunbt.as_graph(np.array(graph.edges), weight=weights), order=order)
+    assert found.rate == pytest.approx(small / max(1, 1 + lead), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_form_on_the_nodes_against_the_definition_where_triangles_abound(seed, monkeypatch):
+    monkeypatch.delattr(_weighted, "on_trie")
+    check_bounds(weighted(nx.powerlaw_cluster_graph(15, 5, 0.9, seed=seed), seed, 1), (2,))
 
 
 def test_long_chains():

@@ -1,9 +1,11 @@
 """The rate at which a weighted operator has radius 1, for order 0 and the cycle trie.
 
 A step takes the probability of its new edge, so the product is the plain one on x times each state's probability.
-The radius rises with the rate, and Brent's method finds where its logarithm is 0.
+The radius rises with the rate. A secant follows the leading vector to where it is 1, and a solve from a fresh start
+must confirm that. If it does not, Brent's method takes over, with a fresh start at each step.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -25,6 +27,12 @@ _TOLERANCE = 5e-13
 _ARNOLDI_PRODUCTS = 3000
 #: The error of a computed radius, and the least slope of its logarithm that then gives the rate to nine digits.
 _FLATTEST = 1e-14 / 1e-9
+#: Below this slope the secant is not tried further.
+_FLATTEST_FOLLOWED = 0.01
+_SECANT_STEPS = 40
+
+#: From a rate, a start (None for one that favours no part of the graph) and a residual that will do.
+Solver = Callable[[float, Array, float], Eigenpair]
 
 
 def order_0(graph: Topology, limit: int | None) -> Leader:
@@ -33,9 +41,9 @@ def order_0(graph: Topology, limit: int | None) -> Leader:
     if int(graph.degrees.max()) == 1:  # lone edges reach a radius of 1 only when they are certain
         return Leader(Eigenpair(1.0, graph.degrees.astype(np.float64), 0.0, 0), None, math.inf)
 
-    def solve(rate: float) -> Eigenpair:
+    def solve(rate: float, start: Array, tolerance: float) -> Eigenpair:
         matrix, before = Matrix(None, chances.by_arc, xp.asarray(chances.at(rate))), lanczos.products
-        value, vector = lanczos.top(matrix, ones, 2e-11)
+        value, vector = lanczos.top(matrix, ones if start is None else start, max(tolerance, 2e-11))
         return Eigenpair(value, vector, lanczos.weigh(matrix, vector, value).residual, lanczos.products - before)
 
     return _find_rate(solve, chances)
@@ -53,9 +61,10 @@ def on_trie(trie: CycleTrie, structure: Structure, max_rows: int) -> Leader:
         factors = xp.asarray(chances.at(rate))[classes]
         return lambda x, y: product(x * factors, y)
 
-    def solve(rate: float) -> Eigenpair:
+    def solve(rate: float, start: Array, tolerance: float) -> Eigenpair:
         product = weighted(_general.restricted(trie, structure.support), rate)
-        return arnoldi(backend, product, structure.support, max_rows, _TOLERANCE, max_products=_ARNOLDI_PRODUCTS)
+        start = structure.support if start is None else start
+        return arnoldi(backend, product, start, max_rows, max(tolerance, _TOLERANCE), max_products=_ARNOLDI_PRODUCTS)
 
     contraction = _general.thin_contraction(trie, structure) if trie.size < _general.LARGE else None
     if contraction is None:
@@ -89,7 +98,40 @@ def on_trie(trie: CycleTrie, structure: Structure, max_rows: int) -> Leader:
     )
 
 
-def _find_rate(solve: Callable[[float], Eigenpair], chances: Chances) -> Leader:
+def _find_rate(solve: Solver, chances: Chances) -> Leader:
+    with contextlib.suppress(ConvergenceError):
+        if leader := _follow(solve, chances):
+            return leader
+    return _bracket_rate(solve, chances)
+
+
+def _follow(solve: Solver, chances: Chances) -> Leader | None:
+    """Each solve starts from the last vector, and is only as exact as the next step needs."""
+    u, highest = chances.range()
+    start, before, slope, tolerance, products = None, None, 1.0, 1e-3, 0
+    for _ in range(_SECANT_STEPS):
+        pair = solve(math.exp(u), start, tolerance)
+        excess, products = math.log(pair.value), products + pair.products
+        if before and abs(u - before[0]) > 1e-7:
+            slope = min((excess - before[1]) / (u - before[0]), 1.0)
+        if not slope > _FLATTEST_FOLLOWED or u > highest:
+            return None
+        before, u = (u, excess), u - max(excess / slope, -3.0)
+        start, was_exact = pair.vector, not tolerance
+        tolerance = min(tolerance, 0.0 if abs(excess) < 1e-6 else 1e-3 * abs(excess) ** 1.5)
+        if was_exact and abs(excess) <= 1e-8 * slope:
+            fresh = positive(solve(math.exp(u), None, 0.0))
+            excess, products = math.log(fresh.value), products + fresh.products
+            is_same = dot(fresh.vector, start) ** 2 > 0.99 * dot(fresh.vector, fresh.vector) * dot(start, start)
+            if is_same and abs(excess) <= 1e-10 * slope:
+                return Leader(fresh._replace(products=products), None, math.exp(u))
+            if excess < 1e-6:
+                return None
+            start, before, u = fresh.vector, (u, excess), u - excess / slope  # another part of the graph leads here
+    return None
+
+
+def _bracket_rate(solve: Solver, chances: Chances) -> Leader:
     from scipy.optimize import brentq
 
     found: dict[float, float] = {}
@@ -98,7 +140,7 @@ def _find_rate(solve: Callable[[float], Eigenpair], chances: Chances) -> Leader:
     def excess(log_rate: float) -> float:
         nonlocal products
         if log_rate not in found:
-            pair = solve(math.exp(log_rate))
+            pair = solve(math.exp(log_rate), None, 0.0)
             found[log_rate], products = math.log(pair.value), products + pair.products
         return found[log_rate]
 
@@ -113,7 +155,7 @@ def _find_rate(solve: Callable[[float], Eigenpair], chances: Chances) -> Leader:
         raise ConvergenceError(
             f"edges that are all but certain keep the radius too near 1 to give the rate, near {math.exp(root):.3g}"
         )
-    pair = positive(solve(math.exp(root)))
+    pair = positive(solve(math.exp(root), None, 0.0))
     return Leader(pair._replace(products=products + pair.products), None, math.exp(root))
 
 
