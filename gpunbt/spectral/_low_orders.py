@@ -90,7 +90,7 @@ def _locate(form: NodeForm) -> tuple[Array, Verdict]:
     core, lanczos = form.core, form.lanczos
     floor = form.floor
     s, tolerance = core.degrees.astype(np.float64), 0.03
-    value = max(form.guess(), floor)
+    value, before = max(form.guess(), floor), math.inf
     for _ in range(_MAX_ROUNDS):
         form.move_to(value)
         top, s = lanczos.top(form.matrix, s, tolerance)
@@ -103,7 +103,9 @@ def _locate(form: NodeForm) -> tuple[Array, Verdict]:
         elif abs(root / value - 1) < 0.01 and tolerance < 0.03 and root > floor and verdict.slope > 0:
             form.move_to(root)
             return s, verdict
-        value, tolerance = max(root, floor), min(tolerance, 0.003)
+        elif tolerance < 0.03 and abs(root - before) < abs(root - value) / 100:  # it swings across a jump in the model
+            break
+        before, value, tolerance = value, max(root, floor), min(tolerance, 0.003)
     raise ConvergenceError("the radius is too near 1 for the node form")
 
 
