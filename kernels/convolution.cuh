@@ -22,3 +22,24 @@ convolve(Team, i64 at,
   }
   for (i64 c = 0; c < width; ++c) mean[c] /= total;
 }
+
+// A mean about checkpoint centres[at], with the weight (3 − z²) e^(−z²/2) at z widths from it.
+KERNEL()
+smooth(Team, i64 at, const i64* centres, const f64* widths, const i64* lo, const i64* hi,
+       const f64* values,  // [checkpoints, columns]
+       i64 columns,
+       f64* means) {  // [centres, columns], zeroed
+  const f64 unit = 1 / (widths[at] * widths[at]), decay = exp(-unit);
+  f64* __restrict mean = means + at * columns;
+  f64 total = 0, bell = 1, ratio = exp(-unit / 2);
+  auto add = [&](i64 k, f64 weight) {
+    total += weight;
+    for (i64 c = 0; c < columns; ++c) mean[c] += weight * values[k * columns + c];
+  };
+  for (i64 d = 0, centre = centres[at]; centre - d >= lo[at] || centre + d < hi[at]; ++d, bell *= ratio, ratio *= decay) {
+    const f64 weight = (3 - d * d * unit) * bell;
+    if (centre + d < hi[at]) add(centre + d, weight);
+    if (d && centre - d >= lo[at]) add(centre - d, weight);
+  }
+  for (i64 c = 0; c < columns; ++c) mean[c] /= total;
+}

@@ -9,6 +9,7 @@ import pandas
 import pytest
 
 import gpunbt
+from gpunbt.percolation._weighted import Rates
 from gpunbt.spectral import _general, _low_orders, _weighted
 from tests import reference
 from tests.gallery import random_graph, theta
@@ -197,6 +198,16 @@ def test_the_simulation_against_every_subset(decades):
     )
     found = np.array([7 * result.s1, 7 * result.s2, result.spanning])[:, chosen]
     assert (np.abs(found - means) <= 4.5 * np.sqrt(np.abs(squares - means**2) / runs) + 3 / runs).all()
+
+
+def test_smoothing_against_its_formula():
+    law = Rates(np.random.default_rng(0).lognormal(0, 2, 500))
+    values = np.random.default_rng(1).random((len(law.rates), 3))
+    found, expected = law(values, law.rates), []
+    for at, (lo, hi) in enumerate(zip(*law.window(law.rates), strict=True)):
+        z = (np.arange(lo, hi) - at) / max(law._widths[at], 0.05)
+        expected.append(np.average(values[lo:hi], axis=0, weights=(3 - z * z) * np.exp(-z * z / 2)))
+    assert found == pytest.approx(np.array(expected), abs=1e-11)
 
 
 def test_the_simulation_is_identical_everywhere(device):

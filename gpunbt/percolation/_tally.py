@@ -126,7 +126,10 @@ def _tally(process: Process, batch: Batch, batch_size: int | None, advance: Adva
     cost = points[: batch.reach].astype(np.int64) * (1 + 2 * graph.n_edges // graph.n if process.site else 1)
     cuts = (np.flatnonzero(np.diff(cost[batch.opening :] // layout.items)) + batch.opening + 1).tolist()
     step = slots * max(1, layout.items // (int(cost[-1]) + graph.n // 4 + 4 * batch.reach + 100))
-    step = min(step, batch_size or step, slots * max(1, _ORDER_BYTES // max(process.order_bytes, 1)))
+    # Runs that stop early touch only the head of their orders, so more of them stay in a CPU's cache.
+    untouched = min(process.items // (int(points[batch.reach - 1]) + 1), 8) if backend is CPU else 1
+    orders = _ORDER_BYTES * max(untouched, 1) // max(process.order_bytes, 1)
+    step = min(step, batch_size or step, slots * max(orders, 1))
     schedule = _schedule(process, batch, layout, forests, slots, cuts)
     for first in range(batch.first, batch.end, step):
         part = batch._replace(first=first, end=min(first + step, batch.end))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpunbt.backend import Array
+from gpunbt.backend import CPU, Array
 from gpunbt.graph import Topology
 from gpunbt.percolation._curves import Floats
 from gpunbt.percolation._tally import Batch, Process
@@ -65,16 +65,12 @@ class Rates:
 
     def __call__(self, values: NDArray[Any], rates: Floats) -> Floats:
         """Smoothed for finding peaks, at rates of the grid, by a kernel that leaves a parabola as it is."""
-        from scipy.sparse import csr_array
-
-        at, (lo, hi) = self._place(rates), self.window(rates)
-        offsets = np.concatenate(([0], np.cumsum(hi - lo)))
-        rows = np.repeat(np.arange(len(rates)), hi - lo)
-        columns = np.arange(offsets[-1]) + (lo - offsets[:-1])[rows]
-        square = np.square((columns - at[rows]) / np.maximum(self._widths[at.astype(np.intp)], 0.05)[rows])
-        weights = (3 - square) * np.exp(-np.minimum(square, 200) / 2)
-        weights /= np.add.reduceat(weights, offsets[:-1])[rows]
-        return csr_array((weights, columns, offsets), shape=(len(rates), len(values))) @ values.astype(np.float64)
+        at, (lo, hi) = self._place(rates).astype(np.intp), self.window(rates)
+        values, means = np.ascontiguousarray(values, dtype=np.float64), np.zeros((len(at), values.shape[1]))
+        bells = {"centres": at, "widths": np.maximum(self._widths[at], 0.05), "lo": lo, "hi": hi}
+        work = int((hi - lo).sum()) * (2 + values.shape[1] // 2)
+        CPU.launch("smooth", len(at), work=work, values=values, columns=values.shape[1], means=means, **bells)
+        return means
 
     def means(self, values: Floats, rates: Floats) -> Floats:
         """At any rates, between the two nearest checkpoints."""
