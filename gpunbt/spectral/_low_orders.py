@@ -26,6 +26,8 @@ VECTOR_TOLERANCE = 2e-11
 _MAX_ROUNDS = 40
 #: Small enough for the leading part to dominate the first positive vector.
 _FIRST_MARGIN = 3e-6
+#: Below this radius the passes are many. On a core with fewer edges than this, the trie is then several times as fast.
+_SMALL_FLOOR, _SMALL_CORE = 3.0, 5000
 
 
 class Leader(NamedTuple):
@@ -74,9 +76,12 @@ def _form(core: Core, order: int, limit: int | None) -> NodeForm:
     lanczos = Lanczos(core, what, limit, vectors + per_edge * core.n_edges, lambda: _is_thin(core))
     if core.is_weighted:
         return WeightedForm(core, lanczos, has_triangles)
-    return (
-        TriangleForm(core, lanczos, core.triangles, core.triangles.counts) if has_triangles else NodeForm(core, lanczos)
-    )
+    if not has_triangles:
+        return NodeForm(core, lanczos)
+    form = TriangleForm(core, lanczos, core.triangles, core.triangles.counts)
+    if core.n_edges < _SMALL_CORE:
+        form.floor = _SMALL_FLOOR
+    return form
 
 
 def _is_thin(core: Core) -> bool:

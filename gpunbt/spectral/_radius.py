@@ -13,15 +13,10 @@ from gpunbt.backend import Backend
 from gpunbt.graph import Graph, Topology, on_device, placed
 from gpunbt.spectral import _bracket, _general, _low_orders, _weighted
 from gpunbt.spectral._arnoldi import MIN_ROWS
-from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._low_orders import Leader
+from gpunbt.spectral._on_trie import NO_WALKS, Bounds, solve_on_trie
 from gpunbt.spectral._operators import CornerlessWalks, Neighbours
 from gpunbt.spectral._result import Scores, SpectralRadius
-from gpunbt.spectral._structure import analyse
-from gpunbt.spectral._trie import BYTES_PER_STATE, CycleTrie
-
-Bounds = tuple[float, float]
-_NO_WALKS = Leader(Eigenpair(0.0, None, 0.0, 0), None)
 
 
 def spectral_radius(
@@ -121,7 +116,7 @@ def _solve_core(
 ) -> tuple[Leader, Bounds | None]:
     """Trees carry no endless walk that never steps back, so from order 1 only the 2-core matters."""
     if is_plainly_zero(graph, order):
-        return _NO_WALKS, (0.0, 0.0)
+        return NO_WALKS, (0.0, 0.0)
     core, leader = graph.core, None
     if order <= 2:
         with contextlib.suppress(ConvergenceError):
@@ -129,33 +124,11 @@ def _solve_core(
     if leader is not None and not bracket:
         return leader, None
     try:
-        return _solve_trie(core, order, bracket, limit, deadline, leader)
+        return solve_on_trie(core, order, bracket, limit, deadline, leader)
     except (MemoryLimitError, ConvergenceError):
         if leader is None:
             raise
         return leader, (0.0, float(int(core.degrees.max()) - 1))  # true, and the best there is without the trie
-
-
-def _solve_trie(
-    core: Topology, order: int, bracket: bool, limit: int | None, deadline: float, known: Leader | None
-) -> tuple[Leader, Bounds | None]:
-    budget = core.backend.budget(limit)
-    trie = CycleTrie.within(core, order, budget, deadline)
-    rows, structure = MIN_ROWS + (budget // trie.size - BYTES_PER_STATE) // 8, analyse(trie)
-    if core.is_weighted and structure.radius is None:
-        return _weighted.on_trie(trie, structure, rows), None
-    solution = _general.solve(trie, rows, structure)
-    exact, alive = solution.structure.radius, solution.structure.support
-    if exact == 0:
-        return _NO_WALKS, (0.0, 0.0)
-    bounds = None if exact is None else (1.0, 1.0)
-    if bracket and exact is None:
-        value, vector, _, _ = solution.pair
-        lower, upper = _bracket.bracket(core, _general.restricted(trie, alive), value, vector, alive)
-        bounds = max(lower, 1.0), upper
-    if known is not None:
-        return known, bounds
-    return Leader(solution.pair._replace(vector=trie.node_scores(_general.whole_vector(trie, solution))), None), bounds
 
 
 def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> float:

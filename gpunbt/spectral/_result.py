@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpunbt._errors import ConvergenceError, MemoryLimitError
 from gpunbt._lazy import lazy
 from gpunbt.backend import CPU, Array, holding, using
 from gpunbt.graph import NODE_BITS, Graph, Topology, on_device
 from gpunbt.spectral._basis import Eigenpair
 from gpunbt.spectral._low_orders import VECTOR_TOLERANCE, Leader, refine
+from gpunbt.spectral._on_trie import solve_on_trie
 
 #: The error of the vector behind `ipr`, which a report always reads.
 _ROUGH = 1e-5
@@ -35,18 +37,24 @@ class Scores:
 
     @lazy
     def rough(self) -> NDArray[np.float64]:
-        """The same to about five digits, which seldom takes more work."""
+        """The same to about five digits, which seldom takes more work; or as it is, if it cannot be refined."""
         gap, is_small = self.leader.gap, self.graph.n_edges < _SMALL
-        if gap is None or (is_small and holding(self.leader.pair.vector) is CPU):
-            return self.exact
-        return self._at_residual(max((_FINE if is_small else _ROUGH) * gap, VECTOR_TOLERANCE))
+        try:
+            if gap is None or (is_small and holding(self.leader.pair.vector) is CPU):
+                return self.exact
+            return self._at_residual(max((_FINE if is_small else _ROUGH) * gap, VECTOR_TOLERANCE))
+        except (ConvergenceError, MemoryLimitError):
+            return self._at_residual(math.inf)
 
     def _at_residual(self, goal: float) -> NDArray[np.float64]:
         (value, scores, residual, _), gap, rate = self.leader
         with using(holding(scores).name) as backend:
             topology = on_device(self.graph, backend)
             if gap is not None and residual > goal:
-                scores = refine(topology.core, self.order, self.limit, value, scores, gap, goal)
+                try:
+                    scores = refine(topology.core, self.order, self.limit, value, scores, gap, goal)
+                except ConvergenceError:  # near its floor, the node form may give the radius and not the vector
+                    scores = solve_on_trie(topology.core, self.order, False, self.limit, math.inf, None)[0].pair.vector
             scores = np.abs(backend.to_host(scores))
             if self.order:
                 scores = _onto_trees(topology, scores, value, rate)

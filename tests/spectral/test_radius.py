@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 import gpunbt
 from gpunbt import spectral_radius
 from gpunbt.graph import Triangles
+from gpunbt.spectral import _low_orders, _result
 from tests import reference
 from tests.gallery import GALLERY, beads, joined, numbered, random_graph, subdivided, theta
 
@@ -188,6 +189,32 @@ def test_centrality_is_the_perron_vector_summed_by_first_node(name, order, devic
         assert result.centrality == pytest.approx({node: v / length for node, v in expected.items()}, abs=1e-7)
         assert result.ipr == pytest.approx(sum(score**4 for score in result.centrality.values()))
     assert pickle.loads(pickle.dumps(result)).centrality == pytest.approx(result.centrality)
+
+
+@pytest.mark.parametrize("small_core", [0, _low_orders._SMALL_CORE])
+@pytest.mark.parametrize("seed", [369, 674, 680])
+def test_centrality_where_the_node_form_cannot_refine_it(seed, small_core, monkeypatch):
+    monkeypatch.setattr(_low_orders, "_SMALL_CORE", small_core)
+    graph = gpunbt.generate("forest-fire", n=40, q=0.3, seed=seed)
+    B, paths = reference.nonbacktracking(nx.Graph(graph.edges.tolist()), 2)
+    x = np.ones(B.shape[0])
+    for _ in range(1000):
+        x = (x + B @ x) / x.max()
+    scores = np.bincount(np.array(paths)[:, 0], x, minlength=40)
+    assert list(spectral_radius(graph).centrality.values()) == pytest.approx(scores / np.linalg.norm(scores), abs=1e-8)
+
+
+def test_a_vector_that_cannot_be_refined_loses_no_report(monkeypatch):
+    def refuse(*arguments):
+        raise gpunbt.ConvergenceError("no vector")
+
+    expected = spectral_radius(GALLERY["karate"]).ipr
+    monkeypatch.setattr(_result, "refine", refuse)
+    monkeypatch.setattr(_result, "solve_on_trie", refuse)
+    report = gpunbt.threshold(GALLERY["karate"], runs=0)
+    assert report.to_dict()["spectral"][2]["ipr"] == pytest.approx(expected, rel=1e-3)
+    with pytest.raises(gpunbt.ConvergenceError):
+        _ = report.spectral[2].centrality
 
 
 def test_centrality_at_radius_0_and_1():
