@@ -21,3 +21,4 @@
 #include "warp_runs.cuh"
 #include "cooperative.cuh"
 #include "convolution.cuh"
+#include "elimination.cuh"

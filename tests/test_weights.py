@@ -163,6 +163,15 @@ def test_long_chains():
     check_bounds(weighted(theta(20, 30, 25), 0, 1), (1, 2))
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_rings_of_certain_edges_make_pivots_exactly_zero(seed):
+    """Elimination first tries a rate at which every probability rounds to 1."""
+    petals = [
+        (0 if k == 0 else 10 * ring + k, 0 if k == 4 else 10 * ring + k + 1) for ring in range(3) for k in range(5)
+    ]
+    check_bounds(weighted(nx.Graph(petals), seed, 2), (2, 3))
+
+
 def test_equal_weights_rescale_the_plain_answers():
     plain = gpunbt.threshold(KARATE, orders=range(4), runs=20_000)
     ones = gpunbt.threshold(KARATE, weight="count", orders=range(4), runs=20_000)

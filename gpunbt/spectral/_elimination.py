@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import ConvergenceError
-from gpunbt._progress import interruptible, report
+from gpunbt._progress import report
 from gpunbt.spectral._basis import Small
+from gpunbt.spectral._factors import Factors, minimum_degree
 from gpunbt.spectral._operators import Successors
 
 #: From u to −log of each entry, and its derivative.
@@ -24,7 +25,8 @@ Costs = Callable[[float], tuple[Small, Small]]
 _WIDTH = 1e-10
 _MAX_FACTORISATIONS = 400
 _INVERSE_STEPS = 4
-_NO_PIVOTING = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1, "options": {"SymmetricMode": True, "Equil": False}}
+#: Of the vector's logarithm in one step. Twice this would come near overflow.
+_MOST_GROWTH = 300
 #: Elimination in a band is affordable up to this many operations, or this many for each row. A good order takes fewer.
 _OPERATIONS, _OPERATIONS_PER_ROW = 1e10, 3000
 
@@ -101,7 +103,7 @@ class Contraction:
         return total
 
     def _bracket(self, costs: Costs, lower: float, u: float, upper: float) -> tuple[float, Small, int]:
-        logs, caution, estimate = np.zeros(self.size), 0.03, math.nan
+        logs, caution, estimate, before = np.zeros(self.size), 0.03, math.nan, math.inf
         for count in range(1, _MAX_FACTORISATIONS):
             report("factorisation", count)
             outcome = self._try(*costs(u), logs)
@@ -112,6 +114,11 @@ class Contraction:
                 lower, caution = u, min(math.sqrt(caution), 0.5)
             else:
                 growth, distance, spread = outcome
+                # Far from normal, the distances stay short and do not shrink. Then the steps grow until one fails.
+                is_creeping, before = 0.7 * before < distance, distance
+                if is_creeping:
+                    stride = (upper - u) * (2 if float(np.ptp(growth)) < _MOST_GROWTH else 1)
+                    distance = max(distance, min(stride, (u - lower) / 2))
                 logs, upper = logs + growth, u
                 estimate = upper - distance if spread < 0.3 else math.nan
                 caution = max(min(caution, 0.1) ** 2, min(spread, 0.4) / 4, 1e-5)
@@ -139,15 +146,11 @@ class Contraction:
         return u
 
     def _reorder(self) -> None:
-        """By minimum degree, once for all factorisations. SciPy gives that order only with an incomplete one."""
-        from scipy.sparse import csc_array, eye_array
-        from scipy.sparse.linalg import spilu
-
-        pattern = csc_array((np.full(self.rows.size, 1e-9), (self.rows, self.columns)), shape=(self.size, self.size))
-        pattern += eye_array(self.size, format="csc")
-        place = interruptible(lambda: spilu(pattern, 0.5, permc_spec="MMD_AT_PLUS_A", **_NO_PIVOTING)).perm_c
+        """Once for all factorisations."""
+        place = minimum_degree(self.rows, self.columns, self.size)
         self.rows, self.columns = place[self.rows], place[self.columns]
         self._number = np.where(self._number >= 0, place[self._number], -1)
+        self._factors = Factors(self.rows, self.columns, self.size)
 
     def _expand(self, logs: Small, costs: Small) -> Small:
         at, (tails, heads) = self._number[self._ends], self._starts
@@ -161,22 +164,13 @@ class Contraction:
         """False if u is below the root, and None on overflow. Else the logarithm of the vector's change, the distance
         to the root that its fastest growing entry suggests, and how far its largest entries disagree with that.
         """
-        from scipy.sparse import csc_array, eye_array
-        from scipy.sparse.linalg import splu
-
-        shape, at = (self.size, self.size), (self.rows, self.columns)
+        factors = self._factors
         with np.errstate(all="ignore"):
             entries = np.exp(logs[self.columns] - logs[self.rows] - costs)
             if not np.isfinite(entries).all():
                 return None
-            matrix = eye_array(self.size, format="csc") - csc_array((entries, at), shape=shape)
-            try:
-                factors = interruptible(lambda: splu(matrix, "NATURAL", **_NO_PIVOTING))
-            except RuntimeError:  # a pivot of exactly 0, or one that is not a number
-                return False if float(entries.max()) * self.size < 1e3 else None
-            pivots = factors.U.diagonal()
-            if not (pivots > 0).all():
-                return False if math.isfinite(pivots[np.argmin(pivots > 0)]) else None
+            if not (pivot := factors.factor(entries)) > 0:
+                return False if math.isfinite(pivot) else None
             x = factors.solve(np.ones(self.size))
             if not (np.isfinite(x).all() and x.min() > 0):
                 return None

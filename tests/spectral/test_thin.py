@@ -11,6 +11,7 @@ import gpunbt
 from gpunbt.backend import CPU, select
 from gpunbt.spectral import _general, _structure
 from gpunbt.spectral._elimination import Contraction, is_thin
+from gpunbt.spectral._factors import Factors
 from gpunbt.spectral._operators import CornerlessWalks
 from gpunbt.spectral._trie import CycleTrie
 from tests import reference
@@ -38,6 +39,29 @@ def test_the_listed_successors_are_those_of_the_product(seed, device):
         walks.apply(backend.xp.asarray(x), y)
         states, next_states = walks.successors
         assert backend.to_host(y).tolist() == np.bincount(states, x[next_states], walks.size).tolist()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_factors_against_dense_algebra(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(1, 60))
+    rows, columns = np.append(rng.integers(size, size=(2, 3 * size)), [[0], [0]], axis=1)
+    entries, b, K = rng.random(rows.size), rng.random(size), np.zeros((size, size))
+    np.add.at(K, (rows, columns), entries)
+    factors, radius = Factors(rows, columns, size), np.abs(np.linalg.eigvals(K)).max()
+    assert factors.factor(entries / radius * 1.0001) <= 0 < factors.factor(entries / radius * 0.9999)
+    assert factors.solve(b) == pytest.approx(np.linalg.solve(np.eye(size) - K / radius * 0.9999, b), rel=1e-8)
+
+
+def test_factors_stop_at_a_pivot_that_is_zero_or_has_overflowed():
+    ring = Factors(np.arange(5), np.roll(np.arange(5), -1), 5)
+    assert ring.factor(np.ones(5)) == 0 and not math.isfinite(ring.factor(np.full(5, 1e200)))
+    assert ring.factor(np.full(5, 0.5)) == 1 - 0.5**5
+
+
+def test_a_vector_that_spans_thousands_of_decades():
+    result = gpunbt.spectral_radius(eared_ring(30_000, range(15_000)), device="cpu")
+    assert result.radius == pytest.approx(PLASTIC, rel=1e-9) and result.iterations < 60
 
 
 @pytest.mark.parametrize("seed", range(40))
