@@ -18,6 +18,7 @@ from gpunbt.spectral import _general
 from gpunbt.spectral._arnoldi import arnoldi
 from gpunbt.spectral._basis import Eigenpair, Product, Small, dot, positive
 from gpunbt.spectral._chances import Chances
+from gpunbt.spectral._elimination import is_thin
 from gpunbt.spectral._lanczos import Lanczos, Matrix
 from gpunbt.spectral._low_orders import Leader
 from gpunbt.spectral._structure import Structure
@@ -25,6 +26,8 @@ from gpunbt.spectral._trie import CycleTrie
 
 _TOLERANCE = 5e-13
 _ARNOLDI_PRODUCTS = 3000
+#: A small operator goes straight to elimination if that takes no more operations than this for each row.
+_QUICK_PER_ROW = 20_000
 #: The error of a computed radius, and the least slope of its logarithm that then gives the rate to nine digits.
 _FLATTEST = 1e-14 / 1e-9
 #: Below this slope the secant is not tried further.
@@ -67,7 +70,7 @@ def on_trie(trie: CycleTrie, structure: Structure, max_rows: int) -> Leader:
         return arnoldi(backend, product, start, max_rows, max(tolerance, _TOLERANCE), max_products=_ARNOLDI_PRODUCTS)
 
     contraction = _general.thin_contraction(trie, structure) if trie.size < _general.LARGE else None
-    if contraction is None:
+    if contraction is None or not is_thin(contraction.rows, contraction.columns, contraction.size, _QUICK_PER_ROW):
         try:
             leader = _find_rate(solve, chances)
             assert leader.rate is not None
