@@ -14,14 +14,6 @@ sum_classes(Team team, i64 tile,
                [&](i64 v, f64 sum) { out[v] = base + sum; });
 }
 
-// 1 − e^(−x). Most exposures are small, and there the series is exact and several times as fast.
-HD f64 chance_of(f64 x) {
-  if (x > 0.1) return -expm1(-x);
-  f64 sum = 1;
-  UNROLLED for (int k = 10; k > 1; --k) sum = 1 - x * (1.0 / k) * sum;
-  return x * sum;
-}
-
 // The tables of a weighted graph, in which each edge is a class. It has probability a = 1 − e^(−βw), and its triangles
 // close it with τ, about the sum of the products of their other two probabilities. To first order in τ,
 //     (1/a − τ) x(i→j) + x(j→i) = s(j) − τ s(i).
@@ -32,7 +24,7 @@ model_chances(Team, i64 e,
               MAYBE const f64* closures, f64 growth,  // τ/(1 − τ) is their product
               f64* chances, f64* entries, f64* loads, f64* entry_slopes, f64* load_slopes,
               f64* pivots) {  // [E, 2] for relax_directions
-  const f64 exposure = weights[e] * rate, a = greater(chance_of(exposure), 1e-100), missed = 1 - a;
+  const f64 exposure = weights[e] * rate, a = greater(-expm1(-exposure), 1e-100), missed = 1 - a;
   const f64 per_value = 1 / value, a_slope = -exposure * missed * per_value;
   // u = aτ stays clear of the pole at 1 − a.
   const f64 tau = closures ? closures[e] * growth / (1 + closures[e] * growth) : 0, u = lesser(a * tau, missed / 4);
@@ -73,9 +65,9 @@ convert_directions(Team, i64 e,
                    f64* x) {  // [2E]
   const i32 i = first_of(keys[e]), j = second_of(keys[e]);
   const i32 at_class = classes[upward_arc(halves, i, e)];
-  const f64 step[2] = {ahead[at_class], behind[at_class]};
-  const f64 model[2] = {step[0] * s[j] - step[1] * s[i], step[0] * s[i] - step[1] * s[j]};
-  const f64 size = (magnitude(s[i]) + magnitude(s[j])) * step[0];
+  const f64 forth = ahead[at_class], back = behind[at_class];
+  const f64 model[2] = {forth * s[j] - back * s[i], forth * s[i] - back * s[j]};
+  const f64 size = (magnitude(s[i]) + magnitude(s[j])) * forth;
   const f64 inverse = to_corrections ? inverse_or_zero(size) : 0;
   for (int d = 0; d < 2; ++d) {
     f64& at = x[2 * e + d];  // where s is noise, so is the quotient, and it is clipped

@@ -59,7 +59,7 @@ class Triangles:
         return self._pass("sum_weighted_triangles", 2, x=x, chances=chances, scale=-1 / unit), unit
 
     def closures(self, chances: Array, likeliest: float) -> Array:
-        """For each edge, the sum over its triangles of the product of their other two probabilities."""
+        """For each edge, the sum over its triangles of the product of π(1 − π/2) on their other two edges."""
         unit = self._unit(likeliest**2)
         return self._pass("sum_closures", 1, chances=chances, scale=1 / unit) * unit
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from gpunbt._lazy import lazy
 from gpunbt.backend import Array
 from gpunbt.graph import Topology
 from gpunbt.spectral._basis import Small
@@ -16,11 +15,7 @@ class Chances:
     def __init__(self, graph: Topology) -> None:
         self.graph = graph
         self.weights, classes = np.unique(graph.weights, return_inverse=True)
-        self.by_edge: Array = graph.backend.xp.asarray(classes)
-
-    @lazy
-    def by_arc(self) -> Array:
-        return self.graph.adjacency.by_arc(self.graph.keys, self.by_edge)
+        self.by_arc: Array = graph.adjacency.by_arc(graph.keys, graph.backend.xp.asarray(classes))
 
     def at(self, rate: float) -> Small:
         return -np.expm1(-self.exposures(rate))

@@ -26,7 +26,7 @@ VECTOR_TOLERANCE = 2e-11
 _MAX_ROUNDS = 40
 #: Small enough for the leading part to dominate the first positive vector.
 _FIRST_MARGIN = 3e-6
-#: Below this radius the passes are many. On a core with fewer edges than this, the trie is then several times as fast.
+#: Below this radius the passes are many. On a core with fewer edges than this, the trie is then faster.
 _SMALL_FLOOR, _SMALL_CORE = 3.0, 5000
 
 

@@ -81,7 +81,7 @@ def on_trie(trie: CycleTrie, structure: Structure, max_rows: int) -> Leader:
             )
             return leader._replace(pair=leader.pair._replace(vector=trie.node_scores(x)))
         except ConvergenceError:
-            if (contraction := _general.thin_contraction(trie, structure)) is None:
+            if (contraction := contraction or _general.thin_contraction(trie, structure)) is None:
                 raise
     on_host = backend.to_host(classes)
 

@@ -75,8 +75,12 @@ class WeightedForm(TriangleForm):
             return super().measure(s, model, is_settled)  # type: ignore[arg-type]
         return model._replace(doubt=10 * (model.root / self.value - 1) ** 2 / min(abs(model.slope), 1))
 
+    @property
+    def _likeliest(self) -> float:
+        """The probability of the heaviest edge."""
+        return -math.expm1(-_MOST_EXPOSURE * self.floor / self.value)
+
     def _model(self) -> tuple[Tables, float, float]:
-        self._likeliest = -math.expm1(-_MOST_EXPOSURE * self.floor / self.value)
         if self.has_triangles and self._closures is None and not self._is_guessing:
             self._fill(None)
             self._closures = self.triangles.closures(self._chances, self._likeliest), self.value
@@ -86,7 +90,8 @@ class WeightedForm(TriangleForm):
     def _fill(self, closures: tuple[Array, float] | None) -> Tables:
         """The tables at this λ, in place of the last."""
         edges, room = self.core.n_edges, self._room
-        tables = {name: room[k] for k, name in enumerate(Tables._fields[:4])} | {"pivots": room[4:].reshape(edges, 2)}
+        tables = {name: room[k] for k, name in enumerate(("entries", "loads", "entry_slopes", "load_slopes"))}
+        tables["pivots"] = room[4:].reshape(edges, 2)
         sums, measured_at = closures or (None, self.value)
         self.core.backend.launch(
             "model_chances",
