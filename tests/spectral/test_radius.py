@@ -32,7 +32,7 @@ def test_gallery(name, device):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_random_graphs_against_the_definition(seed):
+def test_random_graphs_against_the_definition(seed, monkeypatch):
     graph = random_graph(seed)
     found = radii(graph, range(7))
     assert_radii(found, [reference.radius(graph, order) for order in range(7)])
@@ -46,6 +46,9 @@ def test_random_graphs_against_the_definition(seed):
 
     labels = np.random.default_rng(seed).choice(10**12, len(graph), replace=False)
     assert_radii(radii(labels[np.array(graph.edges)], range(7)), found)
+
+    monkeypatch.setattr(_low_orders, "_SMALL_CORE", 0)  # the node form, as on a large graph
+    assert_radii(radii(graph, [2]), [reference.radius(graph, 2)])
 
 
 def test_every_graph_on_six_nodes():

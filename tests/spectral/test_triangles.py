@@ -34,6 +34,16 @@ def test_sums_on_the_gallery(name, device):
     check_sums(GALLERY[name], select(device))
 
 
+def test_closures_against_a_matrix_product(device):
+    graph, backend = nx.gnp_random_graph(30, 0.8, seed=2), select(device)
+    topology = gpunbt.as_graph(graph, device="cpu")._on(backend)
+    low, high = np.array(sorted(map(sorted, graph.edges))).T
+    chances, onward = np.random.default_rng(0).random(low.size), np.zeros((30, 30))
+    onward[low, high] = onward[high, low] = chances * (1 - chances / 2)
+    found = Triangles(topology.keys, topology.adjacency).closures(backend.xp.asarray(chances), 1.0)
+    assert backend.to_host(found) == pytest.approx((onward @ onward)[low, high], abs=1e-13)
+
+
 def test_long_rows_give_the_same_bits_however_they_are_shared(device, monkeypatch):
     graph = nx.gnp_random_graph(30, 0.8, seed=2)
     expected = check_sums(graph, select(device))
