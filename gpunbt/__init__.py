@@ -15,8 +15,9 @@ from gpunbt._errors import (
     OutputError,
 )
 from gpunbt._version import __version__
+from gpunbt.attack import Attack, attack
 from gpunbt.graph import Graph, as_graph, generate, read_graph
-from gpunbt.percolation import Attack, Percolation, attack, percolate
+from gpunbt.percolation import Percolation, percolate
 from gpunbt.report import Report, threshold
 from gpunbt.spectral import SpectralRadius, nonbacktracking_matrix, reduced_matrix, spectral_radius
 from gpunbt.sweep import sweep

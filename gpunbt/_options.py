@@ -7,6 +7,8 @@ from collections.abc import Collection
 
 from gpunbt._errors import InputError
 
+#: With weights, a p above this is shown as a rate. Tiny weights push p against 1, where it has no digits left.
+LOST_DIGITS = 0.9
 _SIZE = re.compile(r"\s*(\d+\.?\d*(?:e\+?\d+)?|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 
 

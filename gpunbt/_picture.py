@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 from gpunbt._errors import InputError
 from gpunbt._output import check_writable, replacing
 
+S1_COLOUR, S2_COLOUR = "#222222", "#d55e00"
+
 
 def picture_format(path: str | os.PathLike[str]) -> str:
     """The format that a file's suffix asks for, once the file is known to be writable."""

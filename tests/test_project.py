@@ -14,7 +14,7 @@ import pytest
 import gpunbt
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["backend", "io", "graph", "spectral", "percolation", "report", "sweep", "cli"]
+LAYERS = ["backend", "io", "graph", "spectral", "percolation", "attack", "report", "sweep", "cli"]
 DEVICE_LIBRARIES = ("cupy", "cupyx", "cudf", "cugraph", "pylibcugraph")
 
 

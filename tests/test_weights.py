@@ -1,6 +1,5 @@
 import json
 import math
-import pickle
 
 import igraph
 import networkx as nx
@@ -13,6 +12,7 @@ from gpunbt.percolation._weighted import Rates
 from gpunbt.spectral import _general, _low_orders, _weighted
 from tests import reference
 from tests.gallery import random_graph, theta
+from tests.io.helpers import by_edge
 from tests.real_data import FOLDER, needs_data
 
 KARATE = nx.karate_club_graph()
@@ -23,20 +23,6 @@ def weighted(graph, seed, decades):
     rng = np.random.default_rng(seed)
     nx.set_edge_attributes(graph, {edge: 10 ** (decades * (rng.random() - 0.5)) for edge in graph.edges}, "weight")
     return graph
-
-
-def by_edge(graph):
-    return dict(zip(map(frozenset, graph.labels[graph.edges].tolist()), graph.weights.tolist(), strict=True))
-
-
-def test_rows_add_up_and_a_mirrored_edge_counts_once(write):
-    path = write("from,to,time,w\na,b,1,2\na,b,2,3\nb,c,1,4\nc,b,1,4\nc,d,1,1\nd,c,1,2\nd,e,1,0\ne,e,1,9\n")
-    graph = gpunbt.read_graph(path, weight="w")
-    assert by_edge(graph) == {frozenset("ab"): 5, frozenset("bc"): 4, frozenset("cd"): 3} and graph.n_nodes == 5
-    assert all(text in "; ".join(graph.notes) for text in ("2 repeated rows", "once 1 edge", "1 row of weight 0"))
-    assert by_edge(pickle.loads(pickle.dumps(graph.largest_component()))) == by_edge(graph)
-    assert by_edge(gpunbt.read_graph(path, weight="count"))[frozenset("ab")] == 2
-    assert gpunbt.read_graph(path).weights is None and "--weight" in gpunbt.read_graph(path).notes[0]
 
 
 def test_every_source_of_weights(tmp_path):
@@ -263,3 +249,18 @@ def test_a_sweep_is_keyed_on_the_weights(tmp_path):
     ]
     assert tables[0].threshold.tolist() == pytest.approx(BOUNDS) and len({table.key[0] for table in tables}) == 3
     assert tables[1].rate.tolist() == pytest.approx((tables[0].rate / 2).tolist())
+
+
+def test_scaling_the_weights_leaves_the_errors_as_they_were(run, write, tmp_path):
+    reports = []
+    for scale in (1, 1e-6):
+        path = write("".join(f"{u} {v} {w * scale}\n" for u, v, w in KARATE.edges(data="weight")))
+        reports.append(json.loads(run("threshold", path, "--weight", 3, "--json")[1]))
+    whole, tiny = ([bound["relative_error"] for bound in report["spectral"]] for report in reports)
+    assert tiny == pytest.approx(whole, abs=1e-6) and min(tiny) > 0.05
+    assert [report["tightest_order"] for report in reports] == [2, 2]
+    low, high = reports[1]["simulation"]["rate_interval"]
+    assert f"95%: β {low:#.4g} to {high:#.4g}" in run("threshold", path, "--weight", 3)[1] and high < 1.3 * low
+    assert "as rates β" in run("sweep", path, "--weight", 3)[1]
+    axes = gpunbt.threshold(path, weight=3).plot(tmp_path / "p.png").axes[0]
+    assert "rate" in axes.get_xlabel() and 1e4 < axes.get_xlim()[0] < low < high < axes.get_xlim()[1] < 1e7

@@ -11,12 +11,12 @@ import gpunbt
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
+from gpunbt.attack import RANKINGS, read_listing
 from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.graph import build, load_table
-from gpunbt.io import ReadOptions, read_labels
-from gpunbt.percolation import RANKINGS
+from gpunbt.io import ReadOptions
 from gpunbt.sweep import connect
 
 
@@ -25,7 +25,8 @@ def attack(
     by: Annotated[
         str,
         typer.Option(
-            metavar="degree|centrality|FILE", help="What goes first. A file lists a node, or an edge, on each line."
+            metavar="degree|centrality|FILE",
+            help="What goes first. A file lists nodes or edges: in order, or with scores.",
         ),
     ] = "degree",
     recompute: Annotated[
@@ -72,7 +73,8 @@ def attack(
         with connect(scheduler, gpus=gpus) as client:
             where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}
             result = gpunbt.attack(loaded, by=chosen, recompute=recompute, runs=runs, seed=seed, **where)
-    for note in loaded.notes:
+    notes = [*loaded.notes, *getattr(chosen, "notes", ())]
+    for note in notes:
         say("note", note)
     summary = {
         "nodes": loaded.n_nodes,
@@ -81,7 +83,7 @@ def attack(
         "kind": result.kind,
         "recompute": recompute,
     }
-    summary |= {"runs": result.runs, "seed": result.seed, "robustness": result.robustness, "notes": list(loaded.notes)}
+    summary |= {"runs": result.runs, "seed": result.seed, "robustness": result.robustness, "notes": notes}
     summary["threshold"] = None if math.isnan(result.threshold) else result.threshold
     if json:
         print_json(summary)
@@ -93,9 +95,9 @@ def attack(
         _write_order(result, order)
 
 
-def _read_order(path: str, graph: gpunbt.Graph) -> list[Any]:
+def _read_order(path: str, graph: gpunbt.Graph) -> Any:
     try:
-        return read_labels(path, {str(label): label for label in graph.labels.tolist()})
+        return read_listing(path, graph)
     except FileNotFoundError:
         raise InputError(f"--by must be degree, centrality or a file; there is no file {path!r}") from None
 

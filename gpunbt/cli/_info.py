@@ -20,20 +20,24 @@ def info(
     encoding: o.Encoding = None,
     member: o.Member = None,
     weight: o.Weight = None,
+    combine: o.Combine = None,
+    decimal: o.Decimal = None,
 ) -> None:
     """Show how a file was understood, and its nodes, edges, components and triangles."""
-    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
+    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
     with using(before_sizing(device), threads):
         table = load_table(graph, reading)
-        with placed(build(table, device, reading.weight), device, threads, 100) as (loaded, backend):
+        with placed(build(table, device, reading.weight, combine), device, threads, 100) as (loaded, backend):
             counts = summarise(loaded, backend)
     labels = first_labels(loaded, 5)
+    total = None if loaded.weights is None else float(loaded.weights.sum())
     if json:
         print_json(
             {
                 "format": table.format,
                 "read_as": table.details,
                 **counts,
+                "total_weight": total,
                 "labels": labels,
                 "notes": loaded.notes,
             }
@@ -51,5 +55,6 @@ def info(
             f"{largest['nodes']:,} nodes, {largest['edges']:,} edges, {largest['triangles']:,} triangles",
         )
     )
+    rows += [] if total is None else [("total weight", f"{total:,.12g}")]
     rows.append(("first labels", ", ".join(map(repr, labels))))
     print_table(["", ""], rows + [("note", note) for note in loaded.notes])

@@ -54,6 +54,11 @@ Weight = Annotated[
         help="The column or attribute of the edges' weights; value for a matrix; count for repeated rows.",
     ),
 ]
+Combine = Annotated[
+    str | None,
+    Option(metavar="sum|mean|max", help="For a pair listed in both directions. Default: max if they agree, else sum."),
+]
+Decimal = Annotated[str | None, Option(metavar="point|comma", help="The weights' decimal mark, if 1,500 is in doubt.")]
 
 
 def parse_orders(text: str) -> list[int] | str:

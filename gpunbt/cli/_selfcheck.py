@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpunbt.attack import attack
 from gpunbt.backend import holding, using
 from gpunbt.graph import Graph, as_graph, generate, on_device
-from gpunbt.percolation import attack, percolate
+from gpunbt.percolation import percolate
 from gpunbt.spectral import nonbacktracking_matrix, reduced_matrix, spectral_radius, triangle_free_radius
 
 #: Enough nodes for a GPU to give each percolation run a block.

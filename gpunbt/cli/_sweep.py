@@ -1,9 +1,11 @@
 """``gpunbt sweep``"""
 
+import math
 from typing import Annotated, Any
 
 import typer
 
+from gpunbt._options import LOST_DIGITS
 from gpunbt._output import check_writable, replacing
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text
@@ -46,6 +48,8 @@ def sweep(
     encoding: o.Encoding = None,
     member: o.Member = None,
     weight: o.Weight = None,
+    combine: o.Combine = None,
+    decimal: o.Decimal = None,
 ) -> None:
     """Run many graphs into one table. Exits with 1 if any row holds an error."""
     options = Options.checked(
@@ -60,7 +64,9 @@ def sweep(
         device=o.with_gpus(device, gpus),
         threads=threads,
     )
-    settings = Settings(options, ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight))
+    settings = Settings(
+        options, ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
+    )
     if csv is not None:
         check_writable(csv, inputs=graphs)
     with connect(scheduler, workers, gpus) as client:
@@ -90,6 +96,10 @@ def _print_summary(table: Any, most: int) -> None:
         else:
             late = "late peak: use the onset" * bool(part["late_peak"].any())
             values = [*(bounds.get(order, float("nan")) for order in orders), first["simulated"], first["onset"]]
+            if first["onset"] > LOST_DIGITS and first["onset_rate"] > 0:
+                rates = part.dropna(subset="order").groupby("order")["rate"].first()
+                values = [*(rates.get(order, math.nan) for order in orders), math.nan, first["onset_rate"]]
+                late = "; ".join(filter(None, ("as rates β", late)))
             rows.append([name, f"{first['nodes']:,}", f"{first['edges']:,}", *map(_number, values), late])
     headings = ["graph", "nodes", "edges", *(f"order {order}" for order in orders), "simulated", "onset", ""]
     print_table(headings, rows, right=range(1, len(headings) - 1))

@@ -9,7 +9,7 @@ import typer
 
 import gpunbt
 from gpunbt._errors import InputError
-from gpunbt._options import counted
+from gpunbt._options import LOST_DIGITS, counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
 from gpunbt.backend import before_sizing, driver_device, using
@@ -48,6 +48,8 @@ def threshold(
     encoding: o.Encoding = None,
     member: o.Member = None,
     weight: o.Weight = None,
+    combine: o.Combine = None,
+    decimal: o.Decimal = None,
 ) -> None:
     """Predict and simulate the percolation threshold of a graph's largest component."""
     options = Options.checked(
@@ -63,12 +65,12 @@ def threshold(
         threads=threads,
         curves=plot is not None,
     )
-    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
+    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
     _check_outputs(graph, plot, centrality, options.simulation.runs)
     local = driver_device(options.device, scheduler or gpus or None)
     with using(before_sizing(local), threads):
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), local, reading.weight).largest_component()
+            loaded = build(load_table(graph, reading), local, reading.weight, combine).largest_component()
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:
@@ -117,19 +119,24 @@ def _print_report(report: dict[str, Any]) -> None:
             rows.append([name, "", *_cells(report[key]), ""])
     if simulation:
         runs = counted(simulation["runs"], "run")
-        rows.append(
-            [f"simulated ({simulation['kind']})", *_peak(simulation["threshold"], simulation["interval"], runs)]
-        )
-        rows.append(["simulated onset", *_peak(simulation["onset"], simulation["onset_interval"])])
+        on_rate = "rate" in simulation and max(simulation["threshold"] or 0, simulation["onset"] or 0) > LOST_DIGITS
+        keys = ("rate_interval", "onset_rate_interval") if on_rate else ("interval", "onset_interval")
+        peak, onset = (_interval(simulation[key], on_rate) for key in keys)
+        rows.append([f"simulated ({simulation['kind']})", *_peak(simulation["threshold"], peak, runs)])
+        rows.append(["simulated onset", *_peak(simulation["onset"], onset)])
     headings = ["", "radius", "threshold", "error" if simulation else "", ""]
     if rates := _rates(report):
         headings.insert(3, "rate β")
         rows = [[*row[:3], f"{rate:#.4g}" if (rate := rates.get(row[0])) else "", *row[3:]] for row in rows]
     print_table(headings, rows, right=range(1, len(headings) - 1))
     if compared == "onset":
+        born, late = (
+            f"{'β = ' * on_rate}{simulation[key]:.3g}"
+            for key in (("onset_rate", "rate") if on_rate else ("onset", "threshold"))
+        )
         print(
-            f"\nThe giant cluster is born at the onset, {simulation['onset']:.3g}. The peak at "
-            f"{simulation['threshold']:.3g} is late: it is a side cluster\njoining that giant. "
+            f"\nThe giant cluster is born at the onset, {born}. The peak at "
+            f"{late} is late: it is a side cluster\njoining that giant. "
             "Errors are measured against the onset."
         )
     if report["diagnosis"]:
@@ -146,10 +153,15 @@ def _rates(report: dict[str, Any]) -> dict[str, float | None]:
     return rates
 
 
-def _peak(value: float | None, interval: list[float], *remarks: str) -> list[str]:
+def _interval(ends: list[float | None], is_rate: bool) -> str:
+    low, high = ("∞" if end is None else f"{end:#.4g}" for end in ends)
+    return f"95%: {'β ' * is_rate}{low} to {high}"
+
+
+def _peak(value: float | None, interval: str, *remarks: str) -> list[str]:
     if value is None:
         return ["", "no peak", "", "; ".join(remarks)]
-    return ["", f"{value:#.4g}", "", "; ".join((f"95%: {interval[0]:#.4g} to {interval[1]:#.4g}", *remarks))]
+    return ["", f"{value:#.4g}", "", "; ".join((interval, *remarks))]
 
 
 def _cells(estimate: dict[str, Any]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device
 from gpunbt.graph._input import as_graph, build, generate, load_table, placed, read_graph
+from gpunbt.graph._lookup import edge_numbers, find_edges, find_nodes, listed, node_numbers, two_sets
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec
 from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
@@ -17,16 +18,22 @@ __all__ = [
     "as_graph",
     "build",
     "device_for",
+    "edge_numbers",
+    "find_edges",
+    "find_nodes",
     "first_labels",
     "format_spec",
     "generate",
     "is_spec",
     "is_weighted",
+    "listed",
     "load_table",
+    "node_numbers",
     "on_device",
     "parse_spec",
     "placed",
     "read_graph",
     "summarise",
+    "two_sets",
     "walk",
 ]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import InputError
+from gpunbt._errors import GpunbtError, InputError
 from gpunbt.backend import CPU, holding
 from gpunbt.io import (
     COUNT,
@@ -24,11 +24,21 @@ from gpunbt.io import (
     label_array,
     named_pair,
     names_or_ids,
-    number_in,
 )
+
+_EXPECTED = "give a path, pairs of nodes or a graph"
 
 
 def adapt(data: Any, options: ReadOptions) -> EdgeTable:
+    try:
+        return _adapt(data, options)
+    except GpunbtError:
+        raise
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:  # objects come in any shape
+        raise InputError(f"cannot make a graph from this {type(data).__name__} ({error}); {_EXPECTED}") from error
+
+
+def _adapt(data: Any, options: ReadOptions) -> EdgeTable:
     for module, class_name, adapter in _ADAPTERS:
         kind = getattr(sys.modules.get(module), class_name, None)
         if kind is not None and isinstance(data, kind):
@@ -41,19 +51,7 @@ def adapt(data: Any, options: ReadOptions) -> EdgeTable:
         return _mapping(data, options)
     if isinstance(data, Iterable) and not isinstance(data, bytes | bytearray):
         return _pairs(list(data), options, isinstance(data, tuple))
-    raise InputError(f"cannot make a graph from a {type(data).__name__}; give a path, pairs of nodes or a graph")
-
-
-def _with_attributes(table: EdgeTable, attributes: Iterable[Any], options: ReadOptions) -> EdgeTable:
-    """Each edge has a dict of attributes, a bare weight, or None."""
-    name = options.weight
-    if name is None:
-        has_weight = any("weight" in each if isinstance(each, Mapping) else each is not None for each in attributes)
-        return table.noting(WEIGHTS_IGNORED, when=has_weight)
-    values = [each.get(name) if isinstance(each, Mapping) else None if name == COUNT else each for each in attributes]
-    if any(value is not None for value in values):
-        table.weights = np.array(list(map(number_in, values)))
-    return table
+    raise InputError(f"cannot make a graph from a {type(data).__name__}; {_EXPECTED}")
 
 
 def _array(array: Any, options: ReadOptions) -> EdgeTable:
@@ -88,9 +86,7 @@ def _pairs(rows: list[Any], options: ReadOptions, is_tuple: bool = False) -> Edg
             raise InputError(f"an edge has two nodes and perhaps a weight, got {rows[0]!r}")
     first, second, *_ = zip(*rows, strict=False) if rows else ((), ())
     table = from_columns(label_array(first), label_array(second))
-    return (
-        _with_attributes(table, (row[2] if len(row) > 2 else None for row in rows), options) if 3 in lengths else table
-    )
+    return table.with_attributes((row[2] if len(row) > 2 else None for row in rows), options) if 3 in lengths else table
 
 
 def _are_two_columns(rows: list[Any], is_tuple: bool) -> bool:
@@ -116,6 +112,14 @@ def _are_two_columns(rows: list[Any], is_tuple: bool) -> bool:
 def _mapping(data: Mapping[Any, Any], options: ReadOptions) -> EdgeTable:
     """From each node to its neighbours; or from each edge to its weight or its attributes, as ``G.edges`` is."""
     values = list(data.values())
+    arrays = {key: each for key, each in data.items() if isinstance(each, np.ndarray) and each.size}
+    if any(
+        each.ndim != 1 or each.dtype.kind == "b" or (each.dtype.kind == "f" and (each % 1).any())
+        for each in arrays.values()
+    ):
+        ends = [key for key, each in arrays.items() if each.ndim == 2 and 2 in each.shape and each.dtype.kind in "iu"]
+        advice = f"pass the array of edges, it[{ends[0]!r}]" if ends else "pass the edges, or pandas.DataFrame(it)"
+        raise InputError(f"this dict holds arrays of properties, not each node's neighbours; {advice}")
     has_neighbours = any(isinstance(each, list | tuple | set | frozenset | np.ndarray) for each in values) or any(
         key in data for each in values if isinstance(each, Mapping) for key in each
     )
@@ -132,14 +136,14 @@ def _mapping(data: Mapping[Any, Any], options: ReadOptions) -> EdgeTable:
     attributes = (
         value for each in values for value in (each.values() if isinstance(each, Mapping) else [None] * len(each))
     )
-    return _with_attributes(from_neighbours(data.items()), attributes, options)
+    return from_neighbours(data.items()).with_attributes(attributes, options)
 
 
 def _networkx(graph: Any, options: ReadOptions) -> EdgeTable:
     number = {node: position for position, node in enumerate(graph)}
     pairs = np.array([(number[u], number[v]) for u, v in graph.edges()], dtype=np.int64).reshape(-1, 2)
     table = EdgeTable(pairs, label_array(list(number))).noting(DIRECTION_IGNORED, when=graph.is_directed())
-    return _with_attributes(table, (attributes for *_, attributes in graph.edges(data=True)), options)
+    return table.with_attributes((attributes for *_, attributes in graph.edges(data=True)), options)
 
 
 def _igraph(graph: Any, options: ReadOptions) -> EdgeTable:
@@ -147,9 +151,16 @@ def _igraph(graph: Any, options: ReadOptions) -> EdgeTable:
     names = graph.vs["name"] if "name" in graph.vs.attributes() else ids
     table = EdgeTable(np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2), *names_or_ids(names, ids))
     if options.weight in graph.es.attributes():
-        table.weights = np.array(list(map(number_in, graph.es[options.weight])))
+        table.with_weights(graph.es[options.weight], options)
     table.noting(WEIGHTS_IGNORED, when=graph.is_weighted() and options.weight is None)
     return table.noting(DIRECTION_IGNORED, when=graph.is_directed())
+
+
+def _networkit(graph: Any, options: ReadOptions) -> EdgeTable:
+    nodes, rows = np.array(list(graph.iterNodes()), dtype=np.int64), list(graph.iterEdgesWeights())
+    pairs = np.array([row[:2] for row in rows], dtype=np.int64).reshape(-1, 2)
+    table = EdgeTable(np.searchsorted(nodes, pairs), nodes).noting(DIRECTION_IGNORED, when=graph.isDirected())
+    return table.weighing(np.array([row[2] for row in rows]) if graph.isWeighted() else None, options.weight)
 
 
 def _cudf_pairs(frame: Any, names: Iterable[Any]) -> Any:
@@ -199,6 +210,7 @@ _ADAPTERS: tuple[tuple[str, str, Callable[[Any, ReadOptions], EdgeTable]], ...] 
     ("cupyx.scipy.sparse", "sparray", _sparse),
     ("networkx", "Graph", _networkx),
     ("igraph", "Graph", _igraph),
+    ("networkit", "Graph", _networkit),
     ("pandas", "DataFrame", from_frame),
     ("pyarrow", "Table", from_arrow),
     ("pyarrow", "RecordBatch", from_arrow),

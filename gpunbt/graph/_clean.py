@@ -14,9 +14,9 @@ MAX_EDGES = 2**30 - 64
 
 
 def clean(
-    backend: Backend, pairs: Array, n: int | None, weights: Array = None
-) -> tuple[Topology, Array | None, list[str]]:
-    """The graph, the id of each of its nodes, and a note on what was dropped.
+    backend: Backend, pairs: Array, n: int | None, weights: Array = None, combine: str | None = None
+) -> tuple[Topology, Array | None, list[str], str | None]:
+    """The graph, the id of each of its nodes, a note on what was dropped, and the rule that combined weights.
 
     With `n`, the pairs are already node numbers below it, and no ids are returned. `weights` are on the host.
     """
@@ -42,8 +42,8 @@ def clean(
     keys = xp.empty(count, dtype=np.int64)
     backend.launch("pack_pairs", count, ids=pairs, lowest=lowest, node=node, keys=keys, work=4 * count)
     if weights is not None:
-        keys, weights, notes = merge(backend.to_host(keys), weights)
-        return Topology(backend, n, xp.asarray(_within_limit(keys)), weights), ids, notes
+        keys, weights, notes, rule = merge(backend.to_host(keys), weights, combine)
+        return Topology(backend, n, xp.asarray(_within_limit(keys)), weights), ids, notes, rule
     if backend is not CPU or not (keys[1:] >= keys[:-1]).all():
         backend.sort(keys)
     loops = count - backend.total(keys >= 0)
@@ -56,7 +56,7 @@ def clean(
 
     dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
     parts = [counted(number, what) for what, number in dropped.items() if number]
-    return Topology(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else []
+    return Topology(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else [], None
 
 
 def _is_new(backend: Backend, keys: Array) -> Array:

@@ -151,6 +151,6 @@ def _check_size(edges: int) -> None:
 
 
 def _probability(name: str, value: Any) -> float:
-    if isinstance(value, str | bool) or not (math.isfinite(value) and 0 <= value <= 1):
+    if isinstance(value, str | bool) or not 0 <= value <= 1:
         raise InputError(f"{name} must be a probability from 0 to 1, got {value!r}")
     return float(value)

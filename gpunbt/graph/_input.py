@@ -12,7 +12,7 @@ from gpunbt.graph._clean import clean
 from gpunbt.graph._graph import Graph, device_for
 from gpunbt.graph._specs import from_model, from_spec, is_spec
 from gpunbt.graph._weights import row_weights
-from gpunbt.io import WEIGHTS_IGNORED, EdgeTable, Numbered, ReadOptions, read_table
+from gpunbt.io import WEIGHTS_IGNORED, EdgeTable, Numbered, ReadOptions, lookalikes, read_table
 
 #: Cleaning an edge costs about as much as this many steps of a simulation.
 _CLEANING_STEPS = 50
@@ -29,6 +29,8 @@ def read_graph(
     encoding: str | None = None,
     member: str | None = None,
     weight: str | int | None = None,
+    combine: str | None = None,
+    decimal: str | None = None,
     device: str = "auto",
 ) -> Graph:
     """Read a graph file. Its content decides the format, and each option overrides one guess.
@@ -57,6 +59,11 @@ def read_graph(
     weight : str or int, optional
         The column or attribute that holds the edges' weights; ``"value"`` for a matrix's; or ``"count"`` for the number
         of repeated rows. An edge of weight w has w chances to be occupied. By default weights are ignored.
+    combine : {"sum", "mean", "max"}, optional
+        The weight of a pair that is listed in both directions, from its two totals. By default ``"max"`` if nearly all
+        such pairs agree, as in a mirrored listing, and ``"sum"`` otherwise.
+    decimal : {"point", "comma"}, optional
+        The decimal mark of the weights, where a number such as 1,500 leaves it in doubt.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -74,12 +81,12 @@ def read_graph(
     ...     gpunbt.read_graph(path)
     Graph(3 nodes, 2 edges)
     """
-    options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight)
+    options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
     with using(before_sizing(device)):
-        return build(load_table(path, options), device, options.weight)
+        return build(load_table(path, options), device, options.weight, combine)
 
 
-def as_graph(data: Any, *, weight: Any = None, device: str = "auto") -> Graph:
+def as_graph(data: Any, *, weight: Any = None, combine: str | None = None, device: str = "auto") -> Graph:
     """Make a Graph from whatever holds a network.
 
     Parameters
@@ -87,9 +94,11 @@ def as_graph(data: Any, *, weight: Any = None, device: str = "auto") -> Graph:
     data
         A `Graph`; a path or a generator's name; an (E, 2), (2, E) or square array; pairs of labels; a dict of
         neighbours; a SciPy or CuPy sparse matrix (a rectangular one is bipartite); a pandas, Arrow or cuDF table of
-        edges; or a NetworkX, igraph or cuGraph graph.
+        edges; or a NetworkX, igraph, NetworKit or cuGraph graph.
     weight : str, int or array_like, optional
         As for `read_graph`, or a number for each row of edges.
+    combine : {"sum", "mean", "max"}, optional
+        As for `read_graph`.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -100,14 +109,16 @@ def as_graph(data: Any, *, weight: Any = None, device: str = "auto") -> Graph:
     [7, 400000000]
     """
     with using(before_sizing(device)):
+        options = ReadOptions(weight=None if _is_array(weight) else weight, combine=combine)
         if isinstance(data, Graph):
-            if weight is None:
+            if weight is None and combine is None:
                 return data
             table = EdgeTable(data.edges, data.labels, list(data.notes))
-            return build(table, device, weight) if _is_array(weight) else _refuse_name(weight)
-        options = ReadOptions(weight=None if _is_array(weight) else weight)
+            return (
+                build(table, device, weight, combine) if _is_array(weight) or weight is None else _refuse_name(weight)
+            )
         is_name = isinstance(data, str | os.PathLike)
-        return build(load_table(data, options) if is_name else adapt(data, options), device, weight)
+        return build(load_table(data, options) if is_name else adapt(data, options), device, weight, combine)
 
 
 @contextlib.contextmanager
@@ -155,18 +166,21 @@ def load_table(name: str | os.PathLike[str], options: ReadOptions) -> EdgeTable:
         raise InputError(f"expected a path, got a {type(name).__name__}; as_graph takes objects")
     if not is_spec(name):
         return read_table(name, options)
-    if options != ReadOptions(weight=options.weight):
+    if options != options.for_objects():
         raise InputError(f"{name} is a generated graph, so options for reading files do not apply")
     return from_spec(str(name))
 
 
-def build(table: EdgeTable, device: str, weight: Any = None) -> Graph:
+def build(table: EdgeTable, device: str, weight: Any = None, combine: str | None = None) -> Graph:
+    """With weights, the rule that combined them joins the table's details."""
+    if combine is not None and weight is None:
+        raise InputError("combine is a rule for weights, so it needs weight= (--weight), when the graph is read")
     steps = _CLEANING_STEPS * len(table.pairs)
     with using(sized(device, steps) if holding(table.pairs) is CPU else device) as backend:
-        return _build(table, backend, weight)
+        return _build(table, backend, weight, combine)
 
 
-def _build(table: EdgeTable, backend: Backend, weight: Any) -> Graph:
+def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None) -> Graph:
     pairs, labels = table.pairs, table.labels
     prefix = f"{table.source}: " if table.source else ""
     if not len(pairs):
@@ -181,7 +195,9 @@ def _build(table: EdgeTable, backend: Backend, weight: Any) -> Graph:
         pairs = holding(pairs).to_host(pairs)
     if labels is not None and not isinstance(labels, Numbered) and holding(labels) is not backend:
         labels = holding(labels).to_host(labels)
-    topology, ids, notes = clean(backend, pairs, None if labels is None else len(labels), weights)
+    topology, ids, notes, rule = clean(backend, pairs, None if labels is None else len(labels), weights, combine)
+    table.details |= {"combine": rule} if rule else {}
+    table.noting(*lookalikes(labels))
     if not topology.n_edges:
         raise InputError(
             f"{prefix}the graph has no edges other than self-loops{' and those of weight 0' * (weight is not None)}"

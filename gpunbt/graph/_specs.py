@@ -1,9 +1,12 @@
 """Generated graphs by name: ``forest-fire:n=5000,q=0.01,seed=1``."""
 
 import inspect
+import numbers
 import os
 import re
 from typing import Any
+
+import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
@@ -61,6 +64,10 @@ def from_spec(spec: str) -> EdgeTable:
 
 def from_model(model: str, parameters: dict[str, Any]) -> EdgeTable:
     model = checked_model(model, parameters)
+    for name, value in parameters.items():
+        if not isinstance(value, numbers.Real | np.bool_) and not (value is None and model == "erdos-renyi"):
+            advice = "; only a sweep takes several values" * isinstance(value, list | tuple | range | np.ndarray)
+            raise InputError(f"{name} must be a number, got {value!r}{advice}")
     n, pairs = MODELS[model](**{**parameters, "seed": whole_number("seed", parameters.get("seed", 0))})
     return EdgeTable.numbered(pairs, n, first=0, format=f"{model} model")
 

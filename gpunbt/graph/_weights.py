@@ -1,12 +1,28 @@
 """From a weight on each row of the input to one on each edge. It is done on the host, in a fixed order."""
 
-from typing import Any
+from collections.abc import Mapping, Set
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
-from gpunbt.io import COUNT, EdgeTable, Numbered, bad_weight
+from gpunbt.io import COUNT, EdgeTable, Numbered, bad_weight, numbers_in
+
+#: A file is a mirrored listing if at least this share of its two-way pairs have totals that differ by at most that.
+_NEARLY_ALL, _ROUNDING = 0.9, 1e-3
+_RULES = {
+    "max": "each pair counts once, by its larger direction",
+    "sum": "the two directions add up",
+    "mean": "each pair takes the mean of its two directions",
+}
+
+
+class Merged(NamedTuple):
+    keys: Any
+    weights: Any
+    notes: list[str]
+    combine: str
 
 
 def row_weights(table: EdgeTable, weight: Any, to_host: Any) -> Any:
@@ -20,12 +36,16 @@ def row_weights(table: EdgeTable, weight: Any, to_host: Any) -> Any:
         raise InputError(f"no edge has a weight called {weight!r}; {COUNT!r} counts repeated rows")
     else:
         try:
-            weights = np.asarray(to_host(weight), dtype=np.float64)
+            given = to_host(weight)
+            if isinstance(given, Mapping | Set) or np.ndim(given) != 1:
+                raise TypeError(f"got a {type(weight).__name__} of shape {np.shape(given)}")
+            weights, notes = numbers_in(given)
         except (TypeError, ValueError) as error:
             raise InputError(f"weight must be a name or a number for each edge: {error}") from None
+        table.noting(*notes)
     if weights.shape != (rows,):
         raise InputError(f"there are {counted(rows, 'row')} of edges, but the weights have shape {weights.shape}")
-    if (found := bad_weight(weights)) is not None:
+    if (found := bad_weight(weights, to_host(table.pairs))) is not None:
         ends = to_host(table.pairs[found[0]])
         if table.labels is not None:
             ends = (table.labels if isinstance(table.labels, Numbered) else to_host(table.labels))[ends]
@@ -33,24 +53,31 @@ def row_weights(table: EdgeTable, weight: Any, to_host: Any) -> Any:
     return weights
 
 
-def merge(keys: Any, weights: Any) -> tuple[Any, Any, list[str]]:
-    """The edges, their weights and notes, from the keys of ``pack_pairs``, whose last bit is the row's direction."""
+def merge(keys: Any, weights: Any, combine: str | None) -> Merged:
+    """From the keys of ``pack_pairs``, whose last bit is the row's direction. Rows in one direction always add up."""
     loops, zeros = int(np.count_nonzero(keys < 0)), int(np.count_nonzero((weights == 0) & (keys >= 0)))
     kept = np.flatnonzero((keys >= 0) & (weights > 0))
-    kept = kept[np.argsort(keys[kept], kind="stable")]
-    keys, weights = keys[kept], weights[kept]
-    firsts = np.flatnonzero(np.diff(keys >> 1, prepend=-1))
-    rows, seconds = np.diff(firsts, append=keys.size), np.minimum(firsts + 1, keys.size - 1)
-    is_mirrored = (rows == 2) & (keys[firsts] != keys[seconds]) & (weights[firsts] == weights[seconds])
+    keys, slots = np.unique(keys[kept], return_inverse=True)
+    edges, places = np.unique(keys >> 1, return_inverse=True)
+    totals = np.zeros((2, edges.size))
+    totals[keys & 1, places] = np.bincount(slots, weights[kept], keys.size)
+    low, high = totals.min(axis=0), totals.max(axis=0)
+    two_way, agreeing = keys.size - edges.size, int(np.count_nonzero(low >= (1 - _ROUNDING) * high))
+    rule = combine or ("max" if two_way and agreeing >= _NEARLY_ALL * two_way else "sum")
     with np.errstate(over="ignore"):
-        sums = np.where(is_mirrored, weights[firsts], np.add.reduceat(weights, firsts) if firsts.size else 0)
+        sums = high if rule == "max" else low + high if rule == "sum" else np.where(low > 0, low / 2 + high / 2, high)
     if not np.isfinite(sums).all():
         raise InputError("the weights of an edge's rows add up to more than a float can hold")
-    added, mirrored = int((rows - 1)[~is_mirrored].sum()), int(is_mirrored.sum())
+    added = kept.size - (edges.size if rule == "sum" else keys.size)
     dropped = [counted(loops, "self-loop")] * bool(loops) + [f"{counted(zeros, 'row')} of weight 0"] * bool(zeros)
     notes = ["dropped " + ", ".join(dropped)] * bool(dropped)
     notes += [f"added the weights of {counted(added, 'repeated row')} to their edges"] * bool(added)
-    notes += [f"counted once {counted(mirrored, 'edge')} listed in both directions with one weight"] * bool(mirrored)
+    if two_way:
+        notes += [f"counted once {counted(two_way, 'edge')} listed in both directions with one weight"] * (
+            rule == "max" and agreeing > 0 and not combine
+        )
+        why = "as asked" if combine else f"{agreeing:,} of {counted(two_way, 'pair')} listed both ways agree"
+        notes.append(f"{_RULES[rule]} (--combine {rule}): {why}")
     if sums.size:
         notes.append(f"edge weights run from {sums.min():g} to {sums.max():g}")
-    return keys[firsts] >> 1, sums, notes
+    return Merged(edges, sums, notes, rule)

@@ -1,5 +1,6 @@
 """Bytes in, edge tables out: sources, archives, text and limits here, and a reader for each format below."""
 
+from gpunbt.io._cells import cells_of, read_cells
 from gpunbt.io._edges import (
     DIRECTION_IGNORED,
     WEIGHTS_IGNORED,
@@ -9,17 +10,19 @@ from gpunbt.io._edges import (
     from_columns,
     from_neighbours,
     label_array,
+    lookalikes,
     names_or_ids,
 )
 from gpunbt.io._konect import is_name as is_konect_name
-from gpunbt.io._labels import read_labels
+from gpunbt.io._numbers import is_numeral, numbers_in
 from gpunbt.io._options import COUNT, FORMATS, ReadOptions
 from gpunbt.io._read import read_table
 from gpunbt.io._source import is_companion, read_bytes
-from gpunbt.io._text import number_in
+from gpunbt.io._text import shown, whole_number_in
 from gpunbt.io.formats._numpy import from_sparse
-from gpunbt.io.tables._frames import from_array, from_arrow, from_frame
-from gpunbt.io.tables._names import STRONG, named_pair
+from gpunbt.io.tables._frames import from_array, from_arrow, from_frame, text_of
+from gpunbt.io.tables._names import STRONG, named_pair, source_and_target
+from gpunbt.io.tables._rows import Row
 
 __all__ = [
     "COUNT",
@@ -30,7 +33,9 @@ __all__ = [
     "EdgeTable",
     "Numbered",
     "ReadOptions",
+    "Row",
     "bad_weight",
+    "cells_of",
     "from_array",
     "from_arrow",
     "from_columns",
@@ -39,11 +44,17 @@ __all__ = [
     "from_sparse",
     "is_companion",
     "is_konect_name",
+    "is_numeral",
     "label_array",
+    "lookalikes",
     "named_pair",
     "names_or_ids",
-    "number_in",
+    "numbers_in",
     "read_bytes",
-    "read_labels",
+    "read_cells",
     "read_table",
+    "shown",
+    "source_and_target",
+    "text_of",
+    "whole_number_in",
 ]

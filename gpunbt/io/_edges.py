@@ -1,7 +1,8 @@
 """What every reader returns: pairs of nodes as the input gave them, before cleaning."""
 
 import numbers
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -11,7 +12,9 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.io._limits import check_declared_nodes
+from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import COUNT, ReadOptions
+from gpunbt.io._text import shown
 
 DIRECTION_IGNORED = "edge directions ignored"
 NAMES_UNUSED = "node names are missing or repeated, so labels are node ids"
@@ -105,6 +108,24 @@ class EdgeTable:
         self.weights = values.astype(np.float64)
         return self
 
+    def with_attributes(self, attributes: Iterable[Any], options: ReadOptions) -> Self:
+        """Each edge has a dict of attributes, a bare weight, or None."""
+        name = options.weight
+        if name is None:
+            has_weight = any("weight" in each if isinstance(each, Mapping) else each is not None for each in attributes)
+            return self.noting(WEIGHTS_IGNORED, when=has_weight)
+        values = [
+            each.get(name) if isinstance(each, Mapping) else None if name == COUNT else each for each in attributes
+        ]
+        return self.with_weights(values, options)
+
+    def with_weights(self, cells: Sequence[Any], options: ReadOptions) -> Self:
+        """A number, text or None for each edge. If all are None, the input has no such weight."""
+        if any(cell is not None for cell in cells):
+            self.weights, notes = numbers_in(cells, options.decimal)
+            self.noting(*notes)
+        return self
+
     def noting(self, *notes: str, when: bool = True) -> Self:
         if when:
             self.notes += [note for note in notes if note not in self.notes]
@@ -144,9 +165,11 @@ def is_missing(label: Any) -> bool:
     return label is None or type(label).__name__ == "NAType" or (label != label) is True or (label != label) is np.True_
 
 
-def bad_weight(weights: Any) -> tuple[int, str] | None:
-    """The first row whose weight cannot be used, and what is wrong with it."""
+def bad_weight(weights: Any, pairs: Any) -> tuple[int, str] | None:
+    """The first row whose weight cannot be used, and what is wrong with it. A self-loop's is never used."""
     is_bad = ~((weights >= 0) & (weights < np.inf))
+    if bool(is_bad.any()):
+        is_bad &= pairs[:, 0] != pairs[:, 1]
     if not bool(is_bad.any()):
         return None
     value = float(weights[(row := int(is_bad.argmax()))])
@@ -171,6 +194,25 @@ def names_or_ids(names: Sequence[Any], ids: Sequence[Any]) -> tuple[NDArray[Any]
         return label_array(names), []
     named = any(name is not None for name in names)
     return label_array(ids), [NAMES_UNUSED] if named else []
+
+
+def lookalikes(labels: Any) -> list[str]:
+    """A note, if two labels may be one name typed in two ways."""
+    seen: dict[str, str] = {}
+    for label in labels.tolist() if isinstance(labels, np.ndarray) and labels.dtype == object else ():
+        if isinstance(label, str):
+            narrow = label if label.isascii() else unicodedata.normalize("NFKC", label)
+            if (twin := seen.setdefault(narrow.casefold().rstrip(".。"), label)) != label:
+                is_stop = twin.rstrip(".。") == label.rstrip(".。")
+                what = (
+                    "case"
+                    if twin.casefold() == label.casefold()
+                    else "a full stop"
+                    if is_stop
+                    else "case, width or a full stop"
+                )
+                return [f"labels that differ in {what} are different nodes: {shown(twin)}, {shown(label)}"]
+    return []
 
 
 def from_columns(first: NDArray[Any], second: NDArray[Any]) -> EdgeTable:
@@ -206,19 +248,22 @@ def _fits_int64(column: NDArray[Any]) -> bool:
     return column.dtype.kind == "i" or (column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63)
 
 
-def from_entries(pairs: Any, values: Any, shape: tuple[int, int], first: int, options: ReadOptions) -> EdgeTable:
+def from_entries(
+    pairs: Any, values: Any, shape: tuple[int, int], first: int, options: ReadOptions, bipartite: bool = False
+) -> EdgeTable:
     """Edges from the entries of a matrix whose rows are numbered from `first`. A rectangular one is bipartite."""
-    notes, bipartite = [], options.bipartite
+    notes, is_square = [], shape[0] == shape[1] and not (bipartite or options.bipartite)
     if values is not None:
-        if bool((values != values).any()):
+        is_nan = values != values
+        if bool(is_nan.any()) and not (is_square and bool((pairs[is_nan][:, 0] == pairs[is_nan][:, 1]).all())):
             raise InputError("the matrix holds NaN, which is neither an edge nor the lack of one")
         if zeros := int((values == 0).sum()):
             pairs, values = pairs[values != 0], values[values != 0]
             notes.append(f"skipped {counted(zeros, 'stored zero')}")
     rows, columns = shape
-    if rows == columns and not bipartite:
+    if is_square:
         return EdgeTable.numbered(pairs, rows, first).noting(*notes).weighing(values, options.weight)
-    if bipartite is False:
+    if options.bipartite is False:
         raise InputError(f"a {rows} × {columns} matrix can only be read as bipartite")
     check_declared_nodes(rows + columns, len(pairs))
     if len(pairs) and (int(pairs.min()) < first or any(int(pairs[:, k].max()) >= first + shape[k] for k in (0, 1))):
@@ -227,10 +272,15 @@ def from_entries(pairs: Any, values: Any, shape: tuple[int, int], first: int, op
     return EdgeTable.two_sided(pairs - first, *sides).noting(*notes).weighing(values, options.weight)
 
 
+def is_symmetric(matrix: NDArray[Any]) -> bool:
+    """Up to rounding, and whatever its diagonal holds."""
+    return matrix.shape == matrix.T.shape and np.allclose(matrix, matrix.T, rtol=1e-6, atol=0, equal_nan=True)
+
+
 def from_dense(matrix: NDArray[Any], options: ReadOptions) -> EdgeTable:
-    """A symmetric one lists each edge twice by design, which needs no note."""
-    is_symmetric = not options.bipartite and np.array_equal(matrix, matrix.T)
-    pairs = np.argwhere(np.triu(matrix) if is_symmetric else matrix)
+    """A symmetric one lists each edge twice by design, which needs no note unless two weights are to be combined."""
+    is_halved = not options.bipartite and options.weight is None and is_symmetric(matrix)
+    pairs = np.argwhere(np.triu(matrix) if is_halved else matrix)
     table = from_entries(pairs, matrix[pairs[:, 0], pairs[:, 1]].astype(np.float64), matrix.shape, 0, options)
     table.format = "dense matrix"
     return table.noting("read as an adjacency matrix")

@@ -37,6 +37,9 @@ _ALIASES = {
 }
 #: The weight that is the number of repeated rows.
 COUNT = "count"
+#: How the totals of a pair's two directions give its weight.
+COMBINES = ("sum", "mean", "max")
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 #: The delimiter that stands for any run of spaces and tabs.
 WHITESPACE = " "
 DELIMITER_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", WHITESPACE: "space"}
@@ -52,6 +55,8 @@ class ReadOptions:
     encoding: str | None = None
     member: str | None = None
     weight: str | int | None = None
+    combine: str | None = None
+    decimal: str | None = None
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -71,6 +76,10 @@ class ReadOptions:
             if isinstance(self.weight, bool) or not isinstance(self.weight, str | numbers.Integral):
                 raise InputError(f"weight must be a column, an attribute or {COUNT!r}, got {self.weight!r}")
             self.weight = self.weight.strip() if isinstance(self.weight, str) else int(self.weight)
+        if self.combine is not None:
+            one_of("combine", self.combine, COMBINES)
+        if self.decimal is not None:
+            self.decimal = _DECIMAL_MARKS[one_of("decimal", self.decimal, _DECIMAL_MARKS)]
         if self.delimiter is not None:
             named = {name: character for character, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
             self.delimiter = named.get(self.delimiter, self.delimiter)
@@ -81,3 +90,7 @@ class ReadOptions:
                 "".encode(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(f"unknown text encoding {self.encoding!r}") from None
+
+    def for_objects(self) -> "ReadOptions":
+        """Without the options that only a file can take."""
+        return ReadOptions(weight=self.weight, combine=self.combine)

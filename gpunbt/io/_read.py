@@ -78,7 +78,7 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
             read_bytes(name) if data is None else data, source, options.member
         )
         options = dataclasses.replace(options, member=member)
-        kind = _binary_format(data, options.format)
+        kind = binary_format(data, options.format)
         details = {"packing": ", ".join(layers)} if layers else {}
         if kind in _BINARY_READERS:
             _check_options(kind, options)
@@ -88,6 +88,8 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
             del data
             kind = kind or _text_format(text, inner_name.lower(), options)
             _check_options(kind, options)
+            if options.format == "adjlist":
+                _unread.refuse_multiline(text)
             options.format = "adjlist" if kind == "adjlist" else options.format
             table = _TEXT_READERS[kind](text, options).noting(*notes)
             if not layers and kind not in ("gml", "graphml", "gexf", "json"):  # these mark their own end
@@ -102,7 +104,7 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
     return table
 
 
-def _binary_format(data: bytes, given: str | None) -> str | None:
+def binary_format(data: bytes, given: str | None) -> str | None:
     is_zip = data.startswith(b"PK\x03\x04")
     if given in (None, *_TABLES) and (
         data.startswith(_excel.OLD_SIGNATURE) or (is_zip and WORKBOOK_PART.encode() in data)
@@ -126,7 +128,7 @@ def _text_format(text: str, name: str, options: ReadOptions) -> str:
     for kind, signature in _SIGNATURES.items():
         if signature.match(text):
             return kind
-    _unread.refuse_text(text)
+    _unread.refuse_text(text, name)
     if name.endswith((".sif", ".adjlist")) and options.columns is None:
         return name.rpartition(".")[2]
     is_table = any(getattr(options, option) is not None for option in ("columns", "header", "delimiter"))

@@ -3,6 +3,7 @@
 import re
 
 from gpunbt._errors import InputError
+from gpunbt.io._text import is_number
 
 _NETWORKX = "load it with networkx.{} and pass the graph to gpunbt"
 _BINARY = {
@@ -68,14 +69,63 @@ def refuse_binary(data: bytes) -> None:
             raise InputError(f"it is {name}, which gpunbt does not read; {way}")
 
 
-def refuse_text(text: str) -> None:
+def refuse_text(text: str, name: str) -> None:
     found = next((entry for pattern, entry in _TEXT.items() if re.search(pattern, text[:_HEAD], re.MULTILINE)), None)
     if found is None and _is_graph6(text[: text.find("\n")] if "\n" in text else text):
         found = "graph6 or sparse6", _NETWORKX.format("read_graph6 or read_sparse6")
+    if found is None and (name.endswith(".lgl") or _is_lgl(_head(text))):
+        found = (
+            "LGL (Large Graph Layout)",
+            "convert it with igraph.Graph.Read_Lgl(path, directed=False).write_graphml(name)",
+        )
+    if found is None:
+        refuse_multiline(text)
     if found:
         raise InputError(
             f"it looks like {found[0]}, which gpunbt does not read; {found[1]}. If it is not, give --format"
         )
+
+
+def refuse_multiline(text: str) -> None:
+    """A line with a node and its degree, then a line for each neighbour, with its attributes."""
+    left = neighbours = 0
+    for line in _head(text):
+        if line.startswith("#"):
+            continue
+        if left and re.fullmatch(r"[^\s,;|]+[,;|]*|.+?[\s,;|]\"?\{.*\}\"?", line):
+            left, neighbours = left - 1, neighbours + 1
+        elif not left and (node := re.fullmatch(r".+[\s,;|]([0-9]{1,9})[,;|]*", line)):
+            left = int(node[1])
+        else:
+            return
+    if neighbours and (not left or len(text) > _HEAD or "{" in text):
+        raise InputError(
+            "it is a multiline adjacency list, which gpunbt does not read; "
+            + _NETWORKX.format("read_multiline_adjlist")
+        )
+
+
+def _head(text: str) -> list[str]:
+    """The first whole lines that are not blank."""
+    lines = text[:_HEAD].split("\n")
+    return [line.strip() for line in lines[: -1 if len(text) > _HEAD else None] if line.strip()]
+
+
+def _is_lgl(lines: list[str]) -> bool:
+    """Each ``# node`` is followed by its neighbours, one on a line, with or without a weight."""
+    blocks: dict[str, set[str]] = {}
+    node = None
+    for line in lines:
+        first, *rest = line.split()
+        if first == "#" and len(rest) == 1 and rest[0] not in blocks:
+            blocks[node := rest[0]] = set()
+        elif node is None or len(rest) > 1 or not all(map(is_number, rest)) or first in blocks[node] or first == node:
+            return False
+        else:
+            blocks[node].add(first)
+    labels = set().union(*blocks.values())
+    are_alike = len({label.isdigit() for label in (*blocks, *labels)}) == 1
+    return len(blocks) > 1 and bool(labels) and (are_alike or not labels.isdisjoint(blocks))
 
 
 def xml_refusal(text: str) -> InputError:

@@ -1,20 +1,26 @@
-"""Batched Newman-Ziff simulation: runs, curves, peaks and their intervals; attacks."""
+"""Batched Newman-Ziff simulation: runs, curves, peaks and their intervals."""
 
-from gpunbt.percolation._attack import RANKINGS, Attack, attack
-from gpunbt.percolation._options import RunOptions
+from gpunbt.percolation._cluster import runner
+from gpunbt.percolation._curves import Floats
+from gpunbt.percolation._options import KINDS, MAX_RUNS, RunOptions
 from gpunbt.percolation._percolate import percolate, simulate
-from gpunbt.percolation._result import Percolation, draw
+from gpunbt.percolation._result import Axis, Percolation, draw
+from gpunbt.percolation._tally import Batch, Process
 from gpunbt.percolation._workers import replacing_dead_worker, sharing, task_slots
 
 __all__ = [
-    "RANKINGS",
-    "Attack",
+    "KINDS",
+    "MAX_RUNS",
+    "Axis",
+    "Batch",
+    "Floats",
     "Percolation",
+    "Process",
     "RunOptions",
-    "attack",
     "draw",
     "percolate",
     "replacing_dead_worker",
+    "runner",
     "sharing",
     "simulate",
     "task_slots",

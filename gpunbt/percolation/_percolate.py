@@ -11,10 +11,9 @@ from gpunbt._errors import InputError
 from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
 from gpunbt.backend import driver_device
-from gpunbt.graph import Graph, device_for, is_weighted, placed
+from gpunbt.graph import Graph, device_for, is_weighted, placed, two_sets
 from gpunbt.percolation._cluster import Runner, runner
 from gpunbt.percolation._curves import Convolution, Floats, Law
-from gpunbt.percolation._labels import two_sets
 from gpunbt.percolation._options import RunOptions
 from gpunbt.percolation._peak import Peak, Peaks, find_peaks, moments, needed_window, susceptibility
 from gpunbt.percolation._result import Percolation
@@ -60,7 +59,7 @@ def percolate(
     p : array_like, optional
         The probabilities of the curves. It has no effect on the threshold. By default, a grid from 0 to 1 that
         resolves everything the graph can show.
-    between : pair of collections of labels, optional
+    between : pair of collections of labels, or of masks, optional
         Also give `spanning`, the chance that a cluster joins a node of one to a node of the other. The curves are then
         always whole.
     curves : bool
@@ -130,6 +129,7 @@ def simulate(
         spanning = np.clip(law.means(joined, grid)[:, 0], 0, 1)
     s1, s2, square = runs.curves(grid).T
     is_rate = isinstance(law, Rates)
+    threshold, onset = (peak if is_rate else _as_rate(peak) for peak in (peaks.threshold, peaks.onset))
     return Percolation(
         options.kind,
         total,
@@ -142,10 +142,13 @@ def simulate(
         *_as_p(law, peaks.onset),
         late_peak=bool(peaks.is_late),
         precision_reached=None if precision is None else width <= precision,
-        threshold_rate=peaks.threshold.at if is_rate else rate_of(peaks.threshold.at),
-        onset_rate=peaks.onset.at if is_rate else rate_of(peaks.onset.at),
+        threshold_rate=threshold.at,
+        onset_rate=onset.at,
         rate=grid if is_rate else Rates.from_p(grid),
         spanning=spanning,
+        rate_interval=threshold.interval,
+        onset_rate_interval=onset.interval,
+        _is_weighted=is_rate,
     )
 
 
@@ -162,6 +165,10 @@ def _model(graph: Graph, site: bool) -> tuple[Law, Any]:
 def _as_p(law: Law, peak: Peak) -> tuple[float, tuple[float, float]]:
     at, low, high = (float(np.minimum(law.to_p(x), 1)) for x in (peak.at, *peak.interval))
     return at, (low, high)
+
+
+def _as_rate(peak: Peak) -> Peak:
+    return Peak(rate_of(peak.at), (rate_of(peak.interval[0]), rate_of(peak.interval[1])))
 
 
 class _Runs:

@@ -1,8 +1,10 @@
 """The result of `percolate`."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from gpunbt._options import LOST_DIGITS
 from gpunbt.percolation._curves import Floats
 
 
@@ -26,8 +28,8 @@ class Percolation:
         Whether the peak of S₂ is a side cluster joining a giant that formed well before. Use `onset` then.
     precision_reached : bool or None
         False if the most runs allowed did not give the precision that was asked for.
-    threshold_rate, onset_rate : float
-        β = −ln(1 − p) at the two peaks. It keeps its digits where tiny weights put p next to 1.
+    threshold_rate, rate_interval, onset_rate, onset_rate_interval
+        The two peaks as rates β = −ln(1 − p), which keep their digits where tiny weights put p next to 1.
     p : numpy.ndarray
         Occupation probabilities.
     s1, s2 : numpy.ndarray
@@ -57,14 +59,35 @@ class Percolation:
     onset_rate: float = field(repr=False)
     rate: Floats = field(repr=False)
     spanning: Floats | None = field(repr=False)
+    rate_interval: tuple[float, float] = field(default=(0.0, math.inf), repr=False)
+    onset_rate_interval: tuple[float, float] = field(default=(0.0, math.inf), repr=False)
+    _is_weighted: bool = field(default=False, repr=False)
 
     def plot(self, path: Any = None, *, ax: Any = None) -> Any:
         """Draw S₁, S₂ and the susceptibility against p, save the picture to `path` if given, and return the figure."""
         return draw(self, {}, None, path, ax)
 
 
-def draw(result: Percolation, bounds: dict[int, float], title: str | None, path: Any, ax: Any) -> Any:
-    """The picture of a simulation, with a line at each order's bound."""
+class Axis(NamedTuple):
+    """A simulation against p, or against the rate."""
+
+    x: Floats
+    threshold: float
+    interval: tuple[float, float]
+    onset: float
+    onset_interval: tuple[float, float]
+
+    @classmethod
+    def of(cls, s: Percolation, is_rate: bool) -> "Axis":
+        if is_rate:
+            return cls(s.rate, s.threshold_rate, s.rate_interval, s.onset_rate, s.onset_rate_interval)
+        return cls(s.p, s.threshold, s.interval, s.onset, s.onset_interval)
+
+
+def draw(result: Percolation, bounds: dict[int, tuple[float, float]], title: str | None, path: Any, ax: Any) -> Any:
+    """The picture of a simulation, with a line at each order's bound, which is given as p and as a rate."""
     from gpunbt.percolation._plot import draw_curves  # Matplotlib is slow to load
 
-    return draw_curves(result, bounds, title, path, ax)
+    is_rate = result._is_weighted and any(p > LOST_DIGITS for p in (result.threshold, result.onset))
+    marks = {order: bound[is_rate] for order, bound in bounds.items()}
+    return draw_curves(result, Axis.of(result, is_rate), is_rate, marks, title, path, ax)

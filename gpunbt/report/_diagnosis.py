@@ -1,7 +1,7 @@
 """Whether the bounds are far too low, and which nodes are to blame. docs/high-orders.md scores the rule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,17 +22,19 @@ class Diagnosis(NamedTuple):
     nodes: tuple[Any, ...]
 
 
-def diagnose(graph: Graph, bounds: Sequence[SpectralRadius], simulated: float | None) -> Diagnosis | None:
-    """Judge the highest bound: by the simulated value if there was a simulation, else by its Perron vector."""
+def diagnose(
+    graph: Graph, bounds: Sequence[SpectralRadius], error: Callable[[SpectralRadius], float] | None
+) -> Diagnosis | None:
+    """Judge the highest bound: by its error if there was a simulation, else by its Perron vector."""
     bound = next((bound for bound in reversed(bounds) if bound.radius), None)
     if bound is None or bound.ipr is None:
         return None
-    if simulated is None:
+    if error is None:
         if is_weighted(graph) or bound.threshold >= 1 - FAR or not _stays_local(bound):
             return None
         sentence = f"The bounds are probably far too low: the cluster that starts at order {bound.order}'s stays small."
     else:
-        if not (gap := 1 - bound.threshold / simulated) > FAR:
+        if not (gap := error(bound)) > FAR:
             return None
         sentence = f"The bounds are far too low: the highest is {gap:.0%} below the simulation."
     covered = 1 / bound.ipr

@@ -6,20 +6,25 @@ from typing import Any
 
 from gpunbt._errors import InputError
 from gpunbt._lazy import lazy
+from gpunbt._options import rate_of
 from gpunbt.graph import Graph, is_weighted
-from gpunbt.percolation import Percolation, draw, percolate
+from gpunbt.percolation import Axis, Percolation, draw, percolate
 from gpunbt.report._diagnosis import Diagnosis, diagnose
 from gpunbt.report._estimates import finite_size
 from gpunbt.spectral import SpectralRadius
 
 
-def reference(simulation: Percolation | None) -> tuple[float, tuple[float, float]]:
+def reference(simulation: Percolation | None, graph: Graph) -> tuple[float, tuple[float, float]]:
     """What bounds are compared with, and its interval: the peak of S₂, or the onset where that peak is late."""
     if simulation is None:
         return math.nan, (0.0, 1.0)
-    if simulation.late_peak:
-        return simulation.onset, simulation.onset_interval
-    return simulation.threshold, simulation.interval
+    axis = Axis.of(simulation, graph.weights is not None)
+    return (axis.onset, axis.onset_interval) if simulation.late_peak else (axis.threshold, axis.interval)
+
+
+def compared(bound: SpectralRadius, graph: Graph) -> float:
+    """With weights, bounds and peaks are compared as rates, so that the weights' unit does not matter."""
+    return bound.threshold if graph.weights is None else bound.rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +71,11 @@ class Report:
 
     @property
     def _simulated(self) -> float:
-        return reference(self.simulation)[0]
+        return reference(self.simulation, self._graph)[0]
 
     @property
     def tightest_order(self) -> int | None:
-        below = [bound for bound in self.spectral if bound.threshold <= self._simulated]
+        below = [bound for bound in self.spectral if compared(bound, self._graph) <= self._simulated]
         return below[-1].order if below else None
 
     @lazy
@@ -81,7 +86,7 @@ class Report:
 
     @lazy
     def _diagnosis(self) -> Diagnosis | None:
-        return diagnose(self._graph, self.spectral, None if self.simulation is None else self._simulated)
+        return diagnose(self._graph, self.spectral, None if self.simulation is None else self._error)
 
     @property
     def diagnosis(self) -> str | None:
@@ -114,6 +119,9 @@ class Report:
                 "onset_interval": list(simulation.onset_interval),
                 "late_peak": simulation.late_peak,
                 **self._rates(rate=simulation.threshold_rate, onset_rate=simulation.onset_rate),
+                **self._rates(
+                    rate_interval=simulation.rate_interval, onset_rate_interval=simulation.onset_rate_interval
+                ),
             },
             "tightest_order": self.tightest_order,
             "diagnosis": self.diagnosis,
@@ -144,25 +152,33 @@ class Report:
         curves = self.simulation
         if curves is None:
             raise InputError("a plot needs a simulation, and runs is 0")
-        if curves.p[-1] < 1:
+        if math.isfinite(curves.rate[-1]):
             curves = percolate(self._graph, runs=curves.runs, seed=curves.seed, kind=curves.kind, **self._resources)
-        bounds = {bound.order: bound.threshold for bound in self.spectral}
+        bounds = {bound.order: (bound.threshold, bound.rate) for bound in self.spectral}
         return draw(curves, bounds, f"{self.nodes:,} nodes, {self.edges:,} edges", path, ax)
 
-    def _rates(self, **rates: float) -> dict[str, float | None]:
-        return {} if self._graph.weights is None else {name: _finite(rate) for name, rate in rates.items()}
+    def _rates(self, **rates: Any) -> dict[str, Any]:
+        plain = {name: list(map(_finite, x)) if isinstance(x, tuple) else _finite(x) for name, x in rates.items()}
+        return {} if self._graph.weights is None else plain
+
+    def _error(self, estimate: SpectralRadius | float) -> float:
+        if isinstance(estimate, SpectralRadius):
+            estimate = compared(estimate, self._graph)
+        elif self._graph.weights is not None:
+            estimate = rate_of(estimate)
+        return (self._simulated - estimate) / self._simulated if self._simulated > 0 else math.nan
 
     def _estimate(self, value: float) -> dict[str, Any]:
-        error = (self._simulated - value) / self._simulated if self._simulated > 0 else math.nan
-        return {"threshold": _finite(value), "relative_error": _finite(error)}
+        return {"threshold": _finite(value), "relative_error": _finite(self._error(value))}
 
     def _bound(self, bound: SpectralRadius) -> dict[str, Any]:
         return {
             "order": bound.order,
             "radius": bound.radius,
-            **self._estimate(bound.threshold),
+            "threshold": _finite(bound.threshold),
+            "relative_error": _finite(self._error(bound)),
             **self._rates(rate=bound.rate),
-            "above_simulation": None if math.isnan(self._simulated) else bound.threshold > self._simulated,
+            "above_simulation": None if math.isnan(self._simulated) else compared(bound, self._graph) > self._simulated,
             "lower": bound.lower,
             "upper": bound.upper,
             "ipr": bound.ipr,

@@ -10,9 +10,9 @@ from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
 from gpunbt._progress import progress_bar
 from gpunbt.backend import Backend, before_sizing, driver_device, fallback_note, using
 from gpunbt.graph import Graph, as_graph, device_for, is_weighted, on_device
-from gpunbt.percolation import Percolation, sharing, simulate
+from gpunbt.percolation import Axis, Percolation, sharing, simulate
 from gpunbt.report._options import Options
-from gpunbt.report._report import Report, reference
+from gpunbt.report._report import Report, compared, reference
 from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, passes_for, radius_on, triangle_free_radius
 
 _CROWDING_EDGES = 20_000_000
@@ -22,6 +22,7 @@ def threshold(
     graph: Any,
     *,
     weight: Any = None,
+    combine: str | None = None,
     orders: int | Iterable[int] | str = (0, 1, 2),
     runs: int | None = None,
     precision: float | None = None,
@@ -42,7 +43,7 @@ def threshold(
     ----------
     graph
         Anything that `as_graph` takes.
-    weight
+    weight, combine
         As for `as_graph`. A `Graph` that was read with weights keeps them.
     orders : int, iterable of int or "auto"
         With ``"auto"``, the order rises until its bound meets the simulated interval or `time_budget` ends.
@@ -79,8 +80,8 @@ def threshold(
         device=device,
         threads=threads,
     )
-    if weight is not None:
-        graph = as_graph(graph, weight=weight, device=driver_device(device, client))
+    if weight is not None or combine is not None:
+        graph = as_graph(graph, weight=weight, combine=combine, device=driver_device(device, client))
     return run_job(graph, options, client, progress)
 
 
@@ -102,7 +103,7 @@ def run_job(graph: Any, options: Options, client: Any = None, progress: bool = F
         notes, simulation = [*graph.notes, *fallback_note(device)], None
         if options.simulation.runs:
             simulation = simulate(graph, options.simulation, device, client, progress)
-            notes += _precision_note(simulation, options.simulation.precision)
+            notes += _precision_note(simulation, options.simulation.precision, is_weighted(graph))
         if shared is not None and device == "cuda":
             with progress_bar(progress, "solving", None):
                 ((_, (more, solved)),) = shared.map(_solve, [device], options, simulation, False)
@@ -149,12 +150,13 @@ def _solve(
         }
 
 
-def _precision_note(simulation: Percolation, precision: float | None) -> list[str]:
+def _precision_note(simulation: Percolation, precision: float | None, is_rate: bool) -> list[str]:
     if precision is None or simulation.precision_reached:
         return []
     if math.isnan(simulation.onset):
         return [f"a precision of {precision:g} was not reached: the susceptibility has no peak"]
-    width = (simulation.onset_interval[1] - simulation.onset_interval[0]) / simulation.onset
+    axis = Axis.of(simulation, is_rate)
+    width = (axis.onset_interval[1] - axis.onset_interval[0]) / axis.onset
     return [
         f"the cap of {simulation.runs:,} runs was reached before a precision of {precision:g}: "
         f"the onset's interval is {width:.2g} of it; allow more runs"
@@ -190,7 +192,7 @@ class _Solver:
     def rise(self, simulation: Percolation | None, seconds: float) -> str:
         """Raise the order for as long as that helps, and say why it stopped."""
         # The interval of a handful of runs is all of [0, 1], which every bound would meet.
-        value, (low, _) = reference(simulation)
+        value, (low, _) = reference(simulation, self.arguments[1])
         target = low or value
         deadline, order = math.inf, 0
         while True:
@@ -202,7 +204,7 @@ class _Solver:
                 return f"stopped at order {order - 1}: the time budget of {seconds:g} s ended"
             if order in self.unfinished:
                 return f"stopped: {self.unfinished[order] if order < 3 else self.unfinished.pop(order)}"
-            if self.finished[-1].threshold >= target:
+            if compared(self.finished[-1], self.arguments[1]) >= target:
                 return f"stopped at order {order}: its bound reaches the simulated interval"
             if math.isinf(self.finished[-1].rate):
                 return f"stopped at order {order}: its bound has reached 1"

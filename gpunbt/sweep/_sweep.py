@@ -16,6 +16,7 @@ from gpunbt.io import ReadOptions
 from gpunbt.percolation import task_slots
 from gpunbt.report import Options
 from gpunbt.sweep._cluster import run_on_cluster
+from gpunbt.sweep._stale import is_stale
 from gpunbt.sweep._store import Row, Store, to_parquet
 from gpunbt.sweep._tasks import Settings, Task, expand, prepare
 from gpunbt.sweep._work import run_task
@@ -32,6 +33,7 @@ def sweep(
     seed: int = 0,
     kind: str = "bond",
     weight: str | int | None = None,
+    combine: str | None = None,
     replicates: int = 1,
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
@@ -50,7 +52,7 @@ def sweep(
     graphs
         Files, folders, generator grids such as ``"forest-fire:n=5000,q=0.1,0.2"``, and anything else that
         `as_graph` takes: one, an iterable of them, or a mapping from names to them.
-    weight : str or int, optional
+    weight, combine : optional
         As for `read_graph`, for every file and object.
     replicates : int
         Graphs for each point of a generator grid, with consecutive seeds.
@@ -89,7 +91,7 @@ def sweep(
         threads=threads,
     )
     try:
-        reading = ReadOptions(**{"weight": weight, **(read_options or {})})
+        reading = ReadOptions(**{"weight": weight, "combine": combine, **(read_options or {})})
     except TypeError as error:
         raise InputError(f"read_options must be keyword arguments of read_graph: {error}") from None
     return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)
@@ -119,7 +121,11 @@ def run_sweep(
             def unfinished() -> Iterator[Task]:
                 for position, source in enumerate(expand(graphs, replicates, skip)):
                     task = prepare(position, source, settings)
-                    if store and (rows := store.load(task.key, task.name)):
+                    rows = store and store.load(task.key, task.name)
+                    while store and rows and is_stale(rows[0], task, settings):
+                        task = task.anew()
+                        rows = store.load(task.key, task.name)
+                    if rows:
                         table.add(position, rows)
                         advance(1)
                     else:

@@ -50,6 +50,10 @@ class Task:
     digest: str
     key: str
 
+    def anew(self) -> "Task":
+        """Under another key, so that stale rows stay as they are."""
+        return dataclasses.replace(self, key=hashlib.sha256(self.key.encode()).hexdigest()[:32])
+
 
 def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Source]:
     """Folders become their files, and grids their points."""
@@ -80,7 +84,8 @@ def prepare(position: int, source: Source, settings: Settings) -> Task:
             content.update(read_bytes(data))
         else:
             is_weighed = isinstance(data, Graph) and data.weights is not None
-            data = as_graph(data, weight=None if is_weighed else settings.reading.weight, device="cpu")
+            reading = ReadOptions() if is_weighed else settings.reading
+            data = as_graph(data, weight=reading.weight, combine=reading.combine, device="cpu")
             content.update(data.edges.tobytes() + repr((data.n_nodes, data.notes)).encode())
             content.update(b"" if data.weights is None else data.weights.tobytes())
     except GpunbtError as error:

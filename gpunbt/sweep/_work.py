@@ -10,7 +10,7 @@ from gpunbt._errors import DeviceError, GpunbtError, InputError
 from gpunbt._version import __version__
 from gpunbt.backend import before_sizing, context_is_dead, using, worker_threads
 from gpunbt.graph import Graph, build, is_spec, load_table
-from gpunbt.io import ReadOptions, read_bytes, read_table
+from gpunbt.io import read_bytes, read_table
 from gpunbt.percolation import replacing_dead_worker
 from gpunbt.report import run_job
 from gpunbt.sweep._store import FORMAT_VERSION, Row
@@ -21,7 +21,7 @@ def run_task(task: Task, settings: Settings) -> list[Row]:
     """A row for each order; or one row with the error, if the graph is bad."""
     started = time.perf_counter()
     try:
-        report = run_job(_load(task, settings), settings.options).to_dict()
+        report = run_job(load(task, settings, settings.options.device), settings.options).to_dict()
     except Exception as error:  # one graph must not end a night's sweep, whatever it raises
         if context_is_dead():  # the graph is not to blame, and every later one would fail too
             raise DeviceError(f"the GPU was lost ({error}); with out=, the same command resumes") from error
@@ -87,23 +87,22 @@ def _identity(task: Task, settings: Settings) -> Row:
     }
 
 
-def _load(task: Task, settings: Settings) -> Any:
+def load(task: Task, settings: Settings, device: str) -> Graph:
     if isinstance(task.data, Exception):
         raise task.data
     if isinstance(task.data, Graph):
         return task.data
-    device = settings.options.device
     with using(before_sizing(device), settings.options.threads):
-        reading = ReadOptions(weight=settings.reading.weight) if is_spec(task.data) else settings.reading
+        reading = settings.reading.for_objects() if is_spec(task.data) else settings.reading
         if not isinstance(task.data, Path):
-            return build(load_table(task.data, reading), device, reading.weight)
+            return build(load_table(task.data, reading), device, reading.weight, reading.combine)
         try:
             content = read_bytes(task.data)
         except InputError as error:
             raise InputError(f"{task.data}: {error}, on the worker; workers must see the driver's files") from error
         if hashlib.sha256(content).hexdigest() != task.digest:
             raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
-        return build(read_table(task.name, reading, content), device, reading.weight)
+        return build(read_table(task.name, reading, content), device, reading.weight, reading.combine)
 
 
 def _or_infinite(value: float | None) -> float:

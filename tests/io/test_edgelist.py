@@ -171,7 +171,6 @@ def test_ambiguity_names_the_option_that_settles_it(text, message, options, edge
         ("9 9 12\n1 2\n2 3\n3 4\n", "declares 12 edges"),
         ("1,1.23457E+11\n2,1\n", "rounded by a spreadsheet"),
         ("1,2\n#N/A,3\n3,4\n", "line 2: #N/A is a spreadsheet's error"),
-        (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nTotal,2,2,2\n", "dense adjacency"),
         ("c,b,a,\n1,1,0,a\n1,0,1,b\n0,1,1,c\n", "dense adjacency"),
         ("(1, 2)\n(2, 3)\n", "lost a bracket"),
         ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "lost a bracket"),

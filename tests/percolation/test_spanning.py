@@ -1,5 +1,6 @@
 import networkx as nx
 import numpy as np
+import pandas
 import pytest
 from scipy.stats import binom
 
@@ -45,3 +46,14 @@ def test_a_self_dual_grid_spans_half_of_the_time(n):
 def test_bad_sides(between, message):
     with pytest.raises(gpunbt.InputError, match=message):
         gpunbt.percolate("ring:n=5", between=between)
+
+
+def test_masks_choose_nodes():
+    graph, rows = gpunbt.generate("square-lattice", side=6), np.arange(36) // 6
+    expected = gpunbt.percolate(graph, between=(range(6), range(30, 36)), p=[0.5]).spanning
+    for form in (np.asarray, list, pandas.Series, lambda mask: dict(enumerate(mask)), lambda mask: mask.astype(int)):
+        assert gpunbt.percolate(graph, between=(form(rows == 0), form(rows == 5)), p=[0.5]).spanning == expected
+    with pytest.raises(gpunbt.InputError, match="each of the 36 nodes, got 2"):
+        gpunbt.percolate(graph, between=([True, False], [35]))
+    with pytest.raises(gpunbt.InputError, match="may follow either"):
+        gpunbt.percolate(nx.Graph([(2, 1), (1, 0)]), between=([True, False, False], [1]))

@@ -190,3 +190,19 @@ def test_nested_files_get_different_names(tmp_path):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "g.txt").write_text("1 2\n")
     assert sweep({"all": tmp_path}, orders=0, runs=0).graph.tolist() == ["all/a/g.txt", "all/b/g.txt"]
+
+
+def test_rows_of_another_version_resume_only_if_their_file_reads_the_same(write, tmp_path, monkeypatch):
+    same = write("source,target,w\n1,2,3\n2,3,4\n3,1,5\n1,4,2\n4,2,1\n", "same.csv")
+    changed = write(same.read_text() + "2,1,3\n3,2,1\n", "changed.csv")
+    call = {"graphs": [same, changed], "weight": "w", "runs": 0, "out": tmp_path / "out"}
+    with monkeypatch.context() as earlier:  # it takes any two-way pair for a mirrored listing
+        earlier.setattr("gpunbt.graph._weights._NEARLY_ALL", 0)
+        earlier.setattr(sys.modules["gpunbt.sweep._work"], "__version__", "0.1.0")
+        old = gpunbt.sweep(**call)
+    for _ in range(2):
+        new = gpunbt.sweep(**call)
+        assert new.gpunbt_version.tolist() == ["0.1.0"] * 3 + [gpunbt.__version__] * 3
+        assert new.rate[3] == pytest.approx(gpunbt.threshold(changed, weight="w", runs=0).spectral[0].rate)
+    assert old.rate[3] > 1.1 * new.rate[3]
+    assert sorted(pandas.read_parquet(call["out"]).radius) == sorted([*old.radius, *new.radius[3:]])

@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import datetime
 import io
 import re
 import warnings
@@ -18,24 +19,31 @@ from gpunbt.io.tables._frames import text_of
 
 OLD_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _EDGES = re.compile(r"edge|link|ties|connection|interaction|arcs", re.IGNORECASE)
+#: The old format keeps dates and durations alike, as days. Fewer than these are a duration.
+_LONGEST_DAYS = 3650
 Sheets = dict[str, Callable[[], Iterable[Iterable[Any]]]]
 
 
-def read(data: bytes, options: ReadOptions) -> EdgeTable:
+def read_sheet(data: bytes, member: str | None, has_numbers: bool) -> tuple[str, str, bool]:
+    """A sheet as text with tabs; its name; and whether there are others."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             sheets = _old_sheets(data) if data.startswith(OLD_SIGNATURE) else _sheets(data)
-            name = _choose(sheets, options.member)
-            text = _as_text(sheets[name](), len(data))
+            name = _choose(sheets, member)
+            return _as_text(sheets[name](), len(data), _padded if has_numbers else text_of), name, len(sheets) > 1
     except GpunbtError:
         raise
     except Exception as error:  # both libraries pass on whatever their parsers raise
         raise InputError(f"it is no Excel spreadsheet that can be read ({error}); save the edges as CSV") from error
+
+
+def read(data: bytes, options: ReadOptions) -> EdgeTable:
+    text, name, has_others = read_sheet(data, options.member, options.weight is not None)
     kind = None if options.format == "excel" else options.format
     table = _delimited.read(text, dataclasses.replace(options, format=kind, delimiter="\t"))
     table.format = f"Excel {table.format}"
     table.details = {"sheet": name, **{key: value for key, value in table.details.items() if key != "delimiter"}}
-    return table.noting(f"read the sheet {shown(name)} (see --member)", when=len(sheets) > 1 and options.member is None)
+    return table.noting(f"read the sheet {shown(name)} (see --member)", when=has_others and options.member is None)
 
 
 def _sheets(data: bytes) -> Sheets:
@@ -54,6 +62,8 @@ def _old_sheets(data: bytes) -> Sheets:
 
     def rows(sheet: Any) -> Callable[[], Iterable[Iterable[Any]]]:
         def value(cell: Any) -> Any:
+            if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LONGEST_DAYS:
+                return datetime.timedelta(milliseconds=round(cell.value * 86_400_000))
             return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
         return lambda: (list(map(value, row)) for row in sheet.get_rows())
@@ -79,11 +89,17 @@ def _choose(sheets: Sheets, member: str | None) -> str:
     )
 
 
-def _as_text(rows: Iterable[Iterable[Any]], packed: int) -> str:
+def _padded(cell: Any) -> str:
+    """A number is never in doubt in a sheet, so 1.125 gets a fourth decimal, and cannot pass for 1125."""
+    text = text_of(cell)
+    return text + "0" * bool(isinstance(cell, float) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text))
+
+
+def _as_text(rows: Iterable[Iterable[Any]], packed: int, write: Callable[[Any], str]) -> str:
     """Rows keep their numbers. Empty columns on either side go, and the rest are filled out to one width."""
     kept, cells_read = [], 0
     for row in rows:
-        cells = list(map(text_of, row))
+        cells = list(map(write, row))
         check_unpacked(8 * (cells_read := cells_read + len(cells) + 1), packed)
         while cells and not cells[-1]:
             cells.pop()

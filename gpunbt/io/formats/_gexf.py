@@ -1,6 +1,10 @@
-"""GEXF, Gephi's format, in any version. Times are ignored: an edge counts if it ever exists."""
+"""GEXF, Gephi's format, in any version. Times are ignored: an edge counts if it ever exists, and its weights add up."""
 
+import numpy as np
+
+from gpunbt._options import counted
 from gpunbt.io._edges import EdgeTable, check_edge_count
+from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import ReadOptions
 from gpunbt.io._text import INTEGER
 from gpunbt.io.formats._records import Records
@@ -8,11 +12,14 @@ from gpunbt.io.formats._xml import walk
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
-    records = Records(options.weight)
+    records = Records(options)
     declared: list[int] = []
     titles: dict[str | None, str] = {}
+    spells: dict[int, list[str | None]] = {}  # each edge's values of the weight, over time
+    of_edges, title, default = False, "", ""
 
     def start(path: list[str], attributes: dict[str, str]) -> None:
+        nonlocal of_edges, title
         where, get = path[-2:], attributes.get
         if where == ["gexf", "graph"]:
             records.begin_graph()
@@ -24,11 +31,28 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         elif where == ["edges", "edge"]:
             records.add_edge(get("source"), get("target"), attributes)
             records.directed |= get("type") == "directed"
-        elif where == ["attributes", "attribute"]:
-            titles[get("id")] = get("title", "")
+        elif where == ["graph", "attributes"]:
+            of_edges = get("class") != "node"
+        elif where == ["attributes", "attribute"] and of_edges:
+            title = titles[get("id")] = get("title", "").lower()
         elif path[-3:] == ["edge", "attvalues", "attvalue"]:
-            records.set_attribute(titles.get(get("for"), get("for", "")), get("value"))
+            key = get("for", get("id", ""))
+            records.set_attribute(titles.get(key, key), get("value"))
+            if titles.get(key, key).lower() == records.wanted:
+                spells.setdefault(len(records.values) - 1, []).append(get("value"))
 
-    walk(text, "gexf", start)
+    def characters(path: list[str], data: str) -> None:
+        nonlocal default
+        if path[-2:] == ["attribute", "default"] and of_edges and title == records.wanted:
+            default += data
+
+    walk(text, "gexf", start, characters)
     notes = check_edge_count(len(records.ends) // 2, sum(declared)) if declared else []
-    return records.table("GEXF").noting(*notes)
+    table = records.table("GEXF", default.strip() or ("1" if records.wanted == "weight" else None))
+    if several := {edge: values for edge, values in spells.items() if len(values) > 1}:
+        values = numbers_in([value for each in several.values() for value in each], options.decimal)[0]
+        firsts = np.cumsum([0, *map(len, several.values())])[:-1]
+        lowest = np.minimum.reduceat(values, firsts)  # a sum must not hide a negative value
+        table.weights[list(several)] = np.where(lowest < 0, lowest, np.add.reduceat(values, firsts))
+        notes.append(f"added up the weights over time of {counted(len(several), 'edge')}")
+    return table.noting(*notes)

@@ -20,7 +20,7 @@ _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
-    records = Records(options.weight)
+    records = Records(options)
     path: list[str] = []
     fields: dict[str, str] = {}
     key, position = None, 0

@@ -16,11 +16,12 @@ from gpunbt.io.tables._names import source_and_target
 
 SIGNATURE = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"\]])')
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+_NESTS = ("attributes", "attrs", "metadata", "properties", "data")
 _EXPECTED = "expected nodes and links, Cytoscape's elements, a list of edges, or each node's neighbours"
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
-    found = _parse(text)
+    found = parse(text)
     while isinstance(found, dict) and not {"links", "edges", "adjacency"} & found.keys():
         inner = found.get("elements", found.get("graph"))
         if not isinstance(inner, dict | list) or _is_neighbours(found):
@@ -34,13 +35,16 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         table = _node_link(found, options) if is_listed else _table(found.get("links", found.get("edges")), options)
     elif isinstance(found, dict) and _is_neighbours(found):
         table = from_neighbours((node, map(text_of, neighbours)) for node, neighbours in found.items())
+    elif isinstance(found, dict) and _is_dict_of_dicts(found):
+        attributes = (value for neighbours in found.values() for value in neighbours.values())
+        table = from_neighbours(found.items()).with_attributes(attributes, options)
     else:
         table = _table(found, options)
     table.format = "JSON"
     return table
 
 
-def _parse(text: str) -> Any:
+def parse(text: str) -> Any:
     marks = np.frombuffer(_STRING.sub("", text).encode(errors="replace"), dtype=np.uint8) | 0x20  # [ becomes {
     steps = marks[(marks == ord("{")) | (marks == ord("}"))]
     check_depth(int(np.cumsum(np.where(steps == ord("{"), 1, -1)).max(initial=0)))
@@ -58,6 +62,20 @@ def _is_neighbours(found: dict[str, Any]) -> bool:
     return "nodes" not in found and all(
         isinstance(each, list) and all(isinstance(x, str | int) for x in each) for each in lists
     )
+
+
+def _is_dict_of_dicts(found: dict[str, Any]) -> bool:
+    """From each node to its neighbours, and from each of those to a weight or to attributes."""
+    inner = list(found.values())
+    return all(
+        isinstance(each, dict) and all(isinstance(x, dict | int | float) for x in each.values()) for each in inner
+    ) and any(key in found for each in inner for key in each)
+
+
+def _flattened(link: dict[str, Any]) -> dict[str, Any]:
+    """With the attributes that it keeps under a key such as "metadata" or "attributes". Its own come last, and win."""
+    nested = (value for key, value in link.items() if isinstance(value, dict) and key.lower() in _NESTS)
+    return {key: value for each in (*nested, link) for key, value in each.items()}
 
 
 def _fields(item: Any) -> dict[str, Any]:
@@ -103,14 +121,14 @@ def _node_link(found: dict[str, Any], options: ReadOptions) -> EdgeTable:
     by_position = are_positions and not (has_ids and set(map(_id, ends)) <= set(ids))
     if are_positions and not has_ids and set(map(_id, ends)) <= set(ids) and ids != list(map(str, range(len(ids)))):
         raise InputError("its JSON links may give the nodes' names or their positions; give each node an id")
-    records = Records(options.weight)
+    records = Records(options)
     records.directed = found.get("directed") is True
     for position, (node, fields) in enumerate(zip(ids, nodes, strict=True)):
         records.add_node(
             *((str(position), node) if by_position else (node, _id(fields.get("name", fields.get("label")))))
         )
     for k, link in enumerate(links):
-        records.add_edge(_id(ends[2 * k]), _id(ends[2 * k + 1]), link)
+        records.add_edge(_id(ends[2 * k]), _id(ends[2 * k + 1]), _flattened(link))
     return records.table("JSON")
 
 
@@ -118,6 +136,8 @@ def _table(rows: Any, options: ReadOptions) -> EdgeTable:
     if not isinstance(rows, list) or not all(isinstance(row, dict | list) for row in rows):
         raise InputError(f"it is JSON, but not a graph: {_EXPECTED}")
     records = [_fields(row) if isinstance(row, dict) else {str(k): cell for k, cell in enumerate(row)} for row in rows]
+    if isinstance(name := options.weight, str) and any(name in _flattened(record) for record in records):
+        records = [{**record, name: _flattened(record).get(name)} for record in records]
     names = list(dict.fromkeys(key for record in records for key in record))
 
     def cells(column: int, chosen: Any) -> Any:

@@ -6,14 +6,18 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt.io._edges import DIRECTION_IGNORED, NAMES_UNUSED, EdgeTable, names_or_ids
-from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import integers, is_number, lines, shown
+from gpunbt.io._numbers import is_numeral, numbers_in
+from gpunbt.io._options import COUNT, ReadOptions
+from gpunbt.io._text import integers, lines, shown
 
 SIGNATURE = re.compile(
     r"(?:[ \t]*+(?:[%#].*+|/\*.*+)?\n)*+[ \t]*\*(?:vertices|network|partition|vector|permutation|cluster|hierarchy)\b",
     re.IGNORECASE,
 )
 _VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"(.*?)"(?!\S)|(\S+)))?')
+_RELATION = re.compile(r"^\s*\d+\s*:")
+#: What may follow the two ends in the place of a value: how to draw the line, a label, or its times.
+_DRAWING = re.compile(r'(?i)(?!na$|nan$|inf$)[a-z]+\d?|["\[%].*')
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -22,8 +26,8 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     sizes: list[int] = []
     names: dict[int, str] = {}
     ends: list[int] = []
-    matrices: list[list[float]] = []
-    values: list[float] = []  # Pajek's default is 1
+    matrices: list[list[str]] = []
+    values: list[str] = []  # Pajek's default is 1
     section, directed = "", False
     for number, _, line in lines(text):
         words = line.split()
@@ -45,35 +49,40 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         elif section == "*vertices" and (vertex := _VERTEX.match(line)):
             names[integers([vertex[1]], number, "a vertex number")[0]] = vertex[2] or vertex[3]
         elif section == "*matrix":
-            if not all(map(is_number, words)):
+            if not all(map(is_numeral, words)):
                 raise InputError(f"line {number}: expected a row of numbers, got {shown(line)}")
-            matrices[-1] += [float(word.replace(",", ".")) for word in words]
+            matrices[-1] += words
         elif section in _LINKS:
+            words = _RELATION.sub("", line).split() or words
             directed |= section.startswith("*arcs")
             if section.endswith("list"):
                 first, *others = integers(words, number, "a vertex number")
                 ends += [end for other in others for end in (first, abs(other))]
-                values += [1] * len(others)
+                values += ["1"] * len(others)
             else:
                 ends += integers([*words, ""][:2], number, "two vertex numbers")
-                values.append(float(words[2].replace(",", ".")) if len(words) > 2 and is_number(words[2]) else 1)
+                values.append(words[2] if len(words) > 2 and not _DRAWING.fullmatch(words[2]) else "1")
         elif section not in _OTHER_DATA:
             raise InputError(f"line {number}: expected *Vertices, got {shown(line)}")
     if not sizes:
         raise InputError("no *Vertices line")
 
-    pairs = np.concatenate([np.array(ends, dtype=np.int64).reshape(-1, 2), *(_entries(m, sizes) for m in matrices)])
+    decimal = "" if options.weight in (None, COUNT) else options.decimal
+    numbers, notes = numbers_in([word for words in (values, *matrices) for word in words], decimal, " ")
+    listed, *grids = np.split(numbers, np.cumsum([len(words) for words in (values, *matrices)])[:-1])
+    pairs = np.concatenate([np.array(ends, dtype=np.int64).reshape(-1, 2), *(_entries(grid, sizes) for grid in grids)])
     table = EdgeTable.numbered(pairs, sizes[0], format="Pajek")
     if len(names) < sizes[0] and any(names.values()):
         table.noting(NAMES_UNUSED)
     elif len(names) >= sizes[0]:
         ids = list(range(1, sizes[0] + 1))
         table.labels, table.notes = names_or_ids([names.get(vertex) for vertex in ids], ids)
-    values += [value for matrix in matrices for value in matrix if value]
-    return table.noting(DIRECTION_IGNORED, when=directed).weighing(np.array(values), options.weight)
+    table.noting(*notes, when=decimal != "")
+    weights = np.concatenate([listed, *(grid[grid != 0] for grid in grids)])
+    return table.noting(DIRECTION_IGNORED, when=directed).weighing(weights, options.weight)
 
 
-def _entries(values: list[float], sizes: list[int]) -> np.ndarray:
+def _entries(values: np.ndarray, sizes: list[int]) -> np.ndarray:
     """In a two-mode network, rows are the first mode and columns the rest."""
     rows, before = (sizes[1], sizes[1]) if len(sizes) > 1 and len(values) != sizes[0] ** 2 else (sizes[0], 0)
     columns = sizes[0] - before

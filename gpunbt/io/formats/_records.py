@@ -9,15 +9,17 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.io._edges import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
-from gpunbt.io._text import number_in, shown
+from gpunbt.io._options import ReadOptions
+from gpunbt.io._text import shown
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 
 class Records:
-    def __init__(self, weight: str | int | None) -> None:
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
         #: The attribute that the user wants as the weight, and its value on each edge.
-        self.wanted = None if weight is None else str(weight).lower()
+        self.wanted = None if options.weight is None else str(options.weight).lower()
         self.values: list[Any] = []
         self.names: dict[str, str | None] = {}
         self.ends: list[str] = []
@@ -51,7 +53,8 @@ class Records:
         if name.lower() == self.wanted:
             self.values[-1] = value
 
-    def table(self, format: str) -> EdgeTable:
+    def table(self, format: str, default: str | None = None) -> EdgeTable:
+        """`default` is the weight of an edge that gives none."""
         undeclared = [node for node in dict.fromkeys(self.ends) if node not in self.names]
         self.names |= dict.fromkeys(undeclared)
         number = {node: position for position, node in enumerate(self.names)}
@@ -59,9 +62,10 @@ class Records:
         labels, notes = names_or_ids(_typed(list(self.names.values())), _typed(list(self.names)))
         if undeclared:
             notes.append(f"edges name {counted(len(undeclared), 'undeclared node')}, such as {shown(undeclared[0])}")
-        table = EdgeTable(pairs, labels, notes, format)
-        if any(value is not None for value in self.values):
-            table.weights = np.array(list(map(number_in, self.values)))
+        if default is not None and (lacking := self.values.count(None)):
+            self.values = [default if value is None else value for value in self.values]
+            notes.append(f"the default weight, {default}, stands on {counted(lacking, 'edge')}")
+        table = EdgeTable(pairs, labels, notes, format).with_weights(self.values, self.options)
         return table.noting(DIRECTION_IGNORED, when=self.directed).noting(
             WEIGHTS_IGNORED, when=self.weighted and not self.wanted
         )

@@ -1,19 +1,20 @@
 """From two columns of delimited text to node labels."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.io._edges import EdgeTable, from_columns, label_array
-from gpunbt.io._options import WHITESPACE
+from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE
 from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, chunks, is_number, load_numbers, shown, whole_number_in
 from gpunbt.io.tables._names import Pair
 from gpunbt.io.tables._rows import Dialect, Row
 
 _MARKED_LINE = re.compile(r"^[#%].*", re.MULTILINE)
+_HEAD = re.compile(r"[+-]?\d+(\.\d{3})*")
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+[1-9][0-9]")
 
 
@@ -38,11 +39,15 @@ def _has_leading_zero(chunk: str) -> bool:
     return bool((before != ord(".")).any())
 
 
-def refusing_split_labels(rows: Iterable[Row], pair: Pair, width: int, has_header: bool) -> Iterator[Row]:
+def refusing_split_labels(
+    rows: Iterable[Row], pair: Pair, width: int, has_header: bool, is_weighed: bool
+) -> Iterator[Row]:
     """A name with an unquoted delimiter in it makes its row longer, and would be read as two nodes."""
     for row in rows:
         if len(row.cells) > width and any(row.cells[width:]):
             is_attribute = not has_header and is_number(row.cells[2])
+            # With weights, `rejoined` asks about a number that the delimiter has cut.
+            is_attribute |= is_weighed and max(pair) < width - 1 and all(map(is_number, row.cells[width - 1 :]))
             if not (is_attribute or all(is_number(row.cells[k]) for k in pair if k < len(row.cells))):
                 raise InputError(
                     f"line {row.line} has {len(row.cells)} cells where others have {width}; quote labels that hold "
@@ -50,6 +55,31 @@ def refusing_split_labels(rows: Iterable[Row], pair: Pair, width: int, has_heade
                     "if rows list several neighbours, give --format adjlist, or --format sif"
                 )
         yield row
+
+
+def rejoined(row: Row, column: int, nodes: Sequence[int], width: int, delimiter: str, decimal: str | None) -> str:
+    """A row's cell of numbers. An unquoted 0,5 or 1 234 makes the row longer, and would lose its last digits."""
+    cells = row.cells
+    extra = max((k + 1 - width for k in range(width, len(cells)) if cells[k]), default=0)
+    if extra and delimiter in (",", WHITESPACE) and decimal != "":
+        tail = re.compile(r"\d+(\.\d+)?" if delimiter == "," else r"\d{3}([.,]\d+)?")
+        cuts = [
+            k
+            for k in range(min(column + 1, len(cells) - 1))
+            if not {k, k + 1} & {*nodes} and _HEAD.fullmatch(cells[k]) and tail.fullmatch(cells[k + 1])
+        ]
+        if cuts and cuts[0] == column and decimal is not None:
+            return delimiter.join(cells[column : column + extra + 1])
+        if cuts:
+            name, number = DELIMITER_NAMES[delimiter], delimiter.join(cells[cuts[0] : cuts[0] + 2])
+            advice = "quote the numbers"
+            if cuts[0] == column:
+                advice = "give --decimal comma if decimals follow a comma, or --decimal point if they follow a point"
+            raise InputError(
+                f"line {row.line} has {len(cells)} cells where {width} are expected: the {name} in {number} "
+                f"also separates columns; {advice}. If they are two values, give each column a name in the header"
+            )
+    return cells[column] if column < len(cells) else ""
 
 
 def read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pair: Pair) -> EdgeTable:
@@ -75,11 +105,6 @@ def read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pa
     table = from_columns(np.array(first, dtype=object), np.array(second, dtype=object))
     odd = f"among integer ids, {counted(len(words), 'other label')} read as nodes, such as {shown(words[0])}"
     table.noting(odd, when=len(words) <= len(seen) / 4)
-    spelling = {label.casefold(): label for label in words}
-    if twin := next((label for label in words if spelling[label.casefold()] != label), None):
-        table.noting(
-            f"labels that differ in case are different nodes: {shown(twin)}, {shown(spelling[twin.casefold()])}"
-        )
     return table.noting(*_doubtful_comments(text, dialect, start))
 
 

@@ -11,19 +11,21 @@ from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
 from gpunbt.io._edges import DIRECTION_IGNORED, EdgeTable, check_edge_count
-from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, ReadOptions
+from gpunbt.io._numbers import numbers_in
+from gpunbt.io._options import COUNT, DELIMITER_NAMES, WHITESPACE, ReadOptions
 from gpunbt.io._text import INTEGER, is_number, load_numbers, shown
 from gpunbt.io.tables import _matrix
-from gpunbt.io.tables._cells import check_last_row, read_integers, read_labels, refusing_split_labels
+from gpunbt.io.tables._cells import check_last_row, read_integers, read_labels, refusing_split_labels, rejoined
 from gpunbt.io.tables._header import commented_names, find_heading
 from gpunbt.io.tables._names import Pair
 from gpunbt.io.tables._preamble import read_preamble, take_size_line
-from gpunbt.io.tables._read import TRUTH, read_rows
+from gpunbt.io.tables._read import read_rows
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Dialect, Row, find_dialect
-from gpunbt.io.tables._table import Table
+from gpunbt.io.tables._table import NULL, Table, null_note
 
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _TOTAL = re.compile(r'^"?(grand )?(totals?|sum)"?[,;\t ]', re.IGNORECASE | re.MULTILINE)
+_THREE_DECIMALS = re.compile(r"\.\d{3}(?!\d)")
 _SAMPLED_PLACES = 20
 
 
@@ -37,7 +39,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         raise InputError("the graph has no edges")
     guessing = options.format is None and options.columns is None and preamble.format is None
     if options.format == "matrix" or (guessing and _matrix.recognise(head)):
-        return _matrix.read(list(dialect.rows(text, preamble.start)), options)
+        return _matrix.read(list(dialect.rows(text, preamble.start)), options, dialect.delimiter)
 
     skipped, names, header, notes = find_heading(text, dialect, head, options.header, options.format == "adjlist")
     body = head[skipped:]
@@ -60,7 +62,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         text, body = text[:last], [row for row in body if row.offset < last]
     table = _Text(text, dialect, body, names, header)
     table.may_begin_with_sizes = options.header is None and not skipped and preamble.edges is None
-    table.declared_edges = preamble.edges
+    table.declared_edges, table.is_weighed = preamble.edges, options.weight not in (None, COUNT)
     edges = read_rows(table, options, (0, 1) if preamble.format == "KONECT" else None)
     if preamble.bipartite if options.bipartite is None else options.bipartite:
         edges = edges.split_sides()
@@ -74,8 +76,11 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
 
 
 class _Text(Table):
-    may_begin_with_sizes = False
+    may_begin_with_sizes = is_weighed = False
     declared_edges: int | None = None
+    #: The columns of the nodes, once they are chosen; and whether any row has a `NULL` there.
+    pair: Sequence[int] = ()
+    has_nulls = False
 
     def __init__(
         self, text: str, dialect: Dialect, body: list[Row], names: list[str], header: list[str] | None
@@ -85,7 +90,11 @@ class _Text(Table):
 
     def _rows(self) -> Iterator[Row]:
         """Files joined end to end repeat their header."""
-        return (row for row in self.dialect.rows(self.text, self.start) if row.cells != self.header)
+        rows = (row for row in self.dialect.rows(self.text, self.start) if row.cells != self.header)
+        return itertools.filterfalse(self._has_null, rows) if self.has_nulls else rows
+
+    def _has_null(self, row: Row) -> bool:
+        return any(row.cells[k : k + 1] == [NULL] for k in self.pair)
 
     def rows(self) -> Iterable[list[str]]:
         return (row.cells for row in self._rows())
@@ -109,26 +118,53 @@ class _Text(Table):
         return (found, False) if len(found) > 1 else ([row.cells for row in self.body], False)
 
     def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
+        self.pair, nulls = pair, 0
         edges = read_integers(self.text, self.dialect, self.body, pair)
         if edges is None:
+            nulls = sum(map(self._has_null, self._rows())) if NULL in self.text else 0
+            self.has_nulls = nulls > 0
             rows = self._rows()
             if is_guess:
                 usual = len(self.names) or max(2, min(len(row.cells) for row in self.body))
-                rows = refusing_split_labels(rows, pair, usual, bool(self.names))
-            edges = read_labels(self.text, self.dialect, self.start, rows, pair)
+                rows = refusing_split_labels(rows, pair, usual, bool(self.names), self.is_weighed)
+            edges = read_labels(self.text, self.dialect, self.start, rows, pair).noting(*null_note(nulls))
         check_last_row(self.text, self.dialect, self.body)
         if self.may_begin_with_sizes and pair == (0, 1) and take_size_line(edges, self.body):
             self.start = self.body[1].offset
         if self.declared_edges is not None:
-            edges.noting(*check_edge_count(len(edges.pairs), self.declared_edges))
+            edges.noting(*check_edge_count(len(edges.pairs) + nulls, self.declared_edges))
         return edges
 
-    def numbers(self, column: int) -> NDArray[Any]:
-        delimiter = None if self.dialect.delimiter == WHITESPACE else self.dialect.delimiter
-        if not self.dialect.hashtags and all(INTEGER.fullmatch(cell) for cell in self.body[0].cells[:2]):
-            with contextlib.suppress(ValueError):
-                return load_numbers(self.text, self.start, [column], np.float64, delimiter)[:, 0]
-        return np.array([_number(row[column]) if column < len(row) else np.nan for row in self.rows()])
+    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
+        width = len(self.names) or min(len(row.cells) for row in self.body)
+        if (values := None if decimal == "," else self._plain_numbers(column, width)) is not None:
+            return values, []
+        cells = [rejoined(row, column, self.pair, width, self.dialect.delimiter, decimal) for row in self._rows()]
+        return numbers_in(cells, decimal, self.dialect.delimiter)
+
+    def _plain_numbers(self, column: int, width: int) -> NDArray[Any] | None:
+        """The fast path, where no separator needs a second look."""
+        delimiter, has_ids = self.dialect.delimiter, all(INTEGER.fullmatch(cell) for cell in self.body[0].cells[:2])
+        if self.dialect.hashtags or self.has_nulls or self.width > width or not has_ids:
+            return None
+        try:
+            values = load_numbers(self.text, self.start, [column], np.float64, delimiter.strip(" ") or None)[:, 0]
+        except ValueError:
+            return None
+        if delimiter == ",":
+            return values if self.text.count(",", self.start) <= len(values) * (width - 1) else None
+        may_be_thousands = ((values == 0) | ((values >= 1) & (values < 1000) & (values == values.round(3)))).all()
+        return None if may_be_thousands and _THREE_DECIMALS.search(self.text, self.start) else values
+
+    def attribute(self, name: str) -> list[str | None] | None:
+        entry = re.compile(rf"""[{{,] *(['"]+){re.escape(name)}\1: *(?:np\.\w+\()?(?:(['"]+)(.*?)\2|([^,)}}]*))""")
+        if name in self.names or "{" not in self.text or not entry.search(self.text, self.start):
+            return None
+        found = (entry.search(self.text, row.offset, self._end(row)) for row in self._rows())
+        return [each and (each[3] or each[4]) for each in found]
+
+    def _end(self, row: Row) -> int:
+        return self.text.find("\n", row.offset) + 1 or len(self.text)
 
     def place(self, row: int) -> str:
         return f"line {next(itertools.islice(self._rows(), row, None)).line}"
@@ -138,12 +174,3 @@ class _Text(Table):
         if not as_list:
             return chosen
         return "--format adjlist" if list(columns) == list(range(self.width)) else f"--format adjlist {chosen}"
-
-
-def _number(cell: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
-        raise InputError(f"the comma in {cell} may mark decimals or thousands; write the number without it")
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return TRUTH.get(cell.lower(), np.nan)

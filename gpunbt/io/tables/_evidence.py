@@ -37,11 +37,12 @@ class Column:
 
     def determines(self, other: "Column") -> bool:
         """Whether the other holds a property of this one's labels. Only labels that recur can show that."""
-        repeats = self.filled - self.distinct
-        if repeats < max(2, self.filled / 10):
+        both = (self.codes > 0) & (other.codes > 0)  # a gap contradicts nothing
+        codes = self.codes[both]
+        distinct = np.count_nonzero(np.bincount(codes))
+        if (repeats := codes.size - distinct) < max(2, codes.size / 10):
             return False
-        combinations = np.unique((self.codes * self.counts.size + other.codes)[self.codes > 0]).size
-        return combinations - self.distinct <= repeats / 50
+        return bool(np.unique(codes * self.counts.size + other.codes[both]).size - distinct <= repeats / 50)
 
 
 def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[Column]:

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import EdgeTable, from_columns, from_dense, is_missing, label_array
+from gpunbt.io._edges import EdgeTable, from_columns, from_dense, is_missing, is_symmetric, label_array
+from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import COUNT, ReadOptions
-from gpunbt.io._text import number_in, whole_number_in
+from gpunbt.io._text import whole_number_in
 from gpunbt.io.tables import _matrix
+from gpunbt.io.tables._labelled import Axes, from_labelled
 from gpunbt.io.tables._names import Pair, twin_names
-from gpunbt.io.tables._read import TRUTH, read_rows
+from gpunbt.io.tables._read import read_rows
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
-from gpunbt.io.tables._table import Table
+from gpunbt.io.tables._table import NULL, Table, null_note
 
 _SAMPLED_PLACES = 20
 
@@ -29,6 +31,7 @@ class Columns(Table):
         is_numbered = names == [str(k) for k in range(width)]
         self.names = [] if is_numbered else [re.sub(r"^Unnamed: \d+$", "", name) for name in names]
         self.width, self.length, self._cells, self._advice = width, length, cells, advice
+        self._kept: Any = slice(None)
 
     def _text(self, rows: Any) -> list[list[str]]:
         columns = (map(text_of, self._cells(k, rows).tolist()) for k in range(self.width))
@@ -45,32 +48,38 @@ class Columns(Table):
 
     def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
         ends = [self._cells(k, slice(None)) for k in pair]
+        is_null = np.zeros(self.length, dtype=np.bool_)
+        for column in ends:
+            if column.dtype.kind in "OU":
+                is_null |= [isinstance(cell, str) and cell == NULL for cell in column.tolist()]
+        if nulls := int(is_null.sum()):
+            self._kept = np.flatnonzero(~is_null)
+            ends = [column[self._kept] for column in ends]
         for k, column in zip(pair, ends, strict=True):
             if (row := _first_missing(column)) is not None:
-                raise InputError(f"row {row} has no node in column {self.title(k)}")
+                raise InputError(f"{self.place(row)} has no node in column {self.title(k)}")
         kinds = {
             kind
             for column in ends
             for kind in (set(map(type, column)) if column.dtype == object else [column.dtype.type])
         }
         # A reader that met one id of text has made text of that column, or of part of it, and numbers of the rest.
-        if any(issubclass(kind, str) for kind in kinds) and any(issubclass(kind, numbers.Real) for kind in kinds):
+        if nulls or (
+            any(issubclass(kind, str) for kind in kinds) and any(issubclass(kind, numbers.Real) for kind in kinds)
+        ):
             ends = [np.array([_label(cell) for cell in column.tolist()], dtype=object) for column in ends]
             values = {
                 label: whole_number_in(label) for column in ends for label in set(column) if isinstance(label, str)
             }
             if all(isinstance(label, str) for column in ends for label in column) and None not in values.values():
                 ends = [label_array([values[label] for label in column]) for column in ends]
-        return from_columns(*ends)
+        return from_columns(*ends).noting(*null_note(nulls))
 
-    def numbers(self, column: int) -> NDArray[Any]:
-        cells = self._cells(column, slice(None))
-        if cells.dtype.kind in "biuf":
-            return cells.astype(np.float64)
-        return np.array([TRUTH.get(str(cell).lower(), number_in(cell)) for cell in cells.tolist()])
+    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
+        return numbers_in(self._cells(column, self._kept), decimal)
 
     def place(self, row: int) -> str:
-        return f"row {row}"
+        return f"row {np.arange(self.length)[self._kept][row]}"
 
     def option(self, columns: Sequence[int], as_list: bool = False) -> str:
         if self._advice.startswith("--"):
@@ -113,15 +122,18 @@ class Columns(Table):
 
 def from_frame(frame: Any, options: ReadOptions) -> EdgeTable:
     """A pandas DataFrame. An index with a name or with labels of its own is a column, as it would be in a file."""
+    if frame.columns.nlevels > 1 and frame.columns.droplevel(-1).nunique() == 1:  # a pivot table of one value
+        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
     names, index = list(map(text_of, frame.columns)), frame.index
     if len(names) == len(index) >= 2 and sorted(names) == sorted(labels := list(map(text_of, index))):
         is_numbered = labels == [str(k) for k in range(len(labels))] and frame.columns.dtype.kind == "i"
         values = _floats(frame)
         if values is not None and (not is_numbered or (len(names) > 2 and _looks_square(values))):
-            position = {name: k for k, name in enumerate(names)}
-            edges = from_dense(np.nan_to_num(values[:, [position[label] for label in labels]], posinf=np.inf), options)
-            edges.labels = label_array(index.tolist())
-            return edges
+            axes, values = Axes(labels, names), np.nan_to_num(values, posinf=np.inf, neginf=-np.inf)
+            edges = from_labelled(values, axes, options, halved=True)
+            if not options.bipartite and len(original := dict(zip(labels, index, strict=True))) == len(labels):
+                edges.labels = label_array([original[label] for label in edges.labels.tolist()])
+            return edges.noting("read as an adjacency matrix")
     is_labelled = any(index.names) or (index.dtype.kind not in "iu" and len(names) != 2)
     if is_labelled and (len(names) != 2 or (any(index.names) and _has_node_index(frame))):
         names, frame = [text_of(name) for name in index.names] + names, frame.reset_index(allow_duplicates=True)
@@ -181,12 +193,14 @@ def _looks_square(values: NDArray[Any]) -> bool:
     return (
         len(values) > 5
         or bool(np.isin(values, (0, 1)).all())
-        or np.array_equal(values, values.T)
-        or not values.diagonal().any()
+        or is_symmetric(values)
+        or not np.nan_to_num(values.diagonal(), posinf=0).any()
     )
 
 
 def _floats(frame: Any) -> NDArray[Any] | None:
+    if any(dtype.kind in "mM" for dtype in frame.dtypes):
+        return None
     try:
         return frame.to_numpy(dtype=np.float64, na_value=np.nan)
     except (TypeError, ValueError):

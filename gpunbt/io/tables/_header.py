@@ -39,7 +39,7 @@ def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | 
     names, body = sample[at].cells, sample[at + 1 :]
     units = body[:1] if body[1:] and _is_units(body[0], body[1:]) and not _has_nodes(text, dialect, body[0]) else []
     body = body[len(units) :]
-    if body and all(len(row.cells) == len(names) + 1 for row in body) and _numbers_rows(body):
+    if body and all(len(row.cells) == len(names) + 1 for row in body) and _numbers_rows(text, dialect, body):
         names = ["", *names]  # R's write.table leaves the column of row names unnamed
     is_title = bool(body) and len(names) != len(body[0].cells) and source_and_target(names) is None
     titles = sample[: at + is_title]
@@ -86,8 +86,17 @@ def _is_title(row: Row) -> bool:
     return len(filled) == 1 and not is_number(filled[0])
 
 
-def _numbers_rows(rows: list[Row]) -> bool:
-    return len({row.cells[0] for row in rows}) == len(rows) and all(row.cells[0].isdigit() for row in rows)
+def _numbers_rows(text: str, dialect: Dialect, rows: list[Row]) -> bool:
+    """Whether rows are a cell longer than their header for a row name, and not for an unquoted decimal comma."""
+    first, second, *rest = ({row.cells[k] for row in rows} for k in range(min(len(rows[0].cells), 3)))
+    if len(first) < len(rows) or not all(map(str.isdigit, first)):
+        return False
+    may_be_split = len(rows[0].cells) > 3 and all(cell.isdigit() for row in rows for cell in row.cells[-2:])
+    if dialect.delimiter != "," or text[rows[0].offset] == '"' or not may_be_split:
+        return True
+    counts_rows = [row.cells[0] for row in rows] == [str(k + 1) for k in range(len(rows))]
+    as_first, as_last = (len(second & other) / len(second | other) for other in (first, rest[0]))
+    return as_first <= as_last * (1 + 2 * counts_rows) and "0" not in rest[0] - second - first
 
 
 def _numeric_cells(row: Row) -> int:

@@ -36,6 +36,7 @@ _PARTNERS = {
 #: Letters that may as well be nodes, and that also tell twin columns apart: node1 and node2, fbus and tbus.
 _LETTERS = ("uv", "ij", "ab", "12", "01", "ft", "st", "xy")
 _FILLER = {"node", "vertex", "id", "name", "label", "index", "user", "airport", "station", "bus", "col", "idx"}
+_ENDS = frozenset(("node", "vertex", "interactor"))
 _MEASURES = (
     "weight w time timestamp datetime ts date day week month year hour minute step wave value count score kind sign "
     "rating distance dist length duration cost capacity type class layer category status selected interaction relation "
@@ -129,6 +130,16 @@ def nominations(names: Sequence[str]) -> tuple[list[int], bool]:
 
 def sounds_like_nodes(name: str) -> bool:
     return _NODE_WORD.search(name.lower()) is not None
+
+
+def is_called_a_node(name: str) -> bool:
+    return not _ENDS.isdisjoint(_words(name))
+
+
+def share_an_end(first: str, second: str) -> bool:
+    """Whether two names close with the same node and its mark, such as "interactor A"."""
+    last = _words(first)[-2:]
+    return len(last) == 2 and last[0] in _ENDS and last == _words(second)[-2:]
 
 
 def two_kinds(names: Sequence[str], pair: Pair) -> list[str]:

@@ -9,19 +9,19 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.io._edges import WEIGHT_HINT, EdgeTable, bad_weight, from_neighbours
+from gpunbt.io._numbers import TRUTH
 from gpunbt.io._options import COUNT, ReadOptions
 from gpunbt.io._text import is_number, whole_number_in
 from gpunbt.io.tables._evidence import BLANK
 from gpunbt.io.tables._names import Pair, may_mark_ties, positions, two_kinds
 from gpunbt.io.tables._readings import Reading, choose
-from gpunbt.io.tables._table import Table
+from gpunbt.io.tables._table import NULL, Table
 
 #: As a third column, this keeps every row of a table of all pairs.
 _EVERY_ROW = "all"
 #: From this share of all pairs, a column of 0 and 1 is in doubt; from the second, any column with zeros.
 _MOST, _NEARLY_ALL = 0.6, 0.9
 _TIE = re.compile(r"(is|has)?_?(tie|edge|link|linked|connected|adjacent)", re.IGNORECASE)
-TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 def read_rows(table: Table, options: ReadOptions, declared: Pair | None = None) -> EdgeTable:
@@ -44,14 +44,18 @@ def read_rows(table: Table, options: ReadOptions, declared: Pair | None = None) 
     pair = chosen[0], chosen[1]
     edges = table.edges(pair, is_guess=not given)
     edges.details["columns"] = f"{pair[0] + 1} and {pair[1] + 1} of {table.width}"
-    weight = _weight_column(table, pair, options.weight)
-    ties = chosen[2:] or ([] if keeps_all or weight is not None or declared else _tie_column(table, pair, edges))
+    attributes = table.attribute(options.weight) if isinstance(options.weight, str) else None
+    weight = None if attributes else _weight_column(table, pair, options.weight, declared is not None)
+    is_weighed = weight is not None or attributes is not None
+    ties = chosen[2:] or ([] if keeps_all or is_weighed or declared else _tie_column(table, pair, edges))
     kept = _ties(table, ties[0]) if ties else None
-    if weight is not None:
-        edges.weights = table.numbers(weight)
-        if (found := bad_weight(edges.weights if kept is None else np.where(kept, edges.weights, 1))) is not None:
+    if attributes:
+        edges.with_weights(attributes, options)
+    elif weight is not None:
+        edges.weights, notes = table.numbers(weight, options.decimal)
+        if found := bad_weight(edges.weights if kept is None else np.where(kept, edges.weights, 1), edges.pairs):
             raise InputError(f"{table.place(found[0])}: the weight in column {table.title(weight)} is {found[1]}")
-        edges.noting(f"weights are in column {table.title(weight)}")
+        edges.noting(f"weights are in column {table.title(weight)}", *notes)
     if kept is not None:
         skipped = f"skipped {counted(int((~kept).sum()), 'row')} with no tie in column {table.title(ties[0])}"
         edges = edges.keeping(kept).noting(skipped)
@@ -66,7 +70,9 @@ def read_rows(table: Table, options: ReadOptions, declared: Pair | None = None) 
 def from_lists(rows: Iterable[Sequence[str]], has_gaps: bool = False) -> EdgeTable:
     """Each row is a node and its neighbours, as text. In a survey, marks such as NA are gaps."""
     lists = [
-        [cell for cell in row if cell and not (has_gaps and BLANK.fullmatch(cell))] for row in rows if row and row[0]
+        [cell for cell in row if cell not in ("", NULL) and not (has_gaps and BLANK.fullmatch(cell))]
+        for row in rows
+        if row and row[0] not in ("", NULL)
     ]
     lists = [row for row in lists if row]
     values = {cell: whole_number_in(cell) for row in lists for cell in row}
@@ -79,12 +85,12 @@ def from_lists(rows: Iterable[Sequence[str]], has_gaps: bool = False) -> EdgeTab
     return table
 
 
-def _weight_column(table: Table, pair: Pair, weight: Any) -> int | None:
+def _weight_column(table: Table, pair: Pair, weight: Any, is_konect: bool) -> int | None:
     lowered = [name.lower() for name in table.names]
     if weight is None or (weight == COUNT and COUNT not in lowered):
         return None
     others = [k for k in range(table.width) if k not in pair]
-    if weight == "weight" and weight not in lowered and not table.names and len(others) == 1:
+    if weight == "weight" and not table.names and (len(others) == 1 or (is_konect and others)):
         return others[0]
     (column,) = positions([weight], table.names, table.width)
     if column in pair:
@@ -134,7 +140,7 @@ def _share_of_pairs(edges: EdgeTable) -> float:
 
 
 def _ties(table: Table, column: int) -> Any:
-    values = table.numbers(column)
+    values = table.numbers(column, "")[0]
     if np.isnan(values).all():
         raise InputError(f"column {table.title(column)} holds no numbers, so it cannot say which rows are edges")
     return np.nan_to_num(values) != 0

@@ -13,12 +13,49 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt.io._text import shown
 from gpunbt.io.tables._evidence import columns_of, is_span, loops, reciprocity, sharing
-from gpunbt.io.tables._names import TWINS, is_attribute, is_measure, kinship, nominations
+from gpunbt.io.tables._names import (
+    TWINS,
+    is_attribute,
+    is_called_a_node,
+    is_measure,
+    kinship,
+    nominations,
+    share_an_end,
+)
 from gpunbt.io.tables._table import Table
 
-_CLEAR = 2.5
-#: For all labels shared, and for being the first two columns that could hold nodes.
-_SHARED, _FIRST = 6, 2
+#: The points for each piece of evidence. Those for names are in `_names.kinship`.
+_POINTS = {
+    # For a pair of columns, from their values
+    "all labels shared": 6,
+    "side by side": 1,
+    "each halving of the labels, against the richest pair": -1,
+    "a column of decimals or dates": -6,
+    "two kinds of label, none shared": -2,
+    "a constant column": -6,
+    "a constant first column, as in a star": -2,
+    "a column that counts the rows": -2,
+    "both sorted": -2,
+    "one always a little past the other": -2,
+    "one fixes the other": -4,
+    "a unique column, none shared": -2,
+    "a column with gaps": -2,
+    "mostly self-loops": -8,
+    "each self-loop, where chance gives as many": -1,
+    "each self-loop that chance would give, and is absent": 0.5,
+    # from their place
+    "the first two that could be nodes": 2,
+    "the first two of a short plain list": 4,
+    # and from their names
+    "twins that are called nodes": 4,
+    "the name of an attribute": -6,
+    # For a node and its neighbours
+    "numbered columns": TWINS,
+    "the name of a survey's question, or three such columns": 4,
+    "rows of several lengths": 8,
+    "each nomination is returned": 8,
+}
+_CLEAR, _FIRST = 2.5, _POINTS["the first two that could be nodes"]
 #: With fewer rows than the first of these, values alone never overrule the first two columns; with fewer than the
 #: second, they say little against a plain list.
 _FEW_ROWS, _SOME_ROWS = 6, 30
@@ -128,41 +165,68 @@ class _Scales:
 
         def is_echo(reading: Reading) -> bool:
             ends = reading.columns
+            if best.is_named and not reading.is_list and all(map(self._describes, ends, best.columns)):
+                return True
             return not reading.is_list and any(a in stands_for[0] and b in stands_for[1] for a, b in (ends, ends[::-1]))
 
         return [best, *itertools.filterfalse(is_echo, self.readings[1:])]
+
+    def _describes(self, column: int, end: int) -> bool:
+        """Whether a later column's name says that it is about an end: "Alias interactor A" after "ID interactor A"."""
+        return column == end or (column > end and share_an_end(self.names[column], self.names[end]))
 
     def _labels(self, pair: tuple[int, ...]) -> float:
         return math.sqrt(self.columns[pair[0]].distinct * self.columns[pair[1]].distinct) + 1
 
     def _weigh_pair(self, pair: tuple[int, int]) -> Reading:
         (a, b), share, count = (self.columns[k] for k in pair), self.shares[pair], len(self.rows)
-        points = _SHARED * math.sqrt(share) + (pair[1] == pair[0] + 1)
-        points += max(math.log2(min(self._labels(pair) / self.richest, 1)), -4)
-        points -= 6 * sum(column.kind in ("decimal", "moment") for column in (a, b)) + 2 * (
-            a.kind != b.kind and not share
-        )
-        if count > 2:  # a hub may fill the first column of a star, but a constant is seldom a node
-            points -= 6 * (b.distinct == 1) + (2 if pair == self.first else 6) * (a.distinct == 1)
-        points -= 2 * (a.counts_rows or (b.counts_rows and pair != self.first))
-        points -= 2 * (a.is_sorted and b.is_sorted) + 2 * is_span(a, b)
-        if a.distinct > 1 and b.distinct > 1:  # a label and its name, or a node and its class
-            points -= 4 * (a.determines(b) + b.determines(a))
-        if not share and count >= _FEW_ROWS and self.is_whole:  # records and their properties
-            points -= 2 * (a.is_unique + b.is_unique) * bool(self.names)
+        is_first, varies = pair == self.first, a.distinct > 1 and b.distinct > 1
         # The ends of an edge differ. Columns that have nothing to do with each other agree now and then.
         found, by_chance = loops(a, b)
-        has_loops = found > max(by_chance / 3, 0.02 * count * (by_chance < 1))
-        points += -8 if found > count / 2 else -min(found, 2) if has_loops else min(by_chance / 2, 2)
-
-        if pair == self.first:
-            points += _FIRST + 4 * (self.is_plain and count < _SOME_ROWS and share > 0 and not a.counts_rows)
-        named = 0
+        has_loops, is_mostly_loops = found > max(by_chance / 3, 0.02 * count * (by_chance < 1)), found > count / 2
+        is_constant = [column.distinct == 1 and count > 2 for column in (a, b)]
+        are_records = not share and count >= _FEW_ROWS and self.is_whole and bool(self.names)
+        points = _score(
+            {
+                "all labels shared": math.sqrt(share),
+                "side by side": pair[1] == pair[0] + 1,
+                "each halving of the labels, against the richest pair": min(
+                    max(math.log2(self.richest / self._labels(pair)), 0), 4
+                ),
+                "a column of decimals or dates": sum(column.kind in ("decimal", "moment") for column in (a, b)),
+                "two kinds of label, none shared": a.kind != b.kind and not share,
+                "a constant column": is_constant[1] + (is_constant[0] and not is_first),
+                "a constant first column, as in a star": is_constant[0] and is_first,
+                "a column that counts the rows": a.counts_rows or (b.counts_rows and not is_first),
+                "both sorted": a.is_sorted and b.is_sorted,
+                "one always a little past the other": is_span(a, b),
+                "one fixes the other": varies and a.determines(b) + b.determines(a),
+                "a unique column, none shared": are_records and a.is_unique + b.is_unique,
+                "a column with gaps": not is_first and (a.filled < count) + (b.filled < count),
+                "mostly self-loops": is_mostly_loops,
+                "each self-loop, where chance gives as many": has_loops and not is_mostly_loops and min(found, 2),
+                "each self-loop that chance would give, and is absent": not (has_loops or is_mostly_loops)
+                and min(by_chance, 4),
+                "the first two that could be nodes": is_first,
+                "the first two of a short plain list": is_first
+                and self.is_plain
+                and count < _SOME_ROWS
+                and share > 0
+                and not a.counts_rows,
+            }
+        )
+        named: float = 0
         if self.names:
-            forward, backward = (kinship(*(self.names[k] for k in order)) for order in (pair, pair[::-1]))
+            names = [self.names[k] for k in pair]
+            forward, backward = kinship(*names), kinship(*names[::-1])
             named, pair = max(forward, backward), pair[::-1] if backward > forward else pair
             weaker = is_measure if named else is_attribute  # id1 and id2 are no record numbers
-            named -= 6 * sum(weaker(self.names[k]) for k in pair)
+            named += _score(
+                {
+                    "twins that are called nodes": named == TWINS and all(map(is_called_a_node, names)),
+                    "the name of an attribute": sum(map(weaker, names)),
+                }
+            )
         is_supported = named > 0 or (named == 0 and share > 0.15 and points > 2.5)
         is_clean = not (has_loops or a.counts_rows or b.counts_rows) and (share > 0.3 or count >= _SOME_ROWS)
         is_convincing = is_supported and (is_clean or (share > 0.6 and count >= _SOME_ROWS))
@@ -175,13 +239,13 @@ class _Scales:
         is_named = is_survey or len(series) > 2
         if self.names:
             egos = range(series[0])
-            return [
-                r for k in egos if (r := self._weigh_list((k, *series), TWINS + 4 * is_named, 0.9 - 0.6 * is_named))
-            ]
+            points = _score({"numbered columns": 1, "the name of a survey's question, or three such columns": is_named})
+            return [r for k in egos if (r := self._weigh_list((k, *series), points, 0.9 - 0.6 * is_named))]
         chosen = tuple(k for k, column in enumerate(self.columns) if column.filled)
         lengths = {sum(map(bool, row)) for row in self.rows}
         is_ragged = len(lengths) > 2 or (len(lengths) > 1 and max(lengths) > 4)
-        reading = self._weigh_list(chosen, _FIRST + 8 * is_ragged, 0.3 * (not is_ragged)) if len(chosen) > 2 else None
+        points = _score({"the first two that could be nodes": 1, "rows of several lengths": is_ragged})
+        reading = self._weigh_list(chosen, points, 0.3 * (not is_ragged)) if len(chosen) > 2 else None
         return [reading._replace(columns=tuple(range(self.width)))] if reading else []
 
     def _weigh_list(self, chosen: tuple[int, ...], points: float, least: float) -> Reading | None:
@@ -208,8 +272,14 @@ class _Scales:
         is_mutual = reciprocity(ego, others) > 0.9
         if "integer" in kinds and least and (not ego.is_unique or (self.is_plain and not is_mutual)):
             return None
-        points += _SHARED * math.sqrt(max(min(shares), 0.5)) + 8 * is_mutual
+        points += _score(
+            {"all labels shared": math.sqrt(max(min(shares), 0.5)), "each nomination is returned": is_mutual}
+        )
         return Reading(chosen, points, True, ego.is_unique, True, bool(self.names))
+
+
+def _score(evidence: dict[str, float]) -> float:
+    return sum(_POINTS[name] * amount for name, amount in evidence.items())
 
 
 def _refuse_node_list(table: Table) -> None:

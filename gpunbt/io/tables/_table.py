@@ -6,9 +6,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from gpunbt._options import counted
 from gpunbt.io._edges import EdgeTable
 from gpunbt.io._text import shown
 from gpunbt.io.tables._names import Pair
+
+#: What database dumps write for a missing value.
+NULL = "\\N"
+
+
+def null_note(rows: int) -> list[str]:
+    return [f"skipped {counted(rows, 'row')} with {NULL}, a missing value, in the place of a node"] * bool(rows)
 
 
 class Table(ABC):
@@ -26,11 +34,15 @@ class Table(ABC):
 
     @abstractmethod
     def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
-        """An edge for each row."""
+        """An edge for each row, but for those whose node is a database's `NULL`."""
 
     @abstractmethod
-    def numbers(self, column: int) -> NDArray[Any]:
-        """A float for each row; NaN where the cell is no number."""
+    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
+        """A float for each of those edges, NaN where the cell is no number; and notes."""
+
+    def attribute(self, name: str) -> list[str | None] | None:
+        """For each of those edges, a value from the dict that ends its row; None if rows have no such thing."""
+        return None
 
     @abstractmethod
     def place(self, row: int) -> str:

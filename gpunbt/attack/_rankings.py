@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpunbt.backend import CPU, Array, using
 from gpunbt.graph import Graph, Topology
-from gpunbt.percolation._tally import Batch, Process
+from gpunbt.percolation import Batch, Process
 from gpunbt.spectral import node_scores, radius_on
 
 #: From a graph on the CPU to a rank for each node. The highest goes first.
