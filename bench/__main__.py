@@ -2,20 +2,36 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from pathlib import Path
 
-from bench import cost, estimates, high_orders, order_two, reading, scale, small, speed, sweeps, variants
+from bench import (
+    cost,
+    estimates,
+    high_orders,
+    methods,
+    order_two,
+    plans,
+    reading,
+    scale,
+    small,
+    speed,
+    sweeps,
+    variants,
+)
 from bench.harness import Setup, hardware
 from gpunbt import GpunbtError
 from gpunbt.backend import DEVICES
 
-PARTS = {
+PARTS: dict[str, Callable[[Setup], object]] = {
     "radii": speed.radii,
     "order-two": order_two.order_two,
     "thin": order_two.thin,
     "simulation": speed.simulation,
     "variants": variants.variants,
-    "cost": cost.cost,
+    "cost": lambda setup: [part(setup) for part in (cost.cost, plans.plans)],
+    "methods": methods.methods,
+    "diagnosis": order_two.diagnosis,
     "estimates": estimates.estimates,
     "small": small.small,
     "high-orders": high_orders.high_orders,

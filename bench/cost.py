@@ -6,6 +6,7 @@ CPU's kernels then do the work, so the solver takes the steps that it would take
 
 import functools
 import importlib
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -19,8 +20,10 @@ from bench.harness import Setup, agree, heading, row, verdict
 from gpunbt import backend
 from gpunbt.backend import CPU, CudaBackend, Rows  # type: ignore[attr-defined]
 from gpunbt.backend._signatures import TEAM_WIDTH, signature
+from gpunbt.backend._source import OPTIONS, cuda_source
 from gpunbt.graph import Topology
-from gpunbt.percolation import _cluster, _tally
+from gpunbt.percolation import Batch, Process, _runner
+from gpunbt.percolation.schedules import tally
 from gpunbt.report import _threshold
 
 _PROCESSORS, _MEMORY = 108, 80 * 10**9
@@ -28,6 +31,21 @@ _PROCESSORS, _MEMORY = 108, 80 * 10**9
 _FULL = _PROCESSORS * TEAM_WIDTH["Block"]
 _arrays: Any = importlib.import_module("tests.emulator.arrays")
 _stand_in: Any = importlib.import_module("tests.emulator.cupy")
+
+
+@functools.cache
+def resources() -> dict[str, dict[str, int]]:
+    """The registers and the shared memory of each kernel, as NVRTC compiles it for an A100."""
+    from cupy.cuda import nvrtc
+
+    program = nvrtc.createProgram(cuda_source(), "gpunbt.cu", [], [])
+    nvrtc.compileProgram(program, [*OPTIONS, "-arch=sm_80", "--ptxas-options=-v"])
+    found = re.findall(
+        r"properties for (\w+)\n.*\n.*Used (\d+) registers(?:.*?(\d+) bytes smem)?", nvrtc.getProgramLog(program)
+    )
+    return {
+        name: {"num_regs": int(registers), "shared_size_bytes": int(shared or 0)} for name, registers, shared in found
+    }
 
 
 class Ledger:
@@ -64,19 +82,21 @@ class Ledger:
         def count(*launch: Any) -> None:
             self.launches += 1
 
+        vars(count).update(resources()[name])
         return count
 
 
-def _tally_on_both(process: Any, batch: Any, *rest: Any) -> Any:
+def _tally_on_both(process: Any, batch: Batch, *rest: Any) -> Any:
     """The GPU's launches, and the CPU's sums, which are the same."""
-    _tally.tally(process, batch, *rest)
+    tally(process, batch, *rest)
     graph = Topology(CPU, process.graph.n, process.graph.keys.host)
-    return _tally.tally(_tally.Process(graph, process.site), batch)
+    return tally(Process(graph, process.site), batch)
 
 
 def account(job: Callable[[], Any]) -> tuple[Any, Ledger, Any]:
     """The answer of a job that uses ``device="cuda"``, its launches, and the stand-in's record of memory."""
     ledger, memory = Ledger(), _arrays.memory
+    resources()  # while CuPy is the real one
     memory.reset()
     memory.capacity = _MEMORY
     modules = _stand_in.modules()
@@ -88,7 +108,7 @@ def account(job: Callable[[], Any]) -> tuple[Any, Ledger, Any]:
             mock.patch.dict(_stand_in.PROPERTIES, multiProcessorCount=_PROCESSORS),
             mock.patch.object(backend, "_probed", {}),
             mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
-            mock.patch.object(_cluster, "tally", _tally_on_both),
+            mock.patch.object(_runner, "tally", _tally_on_both),
         ):
             return job(), ledger, memory
     finally:

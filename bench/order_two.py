@@ -7,16 +7,19 @@ from statistics import geometric_mean
 import numpy as np
 from scipy.sparse.linalg import ArpackNoConvergence
 
+import gpunbt
 from bench import networks, peers
 from bench.harness import Setup, duration, heading, measure, row, verdict
 from bench.networks import Edges
 from bench.speed import radius
+from gpunbt.report._estimates import finite_size
 
 #: Each with the most time over the yardstick's, and the most bytes an edge.
 FAMILIES = {
     "R-MAT, scale 19": (functools.partial(networks.rmat, 19), 2.5, 100),
     "hyperbolic, a million nodes": (functools.partial(networks.hyperbolic, 10**6), 2.5, 100),
     "Delaunay, a million points": (functools.partial(networks.delaunay, 10**6), 3, 200),
+    "Delaunay, 300,000 points": (functools.partial(networks.delaunay, 300_000), 3, 200),
 }
 #: ARPACK gets this many times our time on a thin graph, and at least this many seconds.
 PATIENCE = 5
@@ -47,6 +50,27 @@ def order_two(setup: Setup) -> None:
         row(name, *cells, f"{ratio:.2f}×", f"{size:.0f}")
     row("geometric mean", "", "", "", verdict(geometric_mean(ratios), 1.5, at_most=True), "")
     row("worst", "", "", "", verdict(max(ratios), 4, at_most=True), "")
+
+
+def _bounds_and_scores(edges: Edges, device: str) -> tuple[float, float]:
+    """Seconds for the radii of orders 0-2, and for `ipr` and the finite-size estimate after them."""
+    graph, start = gpunbt.as_graph(edges, device=device), time.perf_counter()
+    bounds = [gpunbt.spectral_radius(graph, order=order, device=device) for order in range(3)]
+    solved = time.perf_counter()
+    if not (all(bound.ipr for bound in bounds) and finite_size(bounds[2]) > 0):
+        raise SystemExit("a bound has no vector")
+    return solved - start, time.perf_counter() - solved
+
+
+def diagnosis(setup: Setup) -> None:
+    heading(
+        "`ipr` and the finite-size estimate, as a share of a report's bounds", "network", "radii", "the rest", "share"
+    )
+    for name, edges in (networks.large(setup.data) | {"clustered, 3 million": networks.clustered(3_000_000)}).items():
+        radii, rest = measure(
+            _bounds_and_scores, edges, setup.device, repeats=1, warm_up=(networks.tiny(), setup.device)
+        ).answer
+        row(name, duration(radii), duration(rest), verdict(100 * rest / (radii + rest), 10, "%", at_most=True))
 
 
 def explicit_within(edges: Edges, order: int, seconds: float) -> float | None:

@@ -24,6 +24,20 @@ pack_pairs(Team, i64 i,
   keys[i] = u == v ? -1 : pack(lesser(u, v), greater(u, v)) << 1 | (u > v);
 }
 
+// The lesser and the greater of the totals of an edge's two directions. Its rows add up in their order in the input.
+KERNEL(Solo)
+add_rows(Team, i64 e,
+         const i64* keys,     // [rows] from pack_pairs, sorted
+         i64 rows,
+         const i64* order,    // [rows] where each stood in the input
+         const f64* weights,  // by the input
+         const i32* starts,   // [E] the first row of each edge
+         f64* low, f64* high) {
+  f64 forth = 0, back = 0;
+  for (i64 row = starts[e]; row < rows && keys[row] >> 1 == keys[starts[e]] >> 1; ++row) (keys[row] & 1 ? back : forth) += weights[order[row]];
+  low[e] = lesser(forth, back), high[e] = greater(forth, back);
+}
+
 // The key of each edge in a subgraph, or -1 if the edge leaves it.
 KERNEL(Solo)
 renumber_edges(Team, i64 e,

@@ -1,4 +1,4 @@
-// Percolation runs on a GPU, a block or many blocks for each.
+// Percolation runs on a GPU, a block for each.
 //
 // Between two checkpoints the order of unions does not matter, so the lanes make them at once in the lock-free
 // union-find. Sizes follow in a second step: each root that was hooked adds its size to its new root. The updates to
@@ -75,7 +75,6 @@ struct SharedRun {
     if (below > load_shared(&saved->below)) atomicMax(&saved->below, below);
   }
 
-  // By one block.
   HD void record(Block team, i64 checkpoint) const {
     const i32 s1 = load_shared(&saved->s1);
     i32 second = 0;
@@ -85,33 +84,31 @@ struct SharedRun {
     if (team.lane() != 0) return;
     second = greater(second, 1);
     saved->merged = load_shared(&saved->hooked), saved->old_s1 = s1, saved->below = second;
+    if (checkpoint < job.opening) return;
     if (job.spans) return run.record(checkpoint, shared_root(parent, (i32)job.n - 1) == shared_root(parent, (i32)job.n - 2), 0);
     const Largest largest{s1, s1 > 1 && load_shared(count + s1) > 1 ? s1 : second};
     largest.record(run, checkpoint, job.site ? run.checkpoints[checkpoint] : job.n);
   }
 };
 
-// Arguments are those of percolate_alone, but scratch is [slots × shares, 4N + 32]. Where the runs are too few to fill
-// the device, several blocks share the checkpoints of each. Each has a forest of its own, and reaches its first
-// checkpoint in one step; such a launch makes whole runs.
+// Arguments are those of percolate_alone, but scratch is [slots, 4N + 32].
 KERNEL(Block, gpu_only)
-percolate_large(Team team, i64 block,
+percolate_large(Team team, i64 slot,
    const i64* settings, MAYBE const i64* keys, MAYBE const i64* indptr, MAYBE const i32* indices,
    MAYBE const i32* orders, const i32* checkpoints, i64 first_run, i64 end_run, i64 start_at, i64 stop_at,
-   i64 shares, i32* scratch, i64* sums) {
+   i32* scratch, i64* sums) {
   const Job& job = *(const Job*)settings;
-  const i64 recorded = greater(start_at, job.opening), share = block % shares;
-  const i64 first = recorded + (stop_at - recorded) * share / shares, last = recorded + (stop_at - recorded) * (share + 1) / shares;
-  for (i64 number = first_run + block / shares; number < end_run; number += job.slots) {
+  for (i64 number = first_run + slot; number < end_run; number += job.slots) {
     const Run run(job, number, first_run, orders, checkpoints, sums);
-    const SharedRun shared(job, run, scratch + block * job.words, team.lane(), Block::width);
+    const SharedRun shared(job, run, scratch + slot * job.words, team.lane(), Block::width);
     team.sync();
     if (start_at == 0) shared.reset();
-    for (i64 k = first; k < last; ++k) {
-      const i32 begin = k > first || start_at ? run.checkpoints[k - 1] : 0, end = run.checkpoints[k];
+    // The checkpoints before the opening are passed in one step.
+    for (i64 k = greater(start_at, lesser(job.opening, stop_at - 1)), done = start_at; k < stop_at; done = ++k) {
+      const i32 begin = done ? run.checkpoints[done - 1] : 0, end = run.checkpoints[k];
       team.sync();
       if (!job.site && shared.saved->old_s1 == job.n) {  // nothing is left to join
-        for (k += team.lane(); k < last; k += Block::width) run.record(k, job.spans ? 1 : job.n, 0);
+        for (k = greater(k, job.opening) + team.lane(); k < stop_at; k += Block::width) run.record(k, job.spans ? 1 : job.n, 0);
         break;
       }
       if (job.site) shared.occupy(begin, end), team.sync();
@@ -121,26 +118,6 @@ percolate_large(Team team, i64 block,
       shared.record(team, k);
     }
   }
-}
-
-// One step of one checkpoint, by `shares` blocks on each forest: for a graph so large that few forests fit. The steps
-// are 0 reset, 1 occupy, 2 connect, 3 move sizes, 4 find the runner-up and 5 record.
-KERNEL(Block, gpu_only)
-percolate_huge(Team team, i64 block,
-   const i64* settings, MAYBE const i64* keys, MAYBE const i64* indptr, MAYBE const i32* indices,
-   MAYBE const i32* orders, const i32* checkpoints, i64 first_run, i64 checkpoint, i64 step,
-   i64 shares, i32* scratch, i64* sums) {
-  const Job& job = *(const Job*)settings;
-  const i64 slot = block / shares, share = block % shares;
-  const Run run(job, first_run + slot, first_run, orders, checkpoints, sums);
-  const SharedRun shared(job, run, scratch + slot * job.words, (i32)share * Block::width + team.lane(), (i32)shares * Block::width);
-  const i32 begin = checkpoint > job.opening ? run.checkpoints[checkpoint - 1] : 0, end = run.checkpoints[checkpoint];
-  if (step == 0) shared.reset();
-  if (step == 1) shared.occupy(begin, end);
-  if (step == 2) shared.connect(keys, indptr, indices, begin, end);
-  if (step == 3) shared.move_sizes();
-  if (step == 4) shared.find_runner_up();
-  if (step == 5 && share == 0) shared.record(team, checkpoint);
 }
 
 #endif

@@ -21,24 +21,47 @@ struct Search {
   i32 found;  // states found in the last launch
 };
 
+// A number for each node near the root, and 0 for the others. It is an array over all nodes; or, so that a GPU has
+// room for many searches, a hash table of [mask + 1] (node + 1, number) that is never more than half full.
+struct Near {
+  i32* table;
+  i64 mask;  // 0 for the array
+  HD i32* slot(i32 v) const {
+    i64 at = ((u32)v * 0x9e3779b1u >> 8) & mask;
+    while (table[2 * at] && table[2 * at] != v + 1) at = (at + 1) & mask;
+    return table + 2 * at;
+  }
+  HD i32& operator[](i32 v) const { return mask ? slot(v)[1] : table[v]; }
+  HD void insert(i32 v, i32 number) const {
+    if (mask) slot(v)[0] = v + 1;
+    (*this)[v] = number;
+  }
+  // In the reverse of the order of insertion.
+  HD void erase(i32 v) const {
+    (*this)[v] = 0;
+    if (mask) slot(v)[0] = 0;
+  }
+};
+
 // Sets near[v] = 1 + distance from the root, for the nodes that a cycle of order + 1 edges can reach.
-HD i32 measure_ball(const i64* indptr, const i32* indices, i32 root, i32 order, i32* near, i32* ball, i64& steps) {
+HD i32 measure_ball(const i64* indptr, const i32* indices, i32 root, i32 order, Near near, i32* ball, i64& steps) {
   i32 reached = 1;
   ball[0] = root;
-  near[root] = 1;
+  near.insert(root, 1);
   for (i32 head = 0; head < reached && near[ball[head]] <= (order + 1) / 2; ++head) {
     const i32 v = ball[head];
     for (i64 p = indptr[v]; p < indptr[v + 1]; ++p)
-      if (!near[indices[p]]) near[ball[reached++] = indices[p]] = near[v] + 1;
+      if (!near[indices[p]]) near.insert(ball[reached++] = indices[p], near[v] + 1);
     steps -= indptr[v + 1] - indptr[v];
   }
   return reached;
 }
 
 // Depth-first search from each root in turn, pruned by the distance back to it. It runs twice: to count
-// (`next_state` starts at zero and ends as the counts) and to fill (it starts as their running sum).
-KERNEL(Solo)
-search_cycles(Team, i64 worker,
+// (`next_state` starts at zero and ends as the counts) and to fill (it starts as their running sum). If few searches fit in
+// memory, each takes a block, only so that they spread over the multiprocessors.
+KERNEL(Solo, Block)
+search_cycles(Team team, i64 worker,
               const i64* indptr,   // [N + 1]
               const i32* indices,  // [2E]
               i64 n, i64 order, i64 steps,
@@ -46,15 +69,17 @@ search_cycles(Team, i64 worker,
               i32* searches,     // [workers, 4], zeroed
               i32* stacks,       // [workers, stride], a Frame for each level to order + 1
               i64 stride,
-              i32* scratch,      // [workers, 2, N], zeroed
+              i32* scratch,      // [workers, room + table], zeroed: the ball, then Near
+              i64 room, i64 table, i64 mask,
               i32* next_state,   // [order + 2, N] by level and root
               MAYBE i32* last,   // [states] the last node of each path
               MAYBE i32* first_child,  // [states + 1]
               MAYBE i32* closing) {    // [states] the root, if the last node is its neighbour; else -1
+  if (team.lane()) return;
   Search search = ((Search*)searches)[worker];
   Frame* stack = (Frame*)(stacks + worker * stride);
-  i32* near = scratch + 2 * worker * n;  // negated while the node is on the path
-  i32* ball = near + n;
+  i32* ball = scratch + worker * (room + table);
+  const Near near{ball + room, mask};  // negated while the node is on the path
   search.found = 0;
 
   auto push = [&](i32 v) {
@@ -105,7 +130,7 @@ search_cycles(Team, i64 worker,
     const i32 child = stack[level].first_child;
     if (level == 0 || near[v] == 2 || stack[level + 1].next_state > child) emit(level, v, child, near[v] == 2);
     if (--search.height == 0) {
-      for (i32 at = 0; at < search.reached; ++at) near[ball[at]] = 0;
+      for (i32 at = search.reached; at-- > 0;) near.erase(ball[at]);
       for (i64 k = 0; k <= order; ++k) next_state[k * n + search.root] = stack[k].next_state;
     }
   }

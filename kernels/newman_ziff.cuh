@@ -292,7 +292,7 @@ percolate_alone(Team, i64 slot,
                 MAYBE const i64* indptr,       // [N + 1], for sites
                 MAYBE const i32* indices,      // [2E], for sites
                 MAYBE const i32* orders,       // [runs, items]
-                const i32* checkpoints,        // [points], or [runs, points] with orders
+                const i32* checkpoints,        // [points], or [runs, points]
                 MAYBE const i32* tree,         // [N], to reach the opening checkpoint in bulk
                 MAYBE const i32* tree_edges,   // [N]
                 MAYBE const i32* other_edges,  // [others]

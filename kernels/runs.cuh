@@ -4,7 +4,7 @@
 // largest cluster sizes to integer sums, which are the same for every schedule. A count of clusters by size keeps the
 // second largest exact: two clusters tied for largest make S₂ = S₁.
 
-// The settings of a launch, as gpunbt/percolation/_tally.py writes them.
+// The settings of a launch, which Python fills in by name.
 struct Job {
   i64 n;        // nodes in the union-find
   i64 nodes;    // in the graph; the CPU leaves some out
@@ -13,6 +13,7 @@ struct Job {
   i64 spans;    // whether to record, as S₁, only that the last two nodes are joined
   i64 seed;
   i64 points;   // checkpoints
+  i64 stride;   // from the checkpoints of one run to those of the next: 0 if they share them
   i64 opening;  // the first that is recorded
   i64 rows;     // of sums; run r adds to row r mod rows
   i64 slots;    // runs in flight
@@ -26,11 +27,10 @@ struct Run {
   const i32* checkpoints;  // [points] items occupied at each
   i64* sums;               // [points, 4]
 
-  // Given orders come with checkpoints for each run.
   HD Run(const Job& job, i64 run, i64 first_run, const i32* orders, const i32* all_checkpoints, i64* all_sums)
       : permutation(job.seed, run, job.items),
         given(orders ? orders + (run - first_run) * job.items : nullptr),
-        checkpoints(all_checkpoints + (orders ? (run - first_run) * job.points : 0)),
+        checkpoints(all_checkpoints + (run - first_run) * job.stride),
         sums(all_sums + run % job.rows * job.points * 4) {}
 
   HD i32 item(i32 place) const { return given ? given[place] : (i32)permutation(place); }

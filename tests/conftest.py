@@ -5,8 +5,11 @@ import pytest
 
 from gpunbt import DeviceError, backend
 from gpunbt.cli import main
+from gpunbt.spectral import _plan
 from tests.emulator import cupy
 from tests.emulator.arrays import memory
+
+_PLAN = dict(vars(_plan))
 
 
 def pytest_addoption(parser):
@@ -56,5 +59,17 @@ def write(tmp_path):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
+
+    return call
+
+
+@pytest.fixture
+def only(monkeypatch):
+    """Cuts the plan down to the named methods, so that no other can answer."""
+
+    def call(*names):
+        for table in ("_ON_NODES", "_ON_STATES"):
+            rows = tuple((method, lambda problem: True) for method, _ in _PLAN[table] if method.name in names)
+            monkeypatch.setattr(_plan, table, rows)
 
     return call

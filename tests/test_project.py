@@ -14,7 +14,7 @@ import pytest
 import gpunbt
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["backend", "io", "graph", "spectral", "percolation", "attack", "report", "sweep", "cli"]
+LAYERS = ["backend", "io", "graph", "cluster", "spectral", "percolation", "attack", "report", "sweep", "cli"]
 DEVICE_LIBRARIES = ("cupy", "cupyx", "cudf", "cugraph", "pylibcugraph")
 
 
@@ -40,6 +40,29 @@ def test_folders_use_only_each_others_exported_names():
         folder = path.relative_to(ROOT / "gpunbt").parts[0]
         foreign = [name for name in imports(path) if re.match(rf"gpunbt\.(?!{folder}\.|_)\w+\._", name)]
         assert foreign == [] and (folder == "graph" or "._on(" not in path.read_text("utf-8")), path
+
+
+@pytest.mark.parametrize(
+    ("folder", "unknown"),
+    [
+        ("spectral/linalg", "gpunbt.graph"),
+        ("percolation", "gpunbt.spectral"),
+        ("spectral/operators", "gpunbt.spectral.methods"),
+    ],
+)
+def test_what_a_folder_knows_nothing_of(folder, unknown):
+    used = [name for path in (ROOT / "gpunbt" / folder).rglob("*.py") for name in imports(path)]
+    assert used and [name for name in used if name.startswith(unknown)] == []
+
+
+def test_only_the_cluster_knows_dask():
+    users = {
+        path.parent.name
+        for path in (ROOT / "gpunbt").rglob("*.py")
+        for name in imports(path)
+        if name.startswith(("dask", "distributed"))
+    }
+    assert users == {"cluster"}
 
 
 def test_loose_modules_import_no_folder():

@@ -9,7 +9,6 @@ import pytest
 
 import gpunbt
 from gpunbt.percolation._weighted import Rates
-from gpunbt.spectral import _general, _low_orders, _weighted
 from tests import reference
 from tests.gallery import random_graph, theta
 from tests.io.helpers import by_edge
@@ -104,7 +103,7 @@ def test_bounds_against_the_definition(seed, decades):
     check_bounds(weighted(graph, seed, decades), range(4))
 
 
-def test_every_solver_agrees(device, monkeypatch):
+def test_every_solver_agrees(device, only):
     graph = weighted(nx.gnp_random_graph(11, 0.7, seed=1), 1, 1)
     graph.add_edge(0, 11, weight=0.3)
     for order in (1, 2):
@@ -118,20 +117,16 @@ def test_every_solver_agrees(device, monkeypatch):
             np.array(reference.paths(graph, order))[:, 0], np.abs(vectors[:, values.real.argmax()]) * chances
         )
         assert list(result.centrality.values()) == pytest.approx(scores / np.linalg.norm(scores), abs=1e-8)
-    check_bounds(graph, (1, 2), device=device)
-    monkeypatch.setattr(_low_orders, "_MAX_ROUNDS", 0)  # the trie, by elimination
-    check_bounds(graph, (1, 2), device=device)
-    monkeypatch.setattr(_general, "LARGE", 0)  # and by Arnoldi
-    check_bounds(graph, (2,), device=device)
-    monkeypatch.setattr(_weighted, "_SECANT_STEPS", 0)  # and by Brent's method
-    check_bounds(graph, (0, 2))
+    for name, orders in (("lanczos", (0,)), ("node-form", (1, 2)), ("elimination", (1, 2)), ("arnoldi", (1, 2))):
+        only(name)
+        check_bounds(graph, orders, device=device)
 
 
 @pytest.mark.parametrize("lead", [-1e-2, -1e-7, 1e-7, 1e-2])
 @pytest.mark.parametrize("order", range(4))
-def test_a_part_that_leads_at_low_rates_may_be_overtaken(order, lead, monkeypatch):
+def test_a_part_that_leads_at_low_rates_may_be_overtaken(order, lead, only):
     """A small clique of heavy edges saturates, and a large one of light edges reaches 1 at nearly the same rate."""
-    monkeypatch.setattr(_general, "LARGE", 0)
+    only("lanczos", "node-form", "arnoldi")
     small, large = (-math.log1p(-1 / (n - 1 - order)) for n in (6, 9))
     graph = nx.disjoint_union(nx.complete_graph(6), nx.complete_graph(9))
     weights = [1 if u < 6 else large / small * (1 + lead) for u, _ in graph.edges]
@@ -140,8 +135,8 @@ def test_a_part_that_leads_at_low_rates_may_be_overtaken(order, lead, monkeypatc
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_form_on_the_nodes_against_the_definition_where_triangles_abound(seed, monkeypatch):
-    monkeypatch.delattr(_weighted, "on_trie")
+def test_the_form_on_the_nodes_against_the_definition_where_triangles_abound(seed, only):
+    only("node-form")
     check_bounds(weighted(nx.powerlaw_cluster_graph(15, 5, 0.9, seed=seed), seed, 1), (2,))
 
 

@@ -18,6 +18,8 @@ from gpunbt.graph import Graph, device_for, is_weighted, on_device, placed
 from gpunbt.percolation import KINDS, MAX_RUNS, Batch, runner
 
 RANKINGS = {"degree": by_degree, "centrality": by_centrality}
+#: A warp waits about 0.4 µs for each dependent load, so it takes about this many to keep up with a core.
+_WARPS_PER_CORE = 64
 _RUNS, _RENEWED_RUNS = 100, 10
 
 
@@ -63,7 +65,7 @@ def attack(
     seed, kind = whole_number("seed", seed), None if kind is None else one_of("kind", kind, KINDS)
     runs = whole_number("runs", (_RENEWED_RUNS if recompute else _RUNS) if runs is None else runs, 1, MAX_RUNS)
     local = driver_device(device, client)
-    with placed(graph, local, threads, runs) as (graph, _):
+    with placed(graph, local, threads, 0) as (graph, _):
         if is_weighted(graph):
             raise InputError(
                 "an attack removes whole nodes or edges, so it takes no weights; read the graph without weight="
@@ -72,7 +74,7 @@ def attack(
         runs, items = 1 if is_certain else runs, graph.n_nodes if site else graph.n_edges
         with (
             progress_bar(progress, "attacking", runs) as advance,
-            runner(graph, recipe, device_for(graph, device, runs), client, None, advance) as make,
+            runner(graph, recipe, attack_device(graph, device, runs), client, None, advance) as make,
         ):
             s1, s2 = make(Batch(seed, 0, runs, items + 1))[0, ::-1, :2].T / (runs * graph.n_nodes)
         first = recipe(on_device(graph, CPU)).orders(Batch(seed, 0, 1, items + 1))["orders"][0, ::-1]
@@ -92,6 +94,12 @@ def attack(
             attack, graph, by=[], kind="site" if site else "bond", seed=seed, device=local, threads=threads
         ),
     )
+
+
+def attack_device(graph: Graph, device: str, runs: int) -> str:
+    """Every step is measured, so on a GPU a lone warp makes a run. Only many runs at once make up for that."""
+    is_few = runs < _WARPS_PER_CORE * CPU.workers()
+    return "cpu" if device == "auto" and is_few else device_for(graph, device, runs)
 
 
 def _plan(graph: Graph, by: Any, kind: str | None, recompute: float | None) -> tuple[str, Any, bool, bool]:

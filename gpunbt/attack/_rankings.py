@@ -37,11 +37,7 @@ class _Removal(Process):
 
     def __init__(self, graph: Topology, site: bool) -> None:
         super().__init__(graph, site)
-        self.points, self.order_bytes = np.arange(self.items + 1, dtype=np.int32), 8 * self.items + 4
-
-    def _given(self, orders: Array) -> dict[str, Array]:
-        points = self.graph.backend.xp.asarray(np.tile(self.points, len(orders)))
-        return {"orders": orders, "checkpoints": points}
+        self.points, self.order_bytes = np.arange(self.items + 1, dtype=np.int32), 4 * self.items
 
 
 class FixedRanks(_Removal):
@@ -61,7 +57,7 @@ class FixedRanks(_Removal):
         orders = self.graph.backend.xp.empty((batch.end - batch.first, self.items), dtype=np.int32)
         job = {"items": self.items, "seed": batch.seed, "first_run": batch.first, "orders": orders}
         self.graph.backend.launch("break_ties", orders.size, work=20 * orders.size, **job, **self._classes)
-        return self._given(orders)
+        return {"orders": orders}
 
 
 class RenewedRanks(_Removal):
@@ -75,7 +71,7 @@ class RenewedRanks(_Removal):
     def orders(self, batch: Batch) -> dict[str, Array]:
         with using("cpu"):
             orders = np.array([self._removals(batch.seed, run)[::-1] for run in range(batch.first, batch.end)])
-        return self._given(self.graph.backend.xp.asarray(orders))
+        return {"orders": self.graph.backend.xp.asarray(orders)}
 
     def _removals(self, seed: int, run: int) -> NDArray[np.int32]:
         draws = np.random.PCG64([seed, run])  # its raw stream is one that NumPy never changes

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpunbt._errors import DeviceError, GpunbtError, MemoryLimitError
 from gpunbt._options import one_of, whole_number
-from gpunbt.backend._base import Array, Backend, Rows, RunLayout
+from gpunbt.backend._base import Array, Backend, Rows
 from gpunbt.backend._cpu import CpuBackend, thread_limit, usable_cores, worker_threads
 from gpunbt.backend._cuda import CudaBackend, NoGpuError, find_gpu
 
@@ -18,7 +18,6 @@ __all__ = [
     "Array",
     "Backend",
     "Rows",
-    "RunLayout",
     "before_sizing",
     "context_is_dead",
     "driver_device",

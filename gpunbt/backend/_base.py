@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gpunbt._errors import MemoryLimitError
 from gpunbt._options import format_size
+from gpunbt.backend._signatures import packed
 
 #: A NumPy or a CuPy array.
 Array: TypeAlias = Any
@@ -17,15 +18,6 @@ class Rows(NamedTuple):
     size: int
     work: int
     teams: dict[str, Array] | None = None  # on a GPU, the rows that each kind of team takes; None for all
-
-
-class RunLayout(NamedTuple):
-    """How a device makes percolation runs."""
-
-    kernel: str
-    words: int  # of scratch for each forest
-    slots: int  # forests that fill the device
-    items: int  # edges or sites that one slot occupies in a short launch
 
 
 class Backend(ABC):
@@ -41,6 +33,8 @@ class Backend(ABC):
     wait_steps: int
     #: Bytes that are taken to be free without asking.
     small_job = 0
+    #: Bytes that a solver takes, if they are free, to save work. Fresh memory costs a CPU time.
+    spare_bytes: int
     #: ``EDGES_PER_CHUNK`` of ``kernels/triangles.cuh``.
     edges_per_chunk: int
 
@@ -70,8 +64,13 @@ class Backend(ABC):
         """The same, if each is one thread."""
         return self.workers()
 
-    @abstractmethod
-    def run_layout(self, nodes: int, edges: int) -> RunLayout: ...
+    def resident(self, kernel: str) -> int:
+        """How many of a kernel's teams can run at once."""
+        return self.workers()
+
+    def record(self, struct: str, **fields: int) -> Array:
+        """A kernel's struct of 64-bit integers, filled in by name."""
+        return self.xp.asarray(packed(struct, fields))
 
     @abstractmethod
     def free_memory(self) -> int: ...
@@ -130,10 +129,6 @@ class Backend(ABC):
 
     def components(self, n: int, keys: Array, notes: list[str]) -> Array | None:
         """A component label for each node from a graph library, or None to use our kernels. A failure adds a note."""
-        return None
-
-    def core_numbers(self, n: int, keys: Array, notes: list[str]) -> Array | None:
-        """Each node's core number from a graph library, or None to use our kernels."""
         return None
 
     def budget(self, limit: int | None) -> int:

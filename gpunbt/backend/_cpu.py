@@ -13,7 +13,7 @@ import numpy as np
 
 from gpunbt._progress import report
 from gpunbt.backend import _native  # type: ignore[attr-defined]
-from gpunbt.backend._base import Array, Backend, Rows, RunLayout
+from gpunbt.backend._base import Array, Backend, Rows
 from gpunbt.backend._signatures import ordered_arguments, signature
 
 #: Below this many steps, waking a second thread costs more than it saves.
@@ -33,6 +33,7 @@ class CpuBackend(Backend):
     serial_steps = 30_000_000
     launch_steps = 100_000_000
     small_job = 2**23
+    spare_bytes = 2**25
     wait_steps = 100_000
     cached_nodes = 100_000
     edges_per_chunk = 256
@@ -79,14 +80,6 @@ class CpuBackend(Backend):
                     break
             list(pool.map(np.ndarray.sort, pieces))
         return None
-
-    def run_layout(self, nodes: int, edges: int) -> RunLayout:
-        # A run on a graph too large for the cache waits on memory, and takes several times as long an item.
-        items = 2_000_000 if nodes > 1_000_000 else 6_000_000
-        # Slots come in powers of two. Other thread counts get several each, to even out the shares.
-        threads = self.workers()
-        slots = threads if threads.bit_count() == 1 else 4 << threads.bit_length()
-        return RunLayout("percolate_alone", 9 * nodes // 4 + edges // 32 + 64, slots, items * threads // slots)
 
     def free_memory(self) -> int:
         import psutil

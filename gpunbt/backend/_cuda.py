@@ -8,7 +8,7 @@ import numpy as np
 
 from gpunbt._errors import DeviceError
 from gpunbt.backend import _cugraph
-from gpunbt.backend._base import Array, Rows, RunLayout
+from gpunbt.backend._base import Array, Rows
 from gpunbt.backend._signatures import TEAM_WIDTH, ordered_arguments, signature
 from gpunbt.backend._source import OPTIONS, THREADS_PER_BLOCK, cuda_source, entry_name
 from gpunbt.backend._tiled import TiledBackend
@@ -16,10 +16,6 @@ from gpunbt.backend._tiled import TiledBackend
 #: Rows at least this long go to a warp, and to a block.
 WARP_ROW = 16
 BLOCK_ROW = 1024
-#: Up to this many nodes, a percolation run keeps its forest in shared memory; as in kernels/warp_runs.cuh.
-SHARED_NODES = 1532
-#: Past either of these a run gets a block instead of a warp: there are then enough edges between two checkpoints.
-WARP_NODES, WARP_EDGES = 100_000, 500_000
 
 
 class NoGpuError(DeviceError):
@@ -47,6 +43,7 @@ class CudaBackend(TiledBackend):
     name = "cuda"
     serial_steps = 200_000
     launch_steps = 2_000_000_000
+    spare_bytes = 2**62
     wait_steps = 50_000_000
     cached_nodes = 2**31  # the walk that finds locality is serial, and would cost a GPU more than it saves
     edges_per_chunk = 32
@@ -75,14 +72,12 @@ class CudaBackend(TiledBackend):
         size, work, lists = items if isinstance(items, Rows) else (items, max(work, items), None)
         launches = []
         for team, rows in (lists or {signature(kernel).teams[0]: None}).items():
-            name = entry_name(kernel, team)
-            if name not in self._functions:
-                self._functions[name] = self._module.get_function(name)
+            function = self._function(entry_name(kernel, team))
             for begin, end in self.slices(size if rows is None else rows.size, work):
                 teams = min(end - begin, workers or 2**22)
                 blocks = -(-teams * TEAM_WIDTH[team] // THREADS_PER_BLOCK)
                 span = tuple(map(_as_word, (begin, end, teams, rows)))  # with no list, items are their own numbers
-                launches.append((self._functions[name], blocks, span + values))
+                launches.append((function, blocks, span + values))
 
         def launch() -> None:
             for function, blocks, words in launches:
@@ -108,13 +103,21 @@ class CudaBackend(TiledBackend):
     def lone_workers(self) -> int:
         return 1024 * self._properties["multiProcessorCount"]
 
-    def run_layout(self, nodes: int, edges: int) -> RunLayout:
-        processors = self._properties["multiProcessorCount"]
-        if nodes > WARP_NODES or edges > WARP_EDGES:
-            return RunLayout("percolate_large", 4 * nodes + 32, 8 * processors, 4_000_000)
-        if nodes > SHARED_NODES:
-            return RunLayout("percolate_medium", 3 * nodes // 2 + 32, 64 * processors, WARP_EDGES)
-        return RunLayout("percolate_small", 1, 16 * processors, 2 * WARP_EDGES + 2 * nodes)  # never less than a run
+    def resident(self, kernel: str) -> int:
+        """The compiler may give a thread up to 255 registers, so those limit it more often than threads do."""
+        gpu, team = self._properties, signature(kernel).teams[0]
+        function = self._function(entry_name(kernel, team))
+        blocks = min(
+            gpu["maxThreadsPerMultiProcessor"] // THREADS_PER_BLOCK,
+            gpu["regsPerMultiprocessor"] // (-(-function.num_regs // 8) * 8 * THREADS_PER_BLOCK),
+            gpu["sharedMemPerMultiprocessor"] // (function.shared_size_bytes + 1024),
+        )
+        return int(max(blocks, 1) * gpu["multiProcessorCount"] * THREADS_PER_BLOCK // TEAM_WIDTH[team])
+
+    def _function(self, name: str) -> Any:
+        if name not in self._functions:
+            self._functions[name] = self._module.get_function(name)
+        return self._functions[name]
 
     def free_memory(self) -> int:
         """What one allocation can have. The fragments of blocks that the pool has split do not count."""
@@ -134,6 +137,7 @@ class CudaBackend(TiledBackend):
     def release(self) -> None:
         with contextlib.suppress(RuntimeError):  # a dead context, whose own error is on its way
             self.xp.get_default_memory_pool().free_all_blocks()
+            self.xp.get_default_pinned_memory_pool().free_all_blocks()  # where uploads are staged
 
     def is_alive(self) -> bool:
         """An illegal address, an ECC error or a timeout fails every later call in the process."""
@@ -154,10 +158,7 @@ class CudaBackend(TiledBackend):
         return cupyx.scipy.sparse.csr_matrix(parts, shape=(offsets.size - 1,) * 2)
 
     def components(self, n: int, keys: Array, notes: list[str]) -> Array | None:
-        return _cugraph.attempt(_cugraph.components, self, n, keys, notes)
-
-    def core_numbers(self, n: int, keys: Array, notes: list[str]) -> Array | None:
-        return _cugraph.attempt(_cugraph.core_numbers, self, n, keys, notes)
+        return _cugraph.attempt(self, n, keys, notes)
 
     def describe(self) -> str:
         gpu = self._properties

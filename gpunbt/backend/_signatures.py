@@ -58,6 +58,20 @@ def signature(kernel: str) -> Signature:
     return Signature(tuple(word for word in words if word in TEAM_WIDTH), "serial" in words, tuple(parameters))
 
 
+@functools.cache
+def fields(struct: str) -> tuple[str, ...]:
+    """Of a struct of ``i64``, in order."""
+    body = re.sub(r"//.*", "", kernel_source().partition(f"\nstruct {struct} {{")[2].partition("\n};")[0])
+    return tuple(name for names in re.findall(r"\bi64 ([\w, ]+);", body) for name in names.split(", "))
+
+
+def packed(struct: str, values: dict[str, Any]) -> Any:
+    """One struct; or, from arrays, a row for each of their entries."""
+    if values.keys() != set(fields(struct)):
+        raise TypeError(f"{struct} has the fields {fields(struct)}, got {tuple(values)}")
+    return np.stack(np.broadcast_arrays(*(values[name] for name in fields(struct))), axis=-1).astype(np.int64)
+
+
 def ordered_arguments(kernel: str, arguments: dict[str, Any], array_type: type[Any]) -> tuple[Any, ...]:
     """The values in the kernel's order. Refuses what it would silently misread: it sees an array as a bare pointer."""
     parameters, values, given = signature(kernel).parameters, [], 0

@@ -15,9 +15,9 @@ from gpunbt.attack import RANKINGS, read_listing
 from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
+from gpunbt.cluster import connect
 from gpunbt.graph import build, load_table
 from gpunbt.io import ReadOptions
-from gpunbt.sweep import connect
 
 
 def attack(

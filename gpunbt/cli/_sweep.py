@@ -9,9 +9,10 @@ from gpunbt._options import LOST_DIGITS
 from gpunbt._output import check_writable, replacing
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text
+from gpunbt.cluster import connect
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options
-from gpunbt.sweep import Settings, connect, run_sweep
+from gpunbt.sweep import Settings, run_sweep
 
 _SHOWN_GRAPHS = 50
 _SHOWN_ERRORS = 10

@@ -15,10 +15,10 @@ from gpunbt._progress import progress_bar
 from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
+from gpunbt.cluster import connect
 from gpunbt.graph import build, load_table
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options, run_job
-from gpunbt.sweep import connect
 
 
 def threshold(

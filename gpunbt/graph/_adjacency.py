@@ -16,6 +16,7 @@ class Adjacency:
         self.backend, self.n = backend, n
         #: The steps in a product.
         self.work: int = 2 * edges + _ROW_COST * n
+        self.n_tiles: int = -(-self.work // _ROW_TILE)
         transposed = xp.empty(edges, dtype=np.int64)
         backend.launch("transpose_keys", edges, keys=keys, transposed=transposed)
         backend.sort(transposed)
@@ -30,10 +31,6 @@ class Adjacency:
     def rows(self) -> Rows:
         """An item for each row."""
         return self.backend.rows(self.indptr)
-
-    @property
-    def n_tiles(self) -> int:
-        return -(-self.work // _ROW_TILE)
 
     @lazy
     def tiles(self) -> Array:

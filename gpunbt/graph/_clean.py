@@ -5,7 +5,7 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.backend import CPU, Array, Backend
-from gpunbt.graph._topology import Topology
+from gpunbt.graph._topology import Topology, is_new
 from gpunbt.graph._weights import merge
 
 #: Nodes and the two directions of each edge are numbered in 32 bits.
@@ -42,27 +42,21 @@ def clean(
     keys = xp.empty(count, dtype=np.int64)
     backend.launch("pack_pairs", count, ids=pairs, lowest=lowest, node=node, keys=keys, work=4 * count)
     if weights is not None:
-        keys, weights, notes, rule = merge(backend.to_host(keys), weights, combine)
-        return Topology(backend, n, xp.asarray(_within_limit(keys)), weights), ids, notes, rule
+        keys, weights, notes, rule = merge(backend, keys, weights, combine)
+        return Topology(backend, n, _within_limit(keys), weights), ids, notes, rule
     if backend is not CPU or not (keys[1:] >= keys[:-1]).all():
         backend.sort(keys)
     loops = count - backend.total(keys >= 0)
     keys = keys[loops:]
-    duplicates = keys.size - backend.total(_is_new(backend, keys))
+    duplicates = keys.size - backend.total(is_new(backend, keys))
     keys >>= 1  # forget which end came first
-    is_new = _is_new(backend, keys)
-    if repeats := keys.size - backend.total(is_new):
-        keys = backend.kept(keys, is_new)
+    is_first = is_new(backend, keys)
+    if repeats := keys.size - backend.total(is_first):
+        keys = backend.kept(keys, is_first)
 
     dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
     parts = [counted(number, what) for what, number in dropped.items() if number]
     return Topology(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else [], None
-
-
-def _is_new(backend: Backend, keys: Array) -> Array:
-    flags = backend.xp.empty(keys.size, dtype=np.uint8)
-    backend.launch("flag_new_keys", keys.size, keys=keys, flags=flags)
-    return flags.view(np.bool_)
 
 
 def _within_limit(keys: Array) -> Array:

@@ -75,9 +75,10 @@ class Topology:
 
     def weights_within(self, number: Array) -> Array:
         """Those of the edges that `renumbered` keeps."""
-        return (
-            None if self.weights is None else self.weights[self.backend.to_host(self.renumbered(number, self.n)) >= 0]
-        )
+        if self.weights is None:
+            return None
+        bits = self.backend.xp.asarray(self.weights.view(np.int64))
+        return self.backend.to_host(self.backend.kept(bits, self.renumbered(number, self.n) >= 0)).view(np.float64)
 
     @lazy
     def is_weighted(self) -> bool:
@@ -143,12 +144,6 @@ class Topology:
         return self._degrees_in(tallies), toward
 
     @lazy
-    def in_core(self) -> Array:
-        """A mask of the 2-core: the nodes on a cycle or between cycles."""
-        numbers = self.backend.core_numbers(self.n, self.keys, self.notes)
-        return (self.peeling[0] if numbers is None else numbers) >= 2
-
-    @lazy
     def core(self) -> "Core":
         return Core(self)
 
@@ -161,7 +156,9 @@ class Core(Topology):
 
     def __init__(self, graph: Topology) -> None:
         backend, xp = graph.backend, graph.backend.xp
-        visits = walk(graph, graph.peeling[0]) if _gains_from_locality(graph) else backend.positions(graph.in_core)
+        visits = (
+            walk(graph, graph.peeling[0]) if _gains_from_locality(graph) else backend.positions(graph.peeling[0] >= 2)
+        )
         n = visits.size
         ranks, self.original = xp.empty(n, dtype=np.int64), xp.empty(n, dtype=np.int32)
         backend.launch("rank_keys", n, visits=visits, degrees=graph.peeling[0], keys=ranks)
@@ -169,7 +166,9 @@ class Core(Topology):
         number = xp.full(graph.n, -1, dtype=np.int32)
         backend.launch("number_by_rank", n, keys=ranks, original=self.original, number=number)
         keys = graph.renumbered(number, n)
-        weights = graph.weights_within(number)[np.argsort(backend.to_host(keys))] if graph.is_weighted else None
+        weights = (
+            backend.to_host(xp.asarray(graph.weights_within(number))[xp.argsort(keys)]) if graph.is_weighted else None
+        )
         backend.sort(keys)
         super().__init__(backend, n, keys, weights)
 
@@ -194,3 +193,10 @@ def walk(graph: Topology, degrees: Array) -> Array:
         done, reached, root = backend.to_host(cursor).tolist()
         if done == reached and root == graph.n:
             return visits[:reached]
+
+
+def is_new(backend: Backend, keys: Array) -> Array:
+    """Which of some sorted keys differ from the one before."""
+    flags = backend.xp.empty(keys.size, dtype=np.uint8)
+    backend.launch("flag_new_keys", keys.size, keys=keys, flags=flags)
+    return flags.view(np.bool_)

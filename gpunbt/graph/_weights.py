@@ -1,5 +1,6 @@
-"""From a weight on each row of the input to one on each edge. It is done on the host, in a fixed order."""
+"""From a weight on each row of the input to one on each edge. Rows add up in a fixed order, on any device."""
 
+import math
 from collections.abc import Mapping, Set
 from typing import Any, NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
+from gpunbt.backend import Array, Backend
+from gpunbt.graph._topology import is_new
 from gpunbt.io import COUNT, EdgeTable, Numbered, bad_weight, numbers_in
 
 #: A file is a mirrored listing if at least this share of its two-way pairs have totals that differ by at most that.
@@ -53,22 +56,37 @@ def row_weights(table: EdgeTable, weight: Any, to_host: Any) -> Any:
     return weights
 
 
-def merge(keys: Any, weights: Any, combine: str | None) -> Merged:
+def merge(backend: Backend, keys: Array, weights: Any, combine: str | None) -> Merged:
     """From the keys of ``pack_pairs``, whose last bit is the row's direction. Rows in one direction always add up."""
-    loops, zeros = int(np.count_nonzero(keys < 0)), int(np.count_nonzero((weights == 0) & (keys >= 0)))
-    kept = np.flatnonzero((keys >= 0) & (weights > 0))
-    keys, slots = np.unique(keys[kept], return_inverse=True)
-    edges, places = np.unique(keys >> 1, return_inverse=True)
-    totals = np.zeros((2, edges.size))
-    totals[keys & 1, places] = np.bincount(slots, weights[kept], keys.size)
-    low, high = totals.min(axis=0), totals.max(axis=0)
-    two_way, agreeing = keys.size - edges.size, int(np.count_nonzero(low >= (1 - _ROUNDING) * high))
+    xp, rows = backend.xp, keys.size
+    weights, loops = xp.asarray(weights), rows - backend.total(keys >= 0)
+    keys = xp.where(weights > 0, keys, -1)
+    kept = backend.total(keys >= 0)
+    zeros, order = rows - loops - kept, xp.argsort(keys, kind="stable")[rows - kept :]
+    keys = keys[order]
+    starts = backend.positions(is_new(backend, keys >> 1)) if kept else xp.zeros(0, dtype=np.int32)
+    low, high = (xp.empty(starts.size, dtype=np.float64) for _ in range(2))
+    backend.launch(
+        "add_rows",
+        starts.size,
+        work=4 * kept,
+        keys=keys,
+        rows=kept,
+        order=order,
+        weights=weights,
+        starts=starts,
+        low=low,
+        high=high,
+    )
+    edges = keys[starts] >> 1
+    two_way, agreeing = (backend.total(mask) if kept else 0 for mask in (low > 0, low >= (1 - _ROUNDING) * high))
     rule = combine or ("max" if two_way and agreeing >= _NEARLY_ALL * two_way else "sum")
     with np.errstate(over="ignore"):
-        sums = high if rule == "max" else low + high if rule == "sum" else np.where(low > 0, low / 2 + high / 2, high)
-    if not np.isfinite(sums).all():
+        sums = high if rule == "max" else low + high if rule == "sum" else xp.where(low > 0, low / 2 + high / 2, high)
+        least, most = backend.extent(sums) if kept else (0, 0)
+    if not math.isfinite(most):
         raise InputError("the weights of an edge's rows add up to more than a float can hold")
-    added = kept.size - (edges.size if rule == "sum" else keys.size)
+    added = kept - edges.size - two_way * (rule != "sum")
     dropped = [counted(loops, "self-loop")] * bool(loops) + [f"{counted(zeros, 'row')} of weight 0"] * bool(zeros)
     notes = ["dropped " + ", ".join(dropped)] * bool(dropped)
     notes += [f"added the weights of {counted(added, 'repeated row')} to their edges"] * bool(added)
@@ -78,6 +96,6 @@ def merge(keys: Any, weights: Any, combine: str | None) -> Merged:
         )
         why = "as asked" if combine else f"{agreeing:,} of {counted(two_way, 'pair')} listed both ways agree"
         notes.append(f"{_RULES[rule]} (--combine {rule}): {why}")
-    if sums.size:
-        notes.append(f"edge weights run from {sums.min():g} to {sums.max():g}")
-    return Merged(edges, sums, notes, rule)
+    if kept:
+        notes.append(f"edge weights run from {least:g} to {most:g}")
+    return Merged(edges, backend.to_host(sums), notes, rule)

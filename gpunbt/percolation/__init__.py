@@ -1,12 +1,11 @@
 """Batched Newman-Ziff simulation: runs, curves, peaks and their intervals."""
 
-from gpunbt.percolation._cluster import runner
 from gpunbt.percolation._curves import Floats
 from gpunbt.percolation._options import KINDS, MAX_RUNS, RunOptions
 from gpunbt.percolation._percolate import percolate, simulate
+from gpunbt.percolation._process import Batch, Process
 from gpunbt.percolation._result import Axis, Percolation, draw
-from gpunbt.percolation._tally import Batch, Process
-from gpunbt.percolation._workers import replacing_dead_worker, sharing, task_slots
+from gpunbt.percolation._runner import runner
 
 __all__ = [
     "KINDS",
@@ -19,9 +18,6 @@ __all__ = [
     "RunOptions",
     "draw",
     "percolate",
-    "replacing_dead_worker",
     "runner",
-    "sharing",
     "simulate",
-    "task_slots",
 ]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt.backend import CPU, Array
+from gpunbt.backend import Array
 from gpunbt.graph import NODE_BITS, Topology, walk
 
 
@@ -14,9 +14,11 @@ def for_sites(graph: Topology) -> tuple[int, dict[str, Array]]:
 
 
 def for_bonds(graph: Topology) -> tuple[int, dict[str, Array]]:
-    """On the CPU, hubs come first, to share cache lines, and one node past the end stands for every leaf."""
-    if graph.backend is not CPU:
-        return graph.n, {"keys": graph.keys}
+    return graph.n, {"keys": graph.keys}
+
+
+def for_cache(graph: Topology) -> tuple[int, dict[str, Array]]:
+    """For the CPU: hubs come first, to share cache lines, and one node past the end stands for every leaf."""
     weight = np.minimum(graph.degrees, 2**15 - 1).astype(np.int16)
     if np.count_nonzero(weight == 1) > 1:  # an edge between two leaves needs one end in the forest
         low = graph.keys >> NODE_BITS

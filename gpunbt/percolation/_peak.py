@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpunbt.percolation._curves import Floats, Law
-from gpunbt.percolation._tally import GROUPS, Sums
+from gpunbt.percolation._process import GROUPS, Sums
 
 #: With fewer runs the bootstrap says nothing, and the interval is the whole axis.
 _FEWEST_RUNS = 8

@@ -12,12 +12,12 @@ from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
 from gpunbt.backend import driver_device
 from gpunbt.graph import Graph, device_for, is_weighted, placed, two_sets
-from gpunbt.percolation._cluster import Runner, runner
 from gpunbt.percolation._curves import Convolution, Floats, Law
 from gpunbt.percolation._options import RunOptions
 from gpunbt.percolation._peak import Peak, Peaks, find_peaks, moments, needed_window, susceptibility
+from gpunbt.percolation._process import GROUPS, Batch, Process, Sums, checkpoints
 from gpunbt.percolation._result import Percolation
-from gpunbt.percolation._tally import GROUPS, Batch, Process, Sums, checkpoints
+from gpunbt.percolation._runner import Runner, runner
 from gpunbt.percolation._weighted import Rates, WeightedProcess
 
 #: A pilot pays only if the runs that it shortens cost more than looking at it.

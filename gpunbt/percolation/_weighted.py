@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gpunbt.backend import CPU, Array
 from gpunbt.graph import Topology
 from gpunbt.percolation._curves import Floats
-from gpunbt.percolation._tally import Batch, Process
+from gpunbt.percolation._process import Batch, Process
 
 _LOG_BITS = 20
 #: The grid runs from where so many edges are expected, to where so many are expected to be missing.
@@ -86,6 +86,8 @@ class Rates:
 
 
 class WeightedProcess(Process):
+    has_own_checkpoints = True
+
     def __init__(self, graph: Topology, between: Any = None) -> None:
         super().__init__(graph, False, between)
         self.rates = Rates(graph.weights)

@@ -179,6 +179,7 @@ class Report:
             "relative_error": _finite(self._error(bound)),
             **self._rates(rate=bound.rate),
             "above_simulation": None if math.isnan(self._simulated) else compared(bound, self._graph) > self._simulated,
+            "method": bound.method,
             "lower": bound.lower,
             "upper": bound.upper,
             "ipr": bound.ipr,

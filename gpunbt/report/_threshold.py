@@ -9,11 +9,20 @@ from typing import Any
 from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
 from gpunbt._progress import progress_bar
 from gpunbt.backend import Backend, before_sizing, driver_device, fallback_note, using
+from gpunbt.cluster import sharing
 from gpunbt.graph import Graph, as_graph, device_for, is_weighted, on_device
-from gpunbt.percolation import Axis, Percolation, sharing, simulate
+from gpunbt.percolation import Axis, Percolation, simulate
 from gpunbt.report._options import Options
 from gpunbt.report._report import Report, compared, reference
-from gpunbt.spectral import OutOfTimeError, SpectralRadius, is_plainly_zero, passes_for, radius_on, triangle_free_radius
+from gpunbt.spectral import (
+    OutOfTimeError,
+    SpectralRadius,
+    is_plainly_zero,
+    node_scores,
+    passes_for,
+    radius_on,
+    triangle_free_radius,
+)
 
 _CROWDING_EDGES = 20_000_000
 
@@ -139,7 +148,7 @@ def _solve(
         if options.simulation.kind == "site":
             try:
                 triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
-            except (ConvergenceError, InputError, MemoryLimitError) as error:
+            except (ConvergenceError, MemoryLimitError) as error:
                 notes.append(f"no triangle-free estimate: {error}")
         return [*notes, *topology.notes], {
             "device": backend.name,
@@ -182,7 +191,9 @@ class _Solver:
             on_device(graph, backend).forget_rows()
         try:
             with using(self.arguments[0].name):
-                self.finished.append(radius_on(*self.arguments, order, self.bracket, self.limit, deadline))
+                bound = radius_on(*self.arguments, order, self.bracket, self.limit, deadline)
+                node_scores(bound)  # a report always reads them, so they are made while the bar still runs
+                self.finished.append(bound)
         except MemoryLimitError as error:
             self.unfinished[order] = str(error)
             self.too_large = order if order > 2 else None

@@ -1,9 +1,9 @@
 """Spectral radii of non-backtracking matrices, and the matrices themselves."""
 
-from gpunbt.spectral._matrices import nonbacktracking_matrix, reduced_matrix
 from gpunbt.spectral._radius import is_plainly_zero, passes_for, radius_on, spectral_radius, triangle_free_radius
 from gpunbt.spectral._result import SpectralRadius, node_scores
-from gpunbt.spectral._trie import OutOfTimeError
+from gpunbt.spectral.operators._matrices import nonbacktracking_matrix, reduced_matrix
+from gpunbt.spectral.operators._trie import OutOfTimeError
 
 __all__ = [
     "OutOfTimeError",

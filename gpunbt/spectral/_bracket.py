@@ -12,14 +12,40 @@ import math
 
 import numpy as np
 
+from gpunbt._errors import ConvergenceError
 from gpunbt.backend import Array
 from gpunbt.graph import Topology
-from gpunbt.spectral._basis import Product
+from gpunbt.spectral._plan import attempt, plan
+from gpunbt.spectral._problem import Problem, Solution
+from gpunbt.spectral.linalg._basis import Product
+from gpunbt.spectral.operators._walks import Neighbours
 
 _MARGINS = (1e-7, 1e-5, 1e-3, 1e-1)
 
 
-def bracket(graph: Topology, product: Product, value: float, vector: Array, alive: Array) -> tuple[float, float]:
+def bracket(problem: Problem, found: Solution) -> tuple[float, float]:
+    """The radius that was found must lie within it."""
+    graph, radius = problem.graph, found.radius or 0.0
+    if problem.order == 0:
+        everywhere = graph.backend.xp.ones(graph.n, dtype=np.float64)
+        lower, upper = _bounds(graph, Neighbours(graph).apply, radius, found.scores, everywhere)
+    elif not isinstance(
+        known := found if found.states is not None else attempt(problem, plan(problem, on_states=True)), Solution
+    ):
+        lower, upper = 0.0, float(int(graph.core.degrees.max()) - 1)  # true, and the best there is without the trie
+    elif known.states is None:  # integers decided it
+        lower = upper = known.radius or 0.0
+    else:
+        lower, upper = _bounds(
+            graph.core, problem.product, known.radius or 0.0, known.states, problem.structure.support
+        )
+        lower = max(lower, 1.0)
+    if not lower * (1 - 1e-9) <= radius <= upper * (1 + 1e-9):
+        raise ConvergenceError(f"{found.method} gave {radius!r}, outside the proven bracket {lower, upper}")
+    return min(lower, radius), max(upper, radius)
+
+
+def _bounds(graph: Topology, product: Product, value: float, vector: Array, alive: Array) -> tuple[float, float]:
     """Bound the radius of `product`, which must be zero outside the 0/1 vector `alive`."""
     xp = graph.backend.xp
     ceiling = 2.0**53 / (4 * int(graph.degrees.max()))

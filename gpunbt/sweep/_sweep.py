@@ -7,19 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import InputError
+from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar
 from gpunbt.backend import before_sizing, driver_device, using
+from gpunbt.cluster import in_flight, task_slots
 from gpunbt.graph import parse_spec
 from gpunbt.io import ReadOptions
-from gpunbt.percolation import task_slots
 from gpunbt.report import Options
-from gpunbt.sweep._cluster import run_on_cluster
 from gpunbt.sweep._stale import is_stale
 from gpunbt.sweep._store import Row, Store, to_parquet
 from gpunbt.sweep._tasks import Settings, Task, expand, prepare
-from gpunbt.sweep._work import run_task
+from gpunbt.sweep._work import failed_row, run_on_worker, run_task
 
 _ROWS_PER_BLOCK = 500
 
@@ -134,9 +133,10 @@ def run_sweep(
             if client is None:
                 results: Any = ((task, run_task(task, settings)) for task in unfinished())
             else:
-                results = run_on_cluster(client, unfinished(), settings)
+                results = in_flight(client, run_on_worker, unfinished(), settings)
             try:
                 for task, rows in results:
+                    rows = rows or [failed_row(task, settings, DeviceError("every worker that took this graph died"))]
                     if store:
                         store.save(task.key, task.name, rows)
                     table.add(task.position, rows)

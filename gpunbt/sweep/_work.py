@@ -11,7 +11,6 @@ from gpunbt._version import __version__
 from gpunbt.backend import before_sizing, context_is_dead, using, worker_threads
 from gpunbt.graph import Graph, build, is_spec, load_table
 from gpunbt.io import read_bytes, read_table
-from gpunbt.percolation import replacing_dead_worker
 from gpunbt.report import run_job
 from gpunbt.sweep._store import FORMAT_VERSION, Row
 from gpunbt.sweep._tasks import Settings, Task
@@ -65,8 +64,7 @@ def _simulated(simulation: dict[str, Any] | None) -> Row:
 
 def run_on_worker(task: Task, settings: Settings) -> list[Row]:
     options = dataclasses.replace(settings.options, threads=settings.options.threads or worker_threads())
-    with replacing_dead_worker():
-        return run_task(task, dataclasses.replace(settings, options=options))
+    return run_task(task, dataclasses.replace(settings, options=options))
 
 
 def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:

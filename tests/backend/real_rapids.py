@@ -31,11 +31,10 @@ def parameters(function):
 def test_pylibcugraph_calls():
     calls = [node for node in ast.walk(ast.parse(Path(_cugraph.__file__).read_text())) if isinstance(node, ast.Call)]
     calls = {call.func.attr: call for call in calls if ast.unparse(call.func).startswith("pylibcugraph.")}
-    assert set(calls) == {"weakly_connected_components", "core_number", "ResourceHandle", "SGGraph", "GraphProperties"}
-    for name in ("weakly_connected_components", "core_number", "SGGraph"):
+    assert set(calls) == {"weakly_connected_components", "ResourceHandle", "SGGraph", "GraphProperties"}
+    for name in ("weakly_connected_components", "SGGraph"):
         known, required = parameters(getattr(pylibcugraph, name))
         assert not calls[name].args and required <= {keyword.arg for keyword in calls[name].keywords} <= known, name
-    assert '"outgoing"' in pylibcugraph.core_number.__doc__
     assert pylibcugraph.GraphProperties(
         **{k.arg: k.value.value for k in calls["GraphProperties"].keywords}
     ).is_symmetric

@@ -12,7 +12,10 @@ from gpunbt import backend
 from gpunbt.backend import _cuda, select
 from gpunbt.backend._source import cuda_source, entries
 from gpunbt.cli import _selfcheck
-from gpunbt.spectral import _basis
+from gpunbt.percolation import Batch, Process
+from gpunbt.percolation.schedules import _gpu
+from gpunbt.spectral.linalg import _basis
+from gpunbt.spectral.operators._trie import count_states
 from tests.emulator import cupy, rapids
 from tests.emulator.arrays import ndarray
 from tests.gallery import GALLERY
@@ -31,13 +34,42 @@ def test_the_stand_in_refuses_to_mix_host_and_device(emulator):
 
 def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
     monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
-    monkeypatch.setattr(_cuda, "WARP_NODES", 1550)
+    monkeypatch.setattr(_gpu, "WARP_NODES", 1550)
+    monkeypatch.setattr(_gpu, "BLOCK_ITEMS", 0)
     monkeypatch.setattr(_basis, "_LONG", 1000)
     monkeypatch.setattr(_cuda, "WARP_ROW", 4)
     monkeypatch.setattr(_cuda, "BLOCK_ROW", 12)
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     assert gpunbt.spectral_radius(nx.complete_graph(20), memory_limit=50_000, device="cuda").radius == pytest.approx(17)
-    assert entries().keys() - set(emulator.launches) == {"percolate_huge_block"}  # which tests/percolation runs
+    assert entries().keys() - set(emulator.launches) == {"search_cycles_block"}  # which the next test runs
+
+
+@pytest.mark.parametrize(("free", "team"), [(4_000_000, "solo"), (20_000, "block")])
+def test_the_cycle_search_takes_scratch_by_the_size_of_a_ball(free, team, emulator, monkeypatch):
+    on_cpu, on_gpu = (
+        gpunbt.generate("watts-strogatz", n=900, k=4, p=0.1, device=each)._on(select(each)) for each in ("cpu", "cuda")
+    )
+    expected = count_states(on_cpu, 3, 10**9)
+    monkeypatch.setattr(select("cuda"), "free_memory", lambda: free)
+    assert (
+        np.array_equal(count_states(on_gpu, 3, 10**9).host, expected) and f"search_cycles_{team}" in emulator.launches
+    )
+    assert emulator.peak < 900 * 900 * 8 / 2
+
+
+def test_slots_follow_the_registers_and_the_runs(emulator):
+    emulator.registers = 100
+    assert select("cuda").resident("percolate_large") == 2 and select("cuda").resident("percolate_medium") == 16
+    schedule = _gpu.WarpEach(Process(gpunbt.generate("ring", n=9, device="cuda")._on(select("cuda")), False))
+    assert [schedule.slots(Batch(0, 0, runs, 9), None) for runs in (3, 100)] == [3, 16]
+
+
+def test_auto_keeps_an_attack_of_few_runs_on_the_cpu(emulator, monkeypatch):
+    monkeypatch.setattr(backend, "SMALL_JOB", 10_000)
+    for runs, uses_gpu in ((100, False), (200, True)):
+        gpunbt.attack(KARATE, runs=runs, threads=2)
+        assert ("percolate_small_warp" in emulator.launches) == uses_gpu
+    assert max(emulator.uploads) < 200  # the checkpoints are not repeated for each run
 
 
 def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):
@@ -68,7 +100,7 @@ def test_batches_follow_free_memory(emulator):
 def test_the_pool_is_given_back(emulator):
     graph = gpunbt.as_graph(nx.disjoint_union(nx.cycle_graph(20), nx.empty_graph(20_000)), device="cuda")
     gpunbt.percolate(graph, runs=20, device="cuda")
-    assert emulator.peak > 2_000_000 and emulator.held < 100_000
+    assert emulator.peak > 2_000_000 and emulator.held < 100_000 and emulator.pinned == 0
 
 
 @pytest.mark.parametrize(
@@ -179,14 +211,14 @@ def with_rapids(emulator, monkeypatch):
     rapids.calls.clear()
 
 
-def test_cugraph_finds_components_and_cores_when_installed(with_rapids):
+def test_cugraph_finds_components_when_installed(with_rapids):
     graph = nx.disjoint_union(GALLERY["disconnected"], GALLERY["lollipop"])
     found, expected = (gpunbt.threshold(graph, runs=0, device=device) for device in ("cuda", "cpu"))
-    assert rapids.calls == ["components", "cores"] and found.nodes == expected.nodes == 25
+    assert rapids.calls == ["components"] and found.nodes == expected.nodes == 25
     assert found.spectral[2].centrality == pytest.approx(expected.spectral[2].centrality)
 
 
-@pytest.mark.parametrize("name", ["SGGraph", "core_number"])
+@pytest.mark.parametrize("name", ["SGGraph", "weakly_connected_components"])
 def test_a_failure_of_cugraph_falls_back_with_a_note(with_rapids, monkeypatch, name):
     def fail(**arguments):
         raise RuntimeError("non-success value returned: std::bad_alloc: out_of_memory\nObtained 20 stack frames")
@@ -194,7 +226,7 @@ def test_a_failure_of_cugraph_falls_back_with_a_note(with_rapids, monkeypatch, n
     monkeypatch.setattr(sys.modules["pylibcugraph"], name, fail)
     found, expected = (gpunbt.threshold(GALLERY["disconnected"], runs=0, device=device) for device in ("cuda", "cpu"))
     assert found.spectral[1].radius == pytest.approx(expected.spectral[1].radius)
-    assert sum("out_of_memory), so our own kernels" in note for note in found.notes) == 1 + (name == "SGGraph")
+    assert sum("out_of_memory), so our own kernels" in note for note in found.notes) == 1
 
 
 def test_device_objects_never_visit_the_host(emulator, with_rapids):

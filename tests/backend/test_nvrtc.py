@@ -108,6 +108,8 @@ def test_every_array_method_and_keyword_exists():
     assert all(
         hasattr(cupy.cuda.MemoryPool, name) for name in ("free_all_blocks", "get_limit", "malloc", "total_bytes")
     )
+    assert hasattr(cupy.cuda.PinnedMemoryPool, "free_all_blocks")
+    assert hasattr(cupy.RawKernel, "num_regs") and hasattr(cupy.RawKernel, "shared_size_bytes")
     assert hasattr(cupy.cuda.Stream, "synchronize")
     assert hasattr(cupy.RawModule, "get_function") and issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)

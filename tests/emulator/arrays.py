@@ -33,6 +33,8 @@ class Memory:
         self.limit = self.rmm_pool = 0
         self.is_dead = False
         self.refusals = 0
+        #: Host bytes that uploads have left in the pinned pool; and the registers of every kernel.
+        self.pinned, self.registers = 0, 32
         #: The number of elements in each copy, and the bytes in all of them.
         self.uploads, self.downloads, self.transferred = [], [], 0
         self.launches = []

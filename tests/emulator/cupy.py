@@ -10,10 +10,15 @@ from tests.emulator import build
 from tests.emulator.arrays import memory, ndarray, on_device, unwrap
 
 FUNCTIONS = (  # noqa: SIM905
-    "abs add arange ascontiguousarray bincount ceil concatenate count_nonzero cumsum exp flatnonzero floor full "
-    "maximum minimum ones searchsorted sort stack unique where zeros"
+    "abs add arange argsort ascontiguousarray bincount ceil concatenate count_nonzero cumsum exp flatnonzero floor "
+    "full maximum minimum ones searchsorted sort stack unique where zeros"
 ).split()
 PROPERTIES = {"name": b"Emulated GPU", "major": 0, "minor": 0, "multiProcessorCount": 1, "totalGlobalMem": 2 * 10**9}
+PROPERTIES |= {
+    "maxThreadsPerMultiProcessor": 2048,
+    "regsPerMultiprocessor": 65536,
+    "sharedMemPerMultiprocessor": 167936,
+}
 
 
 def empty(shape, dtype):
@@ -28,6 +33,7 @@ def asarray(a, dtype=None):
         return a if dtype is None else a.astype(dtype)
     memory.uploads.append(np.size(a))
     memory.transferred += (host := np.array(a, dtype=dtype)).nbytes
+    memory.pinned += host.nbytes
     return ndarray(host)
 
 
@@ -57,6 +63,7 @@ class RawModule:
             memory.launches.append(name)
             function(grid[0], (ctypes.c_uint64 * len(words))(*words), ctypes.c_size_t(len(words)))
 
+        launch.num_regs, launch.shared_size_bytes = memory.registers, 0
         return launch
 
 
@@ -106,6 +113,7 @@ def modules():
             get_current_stream=lambda: SimpleNamespace(synchronize=memory.wait),
             get_allocator=lambda: object() if memory.rmm_pool else pool.malloc,
         ),
+        get_default_pinned_memory_pool=lambda: SimpleNamespace(free_all_blocks=lambda: setattr(memory, "pinned", 0)),
         get_default_memory_pool=lambda: pool,
     )
     sparse = module("cupyx.scipy.sparse", csr_matrix=csr_matrix, spmatrix=csr_matrix)

@@ -40,11 +40,6 @@ def weakly_connected_components(resource_handle, graph, offsets, indices, weight
     return _shuffled({v: 7 + 1000 * max(part) for part in nx.connected_components(graph) for v in part})
 
 
-def core_number(resource_handle, graph, degree_type, do_expensive_check):
-    calls.append("cores")
-    return _shuffled({v: k * (2 if degree_type == "bidirectional" else 1) for v, k in nx.core_number(graph).items()})
-
-
 class Series:
     def __init__(self, name, values):
         self.name, self.values, self.dtype, self.null_count = name, values, values.dtype, 0
@@ -82,7 +77,7 @@ class Graph:
 
 
 def modules():
-    functions = {item.__name__: item for item in (SGGraph, weakly_connected_components, core_number)}
+    functions = {item.__name__: item for item in (SGGraph, weakly_connected_components)}
     return {
         "pylibcugraph": module("pylibcugraph", ResourceHandle=object, GraphProperties=SimpleNamespace, **functions),
         "cudf": module("cudf", DataFrame=DataFrame),

@@ -9,11 +9,12 @@ import gpunbt
 from gpunbt.backend import _cuda, using
 from gpunbt.cli import _selfcheck
 from gpunbt.graph import summarise
+from gpunbt.percolation.schedules import _gpu
 from tests.emulator import cupy
 
 
 def everything():
-    _selfcheck.LARGE_NODES, _cuda.WARP_NODES, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1550, 6, 20
+    _selfcheck.LARGE_NODES, _gpu.WARP_NODES, _gpu.BLOCK_ITEMS, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1550, 0, 6, 20
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     complete = list(itertools.combinations(range(20), 2))
     assert round(gpunbt.spectral_radius(complete, memory_limit=50_000, device="cuda").radius, 9) == 17
@@ -21,7 +22,7 @@ def everything():
 
 def concurrent():
     """Components and peeling across blocks, triangles across warps, and runs that share a block's union-find."""
-    _cuda.WARP_NODES = 0
+    _gpu.WARP_NODES, _gpu.BLOCK_ITEMS = 0, 0
     edges = np.concatenate(
         [gpunbt.generate("forest-fire", n=700, q=0.2, seed=k, device="cpu").edges + 700 * k for k in range(2)]
     )

@@ -11,9 +11,10 @@ from scipy.stats import chisquare
 import gpunbt
 from gpunbt import percolate
 from gpunbt.backend import CPU, select
-from gpunbt.percolation import _percolate
+from gpunbt.percolation import _percolate, schedules
 from gpunbt.percolation._curves import Convolution
-from gpunbt.percolation._tally import Batch, Process, checkpoints, tally
+from gpunbt.percolation._process import Batch, Process, checkpoints
+from gpunbt.percolation.schedules import tally
 from tests import reference
 from tests.gallery import GALLERY, joined
 
@@ -24,6 +25,18 @@ def orders_of(size, runs, seed=0):
     order = np.empty((runs, size), dtype=np.int32)
     CPU.launch("occupation_order", runs, seed=seed, size=size, order=order, work=runs * size)
     return order
+
+
+def cut_short(monkeypatch, steps):
+    """Each run takes several launches."""
+
+    def choose(process, choose=schedules.schedule_for):
+        chosen = choose(process)
+        if chosen.kernel != "percolate_small":
+            chosen.launch_steps = steps
+        return chosen
+
+    monkeypatch.setattr(schedules, "schedule_for", choose)
 
 
 def everything(result):
@@ -77,11 +90,7 @@ def test_identical_for_any_device_thread_count_or_batch_size(kind, schedule, mon
     for options in variants:
         assert everything(percolate(graph, kind=kind, runs=runs, device=schedule, **options)) == expected
 
-    backend = select(schedule)
-    layout = backend.run_layout(graph.n_nodes, graph.n_edges)
-    if layout.kernel != "percolate_small":
-        layout = layout._replace(items=300)  # each run takes several launches
-    monkeypatch.setattr(backend, "run_layout", lambda nodes, edges: layout)
+    cut_short(monkeypatch, 300)
     assert everything(percolate(graph, kind=kind, runs=runs, device=schedule, batch_size=runs // 4 + 2)) == expected
 
 
@@ -193,7 +202,9 @@ def test_the_sieve_the_bits_of_the_giant_and_the_bulk_start(model, opening):
 
 
 @KINDS
-def test_a_late_opening_changes_no_sum(kind, schedule):
+@pytest.mark.parametrize("steps", [7, 10**6])
+def test_a_late_opening_changes_no_sum(kind, steps, schedule, monkeypatch):
+    cut_short(monkeypatch, steps)
     process = Process(gpunbt.as_graph(GALLERY["karate"], device=schedule)._on(select(schedule)), kind == "site")
     assert np.array_equal(tally(process, Batch(1, 0, 3, 30, 20))[:, 20:], tally(process, Batch(1, 0, 3, 30))[:, 20:])
 

@@ -6,9 +6,8 @@ import pytest
 
 import gpunbt
 from gpunbt.backend import CPU
-from gpunbt.spectral import _general
-from gpunbt.spectral._bracket import bracket
-from gpunbt.spectral._operators import Neighbours
+from gpunbt.spectral._bracket import _bounds as bracket
+from gpunbt.spectral.operators._walks import Neighbours
 from tests import reference
 from tests.gallery import GALLERY, random_graph, theta
 
@@ -56,11 +55,8 @@ def test_it_widens_when_memory_is_short():
 
 
 @pytest.mark.parametrize("order", [1, 2])
-def test_a_bracket_that_fails_keeps_the_radius(order, monkeypatch):
-    def fail(*arguments):
-        raise gpunbt.ConvergenceError("stalled")
-
-    monkeypatch.setattr(_general, "solve", fail)
+def test_a_bracket_that_fails_keeps_the_radius(order, only):
+    only("node-form")
     result = gpunbt.spectral_radius(GALLERY["karate"], order=order, bracket=True)
     assert result.radius == pytest.approx(reference.radius(GALLERY["karate"], order), rel=1e-9)
     assert (result.lower, result.upper) == (0, 16)

@@ -9,7 +9,6 @@ import pytest
 
 import gpunbt
 from gpunbt.backend import CPU, _cpu
-from gpunbt.spectral import _low_orders
 from tests import reference
 from tests.real_data import FOLDER, needs_data
 
@@ -28,11 +27,6 @@ def random_part(rng):
         ]
     )()
     return nx.convert_node_labels_to_integers(graph)
-
-
-@pytest.fixture(autouse=True)
-def node_form_at_every_size(monkeypatch):
-    monkeypatch.setattr(_low_orders, "_SMALL_CORE", 0)
 
 
 @pytest.mark.parametrize("order", [1, 2])

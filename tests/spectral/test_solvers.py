@@ -5,10 +5,11 @@ import pytest
 import gpunbt
 from gpunbt import ConvergenceError
 from gpunbt.backend import CPU, select
-from gpunbt.spectral import _lanczos
-from gpunbt.spectral._arnoldi import arnoldi
-from gpunbt.spectral._basis import Eigenpair, positive
-from gpunbt.spectral._lanczos import Lanczos, Matrix
+from gpunbt.spectral.linalg import _arnoldi, _lanczos
+from gpunbt.spectral.linalg._arnoldi import arnoldi
+from gpunbt.spectral.linalg._basis import Eigenpair, positive
+from gpunbt.spectral.linalg._lanczos import Lanczos, Matrix
+from gpunbt.spectral.linalg._root import find_root
 
 
 def product_of(matrix):
@@ -31,7 +32,7 @@ def test_lanczos_against_dense_eigenvalues(limit, device):
     graph = nx.connected_watts_strogatz_graph(300, 4, 0.1, seed=1)
     A, q = nx.to_numpy_array(graph), rng.uniform(4, 6, 300)
     values, vectors = np.linalg.eigh(A / np.sqrt(np.outer(q, q)))
-    solver = Lanczos(gpunbt.as_graph(graph, device=device)._on(backend), "it", limit)
+    solver = Lanczos(gpunbt.as_graph(graph, device=device)._on(backend).adjacency, "it", limit)
     matrix = Matrix(backend.xp.asarray(q * values[-1]))
 
     value, vector = solver.top(matrix, backend.xp.ones(300), 1e-11)
@@ -49,14 +50,15 @@ def test_lanczos_against_dense_eigenvalues(limit, device):
 def test_a_twin_leaves_no_gap():
     """A symmetric start never shows the second of two equal eigenvalues."""
     twins = gpunbt.as_graph(nx.disjoint_union(nx.wheel_graph(30), nx.wheel_graph(30)), device="cpu")._on(CPU)
-    solver, matrix = Lanczos(twins, "it", None), Matrix(np.full(60, 1 + 30**0.5))
+    solver, matrix = Lanczos(twins.adjacency, "it", None), Matrix(np.full(60, 1 + 30**0.5))
     assert solver.gap(matrix, solver.top(matrix, np.ones(60), 1e-10)[1], 1e-9) == 0
 
 
 def test_no_unconverged_value_is_returned(monkeypatch):
     shift = np.roll(np.diag(np.linspace(1, 2, 500)), 1, axis=1)
-    with pytest.raises(ConvergenceError, match="Arnoldi did not converge"):
-        arnoldi(CPU, product_of(shift), np.ones(500), 12, 1e-12, max_products=60)
+    monkeypatch.setattr(_arnoldi, "MAX_PRODUCTS", 60)
+    with pytest.raises(ConvergenceError, match="the residual is still"):
+        arnoldi(CPU, product_of(shift), np.ones(500), 12, 1e-12)
     monkeypatch.setattr(_lanczos, "MAX_PRODUCTS", 5)
     with pytest.raises(ConvergenceError, match="Lanczos did not converge"):
         gpunbt.spectral_radius(nx.path_graph(500), order=0, device="cpu")
@@ -73,3 +75,18 @@ def test_a_vector_that_changes_sign_is_refused():
     assert positive(Eigenpair(2, -np.ones(3), 0, 0)).vector.tolist() == [1, 1, 1]
     with pytest.raises(ConvergenceError, match="changes sign"):
         positive(Eigenpair(2, np.array([1, -0.01, 1]), 0, 0))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_root_finder_notices_a_part_that_takes_the_lead(seed):
+    """Each part saturates as an edge's chance does. A warm start stays with its own part."""
+    rng = np.random.default_rng(seed)
+    heights, scales = 1 + 10 ** rng.uniform(-2, 2, 3), 10 ** rng.uniform(-3, 3, 3)
+
+    def solve(u, start, tolerance):
+        values = heights * -np.expm1(-np.exp(u) * scales)
+        part = (values if start is None else start).argmax()
+        return Eigenpair(values[part], np.eye(3)[part], 0, 1)
+
+    expected = np.log(-np.log1p(-1 / heights) / scales).min()
+    assert find_root(solve, -20, -20, 20)[0] == pytest.approx(expected, abs=5e-10)

@@ -9,11 +9,13 @@ import scipy.sparse as sp
 
 import gpunbt
 from gpunbt.backend import CPU, select
-from gpunbt.spectral import _general, _structure
-from gpunbt.spectral._elimination import Contraction, is_thin
-from gpunbt.spectral._factors import Factors
-from gpunbt.spectral._operators import CornerlessWalks
-from gpunbt.spectral._trie import CycleTrie
+from gpunbt.spectral import _problem
+from gpunbt.spectral.linalg._factors import Factors
+from gpunbt.spectral.methods import _node_form
+from gpunbt.spectral.operators import _structure
+from gpunbt.spectral.operators._contraction import Contraction
+from gpunbt.spectral.operators._trie import CycleTrie
+from gpunbt.spectral.operators._walks import CornerlessWalks
 from tests import reference
 from tests.gallery import beads, joined, random_graph, theta
 
@@ -74,9 +76,13 @@ def test_elimination_against_the_strong_components(seed):
             assert value == pytest.approx(expected, rel=2e-10) and matrix @ x == pytest.approx(value * x, abs=1e-8)
 
 
-def test_only_narrow_matrices_are_thin():
-    ladder, expander = nx.ladder_graph(3000), nx.random_regular_graph(3, 6000, seed=0)
-    assert [is_thin(*np.array(graph.edges).T, 6000, per_row=100) for graph in (ladder, expander)] == [True, False]
+@pytest.mark.parametrize("steps", [16, 400])
+def test_only_narrow_graphs_are_thin(steps, device, monkeypatch):
+    monkeypatch.setattr(_node_form, "_PROBE_STEPS", steps)  # with few, these graphs are large enough to be probed
+    graphs = (
+        gpunbt.as_graph(g, device=device) for g in (nx.ladder_graph(3000), nx.random_regular_graph(3, 6000, seed=0))
+    )
+    assert [_node_form.is_thin(graph._on(select(device))) for graph in graphs] == [True, False]
 
 
 @pytest.mark.parametrize("ears", [range(0, 600, 2), range(300), np.random.default_rng(0).permutation(600)[:300]])
@@ -106,7 +112,7 @@ def test_an_open_chain_takes_few_products(monkeypatch):
 
 
 def test_without_room_for_the_explicit_matrix_iteration_still_answers(monkeypatch):
-    for module in (_general, _structure):
+    for module in (_problem, _structure):
         monkeypatch.setattr(module, "is_sparse", lambda walks: False)
     assert gpunbt.spectral_radius(theta(300, 300, 300)).radius == pytest.approx(2 ** (1 / 300), rel=1e-9)
     assert gpunbt.spectral_radius(joined(beads(3, 100), theta(9, 9, 9), 2)).radius == pytest.approx(2 ** (1 / 9))

@@ -7,8 +7,8 @@ import pytest
 import gpunbt
 from gpunbt.backend import CPU, _cpu, select, using
 from gpunbt.graph import Triangles, _triangles
-from gpunbt.spectral._lanczos import Lanczos
-from gpunbt.spectral._node_form import TriangleForm
+from gpunbt.spectral.linalg._lanczos import Lanczos
+from gpunbt.spectral.operators._node_form import TriangleForm
 from tests import reference
 from tests.gallery import GALLERY, beads, joined
 
@@ -68,7 +68,7 @@ def test_many_workers_lose_no_addition(monkeypatch):
 
 def model_and_truth(graph, value):
     core = gpunbt.as_graph(graph, device="cpu")._on(CPU).core
-    form = TriangleForm(core, Lanczos(core, "it", None), core.triangles, core.triangles.counts)
+    form = TriangleForm(core, Lanczos(core.adjacency, "it", None), core.triangles, core.triangles.counts)
     form.move_to(value)
     s = np.random.default_rng(0).uniform(1, 2, core.n)
     model = form.weigh(s)

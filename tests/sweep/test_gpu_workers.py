@@ -10,9 +10,9 @@ from distributed import Client, LocalCluster
 
 import gpunbt
 from gpunbt import backend
-from gpunbt.percolation._cluster import split
-from gpunbt.percolation._tally import Batch
-from gpunbt.sweep import connect
+from gpunbt.cluster import connect
+from gpunbt.percolation._process import Batch
+from gpunbt.percolation._runner import split
 from tests.emulator.cupy import module
 from tests.gallery import GALLERY
 

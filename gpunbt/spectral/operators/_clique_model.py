@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpunbt.spectral._basis import Small
+from gpunbt.spectral.linalg._basis import Small
 
 #: The local equations of a clique are singular at some λ below its own radius, which an edge with as many triangles
 #: need not reach. So a count is lowered until their determinant keeps this share of its size without triangles.

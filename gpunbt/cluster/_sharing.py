@@ -1,14 +1,13 @@
 """Work on one graph by the workers of a Dask client, any of which may die."""
 
 import contextlib
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextvars import ContextVar
 from typing import Any
 
-from gpunbt._errors import DeviceError, InputError
-from gpunbt.backend import context_is_dead
+from gpunbt._errors import DeviceError
+from gpunbt.cluster._tasks import on_worker, task_slots
 from gpunbt.graph import Graph
 
 _MOST_SENDINGS = 4
@@ -30,7 +29,7 @@ class Shared:
             if self.future is None:
                 task_slots(client)
                 (self.future,) = client.scatter([self.graph], broadcast=True, hash=False)
-            waiting = {client.submit(_call, function, self.future, x, *arguments, pure=False): x for x in items}
+            waiting = {client.submit(on_worker, function, self.future, x, *arguments, pure=False): x for x in items}
             try:
                 for future in as_completed(list(waiting), loop=client.loop):
                     result = future.result()
@@ -62,32 +61,3 @@ def sharing(graph: Graph, client: Any) -> Iterator[Shared]:
         _shared.reset(token)
         if shared.future is not None:
             shared.future.release()
-
-
-def task_slots(client: Any) -> int:
-    """How many tasks the cluster runs at once."""
-    if not hasattr(client, "submit") or not hasattr(client, "nthreads"):
-        raise InputError(f"client must be a dask.distributed.Client, got a {type(client).__name__}")
-    try:
-        client.wait_for_workers(1, timeout=600)
-    except TimeoutError as error:
-        raise DeviceError("no Dask worker joined the cluster in 10 minutes") from error
-    return max(1, sum(client.nthreads().values()))
-
-
-@contextlib.contextmanager
-def replacing_dead_worker() -> Iterator[None]:
-    """End a worker whose CUDA context has died. Its nanny starts another, and Dask runs its tasks again."""
-    try:
-        yield
-    except Exception:
-        from distributed import get_worker
-
-        if context_is_dead() and get_worker().nanny:  # one without may be a thread of the user's own process
-            os._exit(1)
-        raise
-
-
-def _call(function: Callable[..., Any], *arguments: Any) -> Any:
-    with replacing_dead_worker():
-        return function(*arguments)

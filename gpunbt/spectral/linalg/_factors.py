@@ -10,7 +10,7 @@ import numpy as np
 
 from gpunbt._progress import interruptible
 from gpunbt.backend import CPU
-from gpunbt.spectral._basis import Small
+from gpunbt.spectral.linalg._basis import Small
 
 
 def minimum_degree(rows: Any, columns: Any, size: int) -> Any:

@@ -1,4 +1,4 @@
-"""Lanczos on Q⁻¹A, for a symmetric A on a graph's edges and a positive diagonal Q.
+"""Lanczos on Q⁻¹A, for a sparse symmetric A and a positive diagonal Q.
 
 Invariant: Q⁻¹AV = VT + βveᵀ, with T tridiagonal. Orthogonality is lost only toward Ritz vectors that have converged
 (Paige), so each vector is orthogonalised against two others. There is no restart, which on a chain would square the
@@ -7,16 +7,15 @@ number of steps. Vectors that do not fit are made again, by the same recurrence,
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from gpunbt._errors import ConvergenceError
 from gpunbt._progress import report
-from gpunbt.backend import CPU, Array
-from gpunbt.graph import Topology
-from gpunbt.spectral._basis import combine
-from gpunbt.spectral._tridiagonal import Tridiagonal
+from gpunbt.backend import CPU, Array, Backend
+from gpunbt.spectral.linalg._basis import combine
+from gpunbt.spectral.linalg._tridiagonal import Tridiagonal
 
 MAX_PRODUCTS = 200_000
 _LONG_RUN = 1500
@@ -27,6 +26,20 @@ _FEWEST_ROWS = 7
 _BREAKDOWN = 1e-14
 #: The noise has less than this share of its fair weight on a given direction once in 10,000 graphs.
 _UNLUCKY = 1e-8
+
+
+class Pattern(Protocol):
+    """Where A has entries: sorted rows, cut into tiles of about equal work."""
+
+    backend: Backend
+    n: int
+    work: int
+    n_tiles: int
+    indptr: Array
+    indices: Array
+
+    @property
+    def tiles(self) -> Any: ...
 
 
 class Matrix(NamedTuple):
@@ -45,10 +58,17 @@ class Weighed(NamedTuple):
     defect: Array  # Qs − As
 
 
+def kept_vectors(backend: Backend, n: int, pairs: int, what: str, limit: int | None, reserved: int) -> int:
+    """Keeping a vector saves making it again."""
+    wanted = min(max(backend.spare_bytes, 24 * pairs) // (8 * n), 256, 4 * n) + _FEWEST_ROWS
+    allowed = backend.allow(8 * n * _FEWEST_ROWS + reserved, 8 * n * wanted + reserved, what, limit)
+    return (allowed - reserved) // (8 * n) - _FEWEST_ROWS + 1
+
+
 class Lanczos:
     def __init__(
         self,
-        graph: Topology,
+        rows: Pattern,
         what: str,
         limit: int | None,
         reserved: int = 0,
@@ -56,19 +76,16 @@ class Lanczos:
     ) -> None:
         """`reserved` is the bytes of the caller's other arrays. `give_up` is asked once, when a run has grown long."""
         self._give_up = give_up
-        self.graph, self.backend, self.products = graph, graph.backend, 0
-        xp, rows, row = graph.backend.xp, graph.adjacency, 8 * graph.n
-        # Keeping a vector saves making it again, but fresh memory is not free either.
-        wanted = min(max(2**26, 24 * graph.n_edges) // row, 256, 4 * graph.n) + _FEWEST_ROWS
-        allowed = self.backend.allow(row * _FEWEST_ROWS + reserved, row * wanted + reserved, what, limit)
-        self._kept = (allowed - reserved) // row - _FEWEST_ROWS + 1
+        self.pattern, self.backend, self.n, self.products = rows, rows.backend, rows.n, 0
+        xp, pairs = rows.backend.xp, rows.indices.size // 2
+        self._kept = kept_vectors(self.backend, rows.n, pairs, what, limit, reserved)
         self._vectors: Array = None
         self._state: dict[str, Any] = {}
         self._step: Sequence[Callable[[], None]] = ()
         self._first_excess: tuple[int, float] | None = None
         self._coefficients = xp.empty((256, 2), dtype=np.float64)
         self._rows = {"tiles": rows.tiles, "n_tiles": rows.n_tiles, "indptr": rows.indptr, "indices": rows.indices}
-        tiles = max(rows.n_tiles, -(-graph.n_edges // NODE_TILE))
+        tiles = max(rows.n_tiles, -(-pairs // NODE_TILE))
         #: Scratch for kernels that sum over tiles, and where they leave their totals.
         self.summing = {"partial": xp.empty(4 * tiles, dtype=np.float64), "counters": xp.zeros(2, dtype=np.int32)}
         self.totals = xp.zeros(4, dtype=np.float64)
@@ -89,7 +106,7 @@ class Lanczos:
         So v is positive, no eigenvalue lies above θ + margin, and each part of the graph that comes near θ shows its
         own Perron vector in v, however far it is from the others.
         """
-        ones = self.backend.xp.ones(self.graph.n, dtype=np.float64)
+        ones = self.backend.xp.ones(self.n, dtype=np.float64)
         smallest = math.sqrt(self.backend.extent(matrix.diagonal)[0])
         for T in self._steps(matrix, ones):
             value = T.top_value()
@@ -102,7 +119,7 @@ class Lanczos:
 
     def is_below_one(self, matrix: Matrix) -> bool:
         """Whether the top eigenvalue is. Its vector is not negative, so the start cannot miss it."""
-        ones = self.backend.xp.ones(self.graph.n, dtype=np.float64)
+        ones = self.backend.xp.ones(self.n, dtype=np.float64)
         smallest = self.backend.extent(matrix.diagonal)[0]
         for T in self._steps(matrix, ones):
             if (share := T.share_above(1)) is None or T.is_whole or share * T.length**2 < smallest:
@@ -116,13 +133,13 @@ class Lanczos:
         Taking any one direction out of the operator leaves an eigenvalue as high as its second (Weyl). `leader` is
         that direction, of unit length.
         """
-        noise = self.backend.xp.empty(self.graph.n, dtype=np.float64)
-        self.backend.launch("fill_noise", self.graph.n, diagonal=matrix.diagonal, noise=noise)
+        noise = self.backend.xp.empty(self.n, dtype=np.float64)
+        self.backend.launch("fill_noise", self.n, diagonal=matrix.diagonal, noise=noise)
         for T in self._steps(matrix, noise, leader):
             gap = 0.4 * (1 - T.top_value())  # a bound close above the Ritz value would take many steps to show
             if gap < least or T.is_whole:
                 return gap * (gap >= least)
-            excess = (T.share_above(1 - gap) or 0) * self.graph.n / _UNLUCKY
+            excess = (T.share_above(1 - gap) or 0) * self.n / _UNLUCKY
             if excess <= 1:
                 return gap
             self._expect(math.sqrt(excess))
@@ -133,8 +150,8 @@ class Lanczos:
 
     def weigh_each(self, matrices: list[Matrix], s: Array, shift: float = 1.0) -> list[Weighed]:
         """In one wait for the device."""
-        backend, rows = self.backend, self.graph.adjacency
-        defects = [backend.xp.empty(self.graph.n, dtype=np.float64) for _ in matrices]
+        backend, rows = self.backend, self.pattern
+        defects = [backend.xp.empty(self.n, dtype=np.float64) for _ in matrices]
         totals = backend.xp.empty((len(matrices), 4), dtype=np.float64)
         for k, matrix in enumerate(matrices):
             given = self._rows | self.summing | matrix._asdict() | {"defect": defects[k], "totals": totals[k]}
@@ -151,7 +168,7 @@ class Lanczos:
 
     def _steps(self, matrix: Matrix, start: Array, deflated: Array = None) -> Iterator[Tridiagonal]:
         """T after each batch of steps. Past a breakdown, the caller must stop."""
-        backend, n = self.backend, self.graph.n
+        backend, n = self.backend, self.n
         if self._vectors is None:
             self._vectors = backend.xp.empty((self._kept + 3, n), dtype=np.float64)
         self._matrix, self._batch, self._first_excess = matrix, max(self._stride, 2), None
@@ -190,7 +207,7 @@ class Lanczos:
         self._batch = max(self._stride, done // 32, int(min(expected, done / 4 + self._stride)))
 
     def _bind(self, **more: Array) -> None:
-        backend, n, rows, (_, classes, table) = self.backend, self.graph.n, self.graph.adjacency, self._matrix
+        backend, n, rows, (_, classes, table) = self.backend, self.n, self.pattern, self._matrix
         arguments = self._state | self._rows
         self._step = (
             backend.bind("lanczos_product", rows.n_tiles, work=rows.work, classes=classes, table=table, **arguments),

@@ -14,9 +14,9 @@ from gpunbt._errors import ConvergenceError
 from gpunbt._progress import report
 from gpunbt.backend import Array
 from gpunbt.graph import Topology, Triangles
-from gpunbt.spectral._basis import largest
-from gpunbt.spectral._clique_model import Tables, coefficients, coupling, tables
-from gpunbt.spectral._lanczos import NODE_TILE, Lanczos, Matrix, Weighed
+from gpunbt.spectral.linalg._basis import largest
+from gpunbt.spectral.linalg._lanczos import NODE_TILE, Lanczos, Matrix, Weighed
+from gpunbt.spectral.operators._clique_model import Tables, coefficients, coupling, tables
 
 _MAX_PASSES = 300
 #: Passes that converge more slowly than this are too near a singularity to trust.
@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
 
 
 class NodeForm:
-    #: Below this λ the general solver takes over: chains crowd the spectrum near 1.
+    #: Below this λ another method takes over: chains crowd the spectrum near 1.
     floor = 1.15
     #: Passes give way to a new fit once they may leave no more than this share of the residual.
     settled = 1 / 20
@@ -45,6 +45,10 @@ class NodeForm:
     def __init__(self, core: Topology, lanczos: Lanczos) -> None:
         self.core, self.lanczos = core, lanczos
         self._branches = core.degrees.astype(np.float64) - 1.0
+
+    def value_at(self, answer: float) -> float:
+        """From the radius, or with weights the rate, to the form's own λ; and back."""
+        return answer
 
     def guess(self) -> float:
         """The mean branching."""

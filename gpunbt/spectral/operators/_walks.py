@@ -1,4 +1,4 @@
-"""What the general solver asks of an operator, and the operators other than the cycle trie."""
+"""The protocol of an operator, and the operators other than the cycle trie."""
 
 from typing import NamedTuple, Protocol
 
@@ -7,6 +7,7 @@ import numpy as np
 from gpunbt._lazy import lazy
 from gpunbt.backend import Array
 from gpunbt.graph import NODE_BITS, Core, Topology
+from gpunbt.spectral.linalg._basis import Product
 
 
 class Successors(NamedTuple):
@@ -27,6 +28,9 @@ class Walks(Protocol):
 
     def reversals(self) -> tuple[Array, Array]:
         """The states that are single directed edges, and the state of each one's reverse."""
+
+    def last_arcs(self) -> Array:
+        """The arc that each state ends with, whose weight a step to it takes; −1 if no step leads to it."""
 
     def node_scores(self, x: Array) -> Array:
         """The weight that an eigenvector gives to the walks from each node."""
@@ -64,6 +68,9 @@ class CornerlessWalks:
         directions = self.graph.backend.xp.arange(self.size, dtype=np.int32)
         return directions, directions ^ 1
 
+    def last_arcs(self) -> Array:
+        raise NotImplementedError("the estimate is for sites, which take no weights")
+
     def node_scores(self, x: Array) -> Array:
         return self.graph.adjacency.sum_outward(x)
 
@@ -83,6 +90,17 @@ class CornerlessWalks:
         states, arcs = ragged_ranges(indptr[heads], np.diff(indptr)[heads])
         allowed = (indices[arcs] != tails[states]) & (direction(tails[states], indices[arcs]) < 0)
         return Successors(states[allowed], direction(heads[states[allowed]], indices[arcs[allowed]]))
+
+
+def restricted(walks: Walks, alive: Array) -> Product:
+    """The operator on the live states alone."""
+    dead = walks.graph.backend.xp.flatnonzero(alive == 0)
+
+    def product(x: Array, y: Array) -> None:
+        walks.apply(x, y)
+        y[dead] = 0
+
+    return product
 
 
 def is_sparse(walks: Walks) -> bool:

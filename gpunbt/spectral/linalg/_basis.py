@@ -111,13 +111,6 @@ class Basis:
     def combine(self, weights: Small) -> Array:
         return combine(self.backend, weights, self.rows[: weights.shape[1]])
 
-    def residual(self, product: Product, value: float, vector: Array) -> float:
-        """The true relative residual. It overwrites the first two rows."""
-        self.rows[0] = vector
-        product(self.rows[0], self.rows[1])
-        square = self.dots(0, 0)[0]
-        return math.sqrt(self.dots(0, 1, np.array([-value, 1.0]))[1] / square) / abs(value)
-
 
 def combine(backend: Backend, weights: Small, rows: Array) -> Array:
     """weights · rows, for weights of shape (outputs, rows)."""
@@ -152,3 +145,11 @@ def positive(pair: Eigenpair) -> Eigenpair:
     if not lowest >= -_SIGN_NOISE * highest:
         raise ConvergenceError(f"the eigenvector found for {pair.value:.9g} changes sign, so that is not the radius")
     return pair._replace(vector=vector)
+
+
+def residual_of(product: Product, value: float, x: Array) -> float:
+    """‖Ax − λx‖ / (λ‖x‖)"""
+    y = holding(x).xp.empty(x.size, dtype=np.float64)
+    product(x, y)
+    y -= value * x
+    return math.sqrt(dot(y, y) / dot(x, x)) / abs(value)

@@ -10,9 +10,9 @@ import numpy as np
 
 from gpunbt.backend import Array
 from gpunbt.graph import Core
-from gpunbt.spectral._clique_model import Tables
-from gpunbt.spectral._lanczos import Lanczos, Matrix, Weighed
-from gpunbt.spectral._node_form import TriangleForm, Verdict
+from gpunbt.spectral.linalg._lanczos import Lanczos, Matrix
+from gpunbt.spectral.operators._clique_model import Tables
+from gpunbt.spectral.operators._node_form import TriangleForm, Verdict
 
 #: The form is singular where an edge is certain. At its floor, the heaviest edge's βw is this.
 _MOST_EXPOSURE = 7.0
@@ -32,35 +32,15 @@ class WeightedForm(TriangleForm):
         self._room = xp.empty((6, edges), dtype=np.float64)
         self._closures: tuple[Array, float] | None = None  # τ, and the λ at which it was measured
         self._is_guessing = False  # τ is measured once, and a guess at λ is too rough for that
-        self._tilt = 0.0  # the correction grows as this power of λ
-        self._measured: tuple[float, float] | None = None  # log λ, and the true eigenvalue's logarithm there
         numbers = core.adjacency.by_arc(core.keys, xp.arange(edges, dtype=np.int64))
         super().__init__(core, lanczos, core.triangles if has_triangles else None, numbers)
 
-    def rate(self, value: float) -> float:
-        return _MOST_EXPOSURE * self.floor / (value * float(self._heaviest))
-
-    def value_at(self, rate: float) -> float:
-        return self.rate(rate)  # the map is its own inverse
+    def value_at(self, answer: float) -> float:
+        return _MOST_EXPOSURE * self.floor / (answer * float(self._heaviest))
 
     def guess(self) -> float:
         self._is_guessing = True
         return self.value_at(1 / (super().guess() * float(self.core.weights.mean())))
-
-    def move_to(self, value: float) -> None:
-        if self._correction is not None:
-            self._correction *= (value / self.value) ** self._tilt
-        super().move_to(value)
-
-    def fit(self, s: Array, model: Verdict, true: Verdict, noise: float) -> None:
-        """The model knows only roughly how triangles change with the rate, so a secant gives it the true slope too."""
-        super().fit(s, model, true, noise)
-        if not self.has_triangles:
-            return
-        before, self._measured = self._measured, (math.log(self.value), math.log(true.root / self.value) * model.slope)
-        if before and abs(span := self._measured[0] - before[0]) > max(1e-6, 1e3 * true.residual**3):
-            secant = (before[1] - self._measured[1]) / span
-            self._tilt += min(max(secant, 0.6 * model.slope), 1.4 * model.slope) - model.slope
 
     def without_triangles(self) -> Matrix:
         if not self.has_triangles:
@@ -98,7 +78,7 @@ class WeightedForm(TriangleForm):
             edges,
             work=24 * edges,
             weights=self._weights,
-            rate=self.rate(self.value),
+            rate=self.value_at(self.value),
             value=self.value,
             closures=sums,
             growth=(measured_at / self.value) ** 2,
@@ -106,9 +86,6 @@ class WeightedForm(TriangleForm):
             **tables,
         )
         return Tables(ahead=tables["entries"], behind=tables["loads"], **tables)
-
-    def _derivative(self, slopes: list[Weighed]) -> float:
-        return super()._derivative(slopes) + self._tilt * self._weighed.weight / self.value
 
     def _coupling(self) -> float:
         # A node's triangles act as a part of the graph, whose radius is about 1, times the probability of one edge.

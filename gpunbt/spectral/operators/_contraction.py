@@ -15,9 +15,9 @@ import numpy as np
 
 from gpunbt._errors import ConvergenceError
 from gpunbt._progress import report
-from gpunbt.spectral._basis import Small
-from gpunbt.spectral._factors import Factors, minimum_degree
-from gpunbt.spectral._operators import Successors
+from gpunbt.spectral.linalg._basis import Small
+from gpunbt.spectral.linalg._factors import Factors, minimum_degree
+from gpunbt.spectral.operators._walks import Successors
 
 #: From u to −log of each entry, and its derivative.
 Costs = Callable[[float], tuple[Small, Small]]
@@ -27,12 +27,10 @@ _MAX_FACTORISATIONS = 400
 _INVERSE_STEPS = 4
 #: Of the vector's logarithm in one step. Twice this would come near overflow.
 _MOST_GROWTH = 300
-#: Elimination in a band is affordable up to this many operations, or this many for each row. A good order takes fewer.
-_OPERATIONS, _OPERATIONS_PER_ROW = 1e10, 3000
 
 
-def is_thin(rows: Any, columns: Any, size: int, per_row: float | None = None) -> bool:
-    """Whether a matrix with these entries is cheap to factor, going by its band in reverse Cuthill-McKee order."""
+def band_operations(rows: Any, columns: Any, size: int) -> float:
+    """What it costs to factor a matrix with these entries, going by its band in reverse Cuthill-McKee order."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -41,8 +39,7 @@ def is_thin(rows: Any, columns: Any, size: int, per_row: float | None = None) ->
     place[reverse_cuthill_mckee(pattern)] = np.arange(size)
     first = np.arange(size)
     np.minimum.at(first, np.maximum(place[rows], place[columns]), np.minimum(place[rows], place[columns]))
-    operations = float(np.square(np.arange(size) - first, dtype=np.float64).sum())
-    return operations <= (max(_OPERATIONS, _OPERATIONS_PER_ROW * size) if per_row is None else per_row * size)
+    return float(np.square(np.arange(size) - first, dtype=np.float64).sum())
 
 
 class Contraction:

@@ -1,23 +1,14 @@
-"""Tasks on Dask: connecting, and keeping a bounded number in flight."""
+"""A client of a scheduler, or of a cluster of our own."""
 
 import contextlib
-import itertools
 import logging
 import os
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
 from typing import Any
 
 from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
 from gpunbt.backend import require_gpu, usable_cores
-from gpunbt.percolation import task_slots
-from gpunbt.sweep._store import Row
-from gpunbt.sweep._tasks import Settings, Task
-from gpunbt.sweep._work import failed_row, run_on_worker
-
-_IN_FLIGHT_PER_SLOT = 4
-_TASKS_BETWEEN_COUNTS = 64
 
 
 @contextlib.contextmanager
@@ -63,36 +54,3 @@ def _gpu_cluster(options: dict[str, Any]) -> Any:
         return LocalCUDACluster(threads_per_worker=1, memory_limit=0, **options)
     except Exception as error:  # NVML's errors are not RuntimeErrors
         raise DeviceError(f"dask-cuda could not start: {type(error).__name__}: {error}") from error
-
-
-def run_on_cluster(client: Any, tasks: Iterator[Task], settings: Settings) -> Iterator[tuple[Task, list[Row]]]:
-    """Each task with its rows, as they finish. Dask runs a task again if its worker dies."""
-    from distributed import KilledWorker, as_completed
-
-    running: dict[Any, Task] = {}
-    finished = as_completed(loop=client.loop)
-    try:
-        for count in itertools.count():
-            if count % _TASKS_BETWEEN_COUNTS == 0:  # workers come and go
-                bound = _IN_FLIGHT_PER_SLOT * task_slots(client)
-            for task in itertools.islice(tasks, max(bound - len(running), 0)):
-                future = client.submit(run_on_worker, task, settings, pure=False)
-                running[future] = task
-                finished.add(future)
-            if not running:
-                return
-            future = next(finished)
-            task = running.pop(future)
-            try:
-                rows = future.result()
-            except KilledWorker:
-                rows = [failed_row(task, settings, DeviceError("every worker that took this graph died"))]
-            except (CancelledError, OSError) as error:
-                raise DeviceError(f"the cluster was lost ({error}); with out=, the same command resumes") from error
-            except ImportError as error:
-                raise DeviceError(f"a worker lacks gpunbt or what it needs: {error}") from error
-            future.release()
-            yield task, rows
-    finally:
-        for future in running:
-            future.release()

@@ -9,7 +9,7 @@ from gpunbt._errors import InputError, MemoryLimitError
 from gpunbt._options import format_size, parse_size, rate_of, whole_number
 from gpunbt.backend import Array, using
 from gpunbt.graph import LONGEST_ROW, Topology, Triangles, as_graph, on_device
-from gpunbt.spectral._trie import CycleTrie, count_states
+from gpunbt.spectral.operators._trie import CycleTrie, count_states
 
 _MAX_ROWS = 2**31 - 1
 #: The largest trie worth building only to count paths.

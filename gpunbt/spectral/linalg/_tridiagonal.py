@@ -2,12 +2,7 @@
 
 import math
 
-import numpy as np
-
 from gpunbt._errors import ConvergenceError
-
-#: Small jobs finish before SciPy would have loaded.
-_DENSE = 64
 
 
 class Tridiagonal:
@@ -36,14 +31,10 @@ class Tridiagonal:
                 break
 
     def top_value(self) -> float:
-        k = len(self)
-        if k <= _DENSE:
-            dense = np.zeros(k * k)
-            dense[:: k + 1], dense[k :: k + 1] = self.alpha, self.beta[:-1]
-            return float(np.linalg.eigvalsh(dense.reshape(k, k))[-1])
-        from scipy.linalg import eigvalsh_tridiagonal
+        from scipy.linalg.lapack import dstebz  # SciPy's wrapper round it costs more than the work
 
-        return float(eigvalsh_tridiagonal(self.alpha, self.beta[:-1], select="i", select_range=(k - 1, k - 1))[0])
+        k = len(self)
+        return float(dstebz(self.alpha, self.beta[: max(k - 1, 1)], 2, 0, 0, k, k, 0, "E")[1][0])
 
     def top_pair(self) -> tuple[float, list[float], float]:
         """The top Ritz value, its unit vector and its relative residual.

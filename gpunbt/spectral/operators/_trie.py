@@ -6,6 +6,7 @@
 import itertools
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from gpunbt._errors import MemoryLimitError
 from gpunbt._lazy import lazy
 from gpunbt._options import format_size
 from gpunbt._progress import report
-from gpunbt.backend import Array
+from gpunbt.backend import Array, Backend, Rows
 from gpunbt.graph import Topology
-from gpunbt.spectral._arnoldi import MIN_ROWS
-from gpunbt.spectral._operators import Successors, ragged_ranges
+from gpunbt.spectral.linalg._arnoldi import MIN_ROWS
+from gpunbt.spectral.operators._walks import Neighbours, Successors, ragged_ranges
 
 #: Three 32-bit links, the smallest Krylov basis, and six more vectors.
 BYTES_PER_STATE = 12 + 8 * (MIN_ROWS + 6)
@@ -130,14 +131,13 @@ def _search(
 ) -> bool:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
     stride = 4 * (order + 2) + 32  # padded, so that two threads share no cache line
-    workers = max(1, min(backend.lone_workers(), n, backend.budget(None) // 2 // (8 * n + 4 * stride)))
+    workers, room, table = search_scratch(backend, n, stride, lambda: _largest_ball(graph, (order + 1) // 2))
     next_root = xp.zeros(1, dtype=np.int32)
-    searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, 2 * n))
+    searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, room + table))
     indptr, indices = graph.adjacency.indptr, graph.adjacency.indices
     search = backend.bind(
         "search_cycles",
-        workers,
-        work=backend.launch_steps,
+        Rows(workers, backend.launch_steps, {"Block": None} if workers < min(backend.workers(), n) else None),
         indptr=indptr,
         indices=indices,
         n=n,
@@ -148,6 +148,9 @@ def _search(
         stacks=stacks,
         stride=stride,
         scratch=scratch,
+        room=room,
+        table=table,
+        mask=0 if room == n else table // 2 - 1,
         next_state=next_state,
         **filled,
     )
@@ -160,6 +163,23 @@ def _search(
         if found > most:
             return False
     return True
+
+
+def search_scratch(backend: Backend, n: int, stride: int, largest_ball: Callable[[], int]) -> tuple[int, int, int]:
+    """The searches that run at once, and the words of each for its ball and for its ``Near``."""
+    wanted, words, room, table = min(backend.lone_workers(), n), backend.budget(None) // 8, n, n
+    if wanted * (2 * n + stride) > words and 10 * (ball := largest_ball()) < 2 * n:
+        room, table = ball, 4 << ball.bit_length()
+    return max(1, min(wanted, words // (room + table + stride))), room, table
+
+
+def _largest_ball(graph: Topology, radius: int) -> int:
+    """At most so many nodes lie within this distance of any one."""
+    x, y = graph.backend.xp.ones(graph.n, dtype=np.float64), graph.backend.xp.empty(graph.n, dtype=np.float64)
+    for _ in range(radius):
+        Neighbours(graph).apply(x, y)
+        x = graph.backend.xp.minimum(y + 1, float(graph.n))
+    return int(graph.backend.extent(x)[1])
 
 
 def _check(deadline: float) -> None:

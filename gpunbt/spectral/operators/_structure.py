@@ -7,14 +7,16 @@ Otherwise some strong component branches, and the radius is above 1.
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gpunbt.backend import Array
-from gpunbt.spectral._operators import Successors, Walks, is_sparse
+from gpunbt.spectral.linalg._basis import Product
+from gpunbt.spectral.operators._walks import Successors, Walks, is_sparse, restricted
 
-_ROUNDS_BETWEEN_JUMPS = 16
+_ROUNDS_BETWEEN_JUMPS, _LONG_CHAIN = 16, 4
 #: A dead end in which walks branch, such as a row of triangles, loses one layer in each round.
 _ROUNDS_BEFORE_SEARCHING = 40
 
@@ -36,6 +38,10 @@ class Structure(NamedTuple):
     chains: Chains | None
     #: The states from which walks are endless, if `support` leaves out some that lead to it.
     endless: Array | None
+
+    @property
+    def has_long_chains(self) -> bool:
+        return self.chains is not None and self.chains.steps.size > 0 and int(self.chains.steps.max()) >= _LONG_CHAIN
 
 
 def analyse(walks: Walks) -> Structure:
@@ -123,3 +129,34 @@ def find_chains(walks: Walks, alive: Array, successors: Array) -> Chains:
         moving = moving[place[ends[moving]] >= 0]
     ended = place[ends] < 0
     return Chains(states[ended], ends[ended], steps[ended], states[moving])
+
+
+def contracted(walks: Walks, product: Product, chains: Chains, log_value: float) -> Product:
+    """λK(λ): a state that is L steps from the end of its chain takes λ^(−L) times the product at that end."""
+    weights = walks.graph.backend.xp.exp(chains.steps * -log_value)
+
+    def step(x: Array, y: Array) -> None:
+        product(x, y)
+        y[chains.states] = weights * y[chains.ends]
+
+    return step
+
+
+def carried_back(walks: Walks, structure: Structure, vector: Array, value: float, step: Product | None = None) -> Array:
+    """The Perron vector on the states that lead into its support too. `step` is the product, if it has weights."""
+    xp, endless = walks.graph.backend.xp, structure.endless
+    x = xp.abs(vector)
+    if endless is None:
+        return x
+    y = xp.empty(walks.size, dtype=np.float64)
+    if step is None:
+        (product := restricted(walks, endless))(endless, y)
+        step = contracted(walks, product, find_chains(walks, endless, y), math.log(value))
+    x /= float(x.max())
+    for _ in range(walks.size):
+        step(x, y)
+        y /= float(y.max())
+        x, y = y, x
+        if float(xp.abs(x - y).max()) < 1e-9:
+            break
+    return xp.abs(x)

@@ -1,0 +1,1 @@
+"""Lanczos, Arnoldi, sparse factors and the root finder. They know nothing of graphs."""
