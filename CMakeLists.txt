@@ -36,7 +36,8 @@ if(MSVC)
   target_compile_options(_native PRIVATE /utf-8)
 else()
   # Honours `#pragma omp simd` and links no OpenMP runtime, which would not survive fork().
-  target_compile_options(_native PRIVATE -fopenmp-simd -fno-math-errno)
+  # No fused multiply-add, here or on a GPU, so that both give the same bits.
+  target_compile_options(_native PRIVATE -fopenmp-simd -fno-math-errno -ffp-contract=off)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpunbt/backend)

@@ -6,18 +6,26 @@ ARGS ?=
 DATA ?= $(GPUNBT_DATA)
 # For make test-gpu: 12 or 13, as the driver allows.
 CUDA ?= 13
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 SOURCES := pyproject.toml CMakeLists.txt $(wildcard kernels/*.cuh kernels/host/*)
 
-.PHONY: demo test test-gpu test-floors test-cugraph test-dockerfile bench paper dist
+.PHONY: demo test test-slow test-all test-gpu test-floors test-cugraph test-dockerfile bench paper dist
 
 demo: $(VENV)/installed
 	$(BIN)/gpunbt threshold barabasi-albert:n=20000,m=3,seed=1
+	$(BIN)/gpunbt sweep erdos-renyi:n=100,m=100,150,200,250 --replicates 250
 
 test: $(VENV)/installed-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+# Sanitizers, every GPU architecture, real networks, and the long statistical checks.
+test-slow: $(VENV)/installed-test
+	$(PYTEST) -m slow
+
+test-all: test test-slow
 
 # The device tests on real hardware, in an environment of their own: 2 GB.
 test-gpu:

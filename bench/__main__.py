@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bench import (
     cost,
+    ensembles,
     estimates,
     high_orders,
     methods,
@@ -37,7 +38,7 @@ PARTS: dict[str, Callable[[Setup], object]] = {
     "high-orders": high_orders.high_orders,
     "reading": reading.reading,
     "scale": scale.scale,
-    "sweeps": sweeps.sweeps,
+    "sweeps": lambda setup: [part(setup) for part in (ensembles.ensembles, sweeps.sweeps)],
 }
 
 
@@ -52,6 +53,7 @@ def main() -> None:
     )
     parser.add_argument("--device", choices=DEVICES, default="cpu")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--baseline", type=Path, help="the Python of another install of gpunbt, for sweeps")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
@@ -60,7 +62,7 @@ def main() -> None:
     try:
         print(hardware(options.device))
         for part in options.parts or PARTS:
-            PARTS[part](Setup(options.data, options.device, options.repeats))
+            PARTS[part](Setup(options.data, options.device, options.repeats, options.baseline))
     except GpunbtError as error:
         parser.exit(2, f"error: {error}\n")
 

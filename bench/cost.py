@@ -26,7 +26,7 @@ from gpunbt.percolation import Batch, Process, _runner
 from gpunbt.percolation.schedules import tally
 from gpunbt.report import _threshold
 
-_PROCESSORS, _MEMORY = 108, 80 * 10**9
+_PROCESSORS, _MEMORY, _GRAPHS = 108, 80 * 10**9, 10_000
 #: A launch fills the device if it has a block for each multiprocessor.
 _FULL = _PROCESSORS * TEAM_WIDTH["Block"]
 _arrays: Any = importlib.import_module("tests.emulator.arrays")
@@ -51,7 +51,9 @@ def resources() -> dict[str, dict[str, int]]:
 class Ledger:
     """Launches, and the work in them by the back end's own estimate."""
 
-    def __init__(self) -> None:
+    def __init__(self, computes_runs: bool) -> None:
+        """Without `computes_runs`, a batch's runs are only counted, and taken to bear their pilot out."""
+        self.skipped = () if computes_runs else ("run_groups", "find_peaks")
         self.launches, self.work, self.filling = 0, 0.0, 0.0
 
     def bind(self, plan: Callable[..., Any], gpu: Any, kernel: str, items: Any, /, **given: Any) -> Callable[[], None]:
@@ -73,7 +75,9 @@ class Ledger:
             planned()
             self.work += work
             self.filling += work * (threads >= _FULL)
-            if not is_run:
+            if kernel in self.skipped and on_host.get("peaks") is not None:
+                on_host["peaks"][:] = 1
+            if not is_run and kernel not in self.skipped:
                 CPU.launch(kernel, size, work=work, workers=workers, **on_host)
 
         return launch
@@ -93,14 +97,16 @@ def _tally_on_both(process: Any, batch: Batch, *rest: Any) -> Any:
     return tally(Process(graph, process.site), batch)
 
 
-def account(job: Callable[[], Any]) -> tuple[Any, Ledger, Any]:
+def account(job: Callable[[], Any], computes_runs: bool = True) -> tuple[Any, Ledger, Any]:
     """The answer of a job that uses ``device="cuda"``, its launches, and the stand-in's record of memory."""
-    ledger, memory = Ledger(), _arrays.memory
+    ledger, memory = Ledger(computes_runs), _arrays.memory
     resources()  # while CuPy is the real one
     memory.reset()
     memory.capacity = _MEMORY
     modules = _stand_in.modules()
     modules["cupy"].RawModule = lambda **source: ledger
+    if not computes_runs:  # or the stand-in would write to every byte of the sums
+        modules["cupy"].empty = lambda shape, dtype: _arrays.ndarray(np.empty(shape, dtype=dtype))
     before = {name: sys.modules.get(name) for name in modules}
     sys.modules.update(modules)
     try:
@@ -143,6 +149,26 @@ def cost(setup: Setup) -> None:
             verdict(share, 90, "%") if len(edges) > 990_000 else f"{share:.0f}%",
         )
 
+    heading(
+        "A default sweep, counted for an A100",
+        "graphs of 1,000 nodes",
+        "launches a graph",
+        "waits a graph",
+        "peak memory",
+        "work that fills",
+    )
+    ledger, memory = account(_sweep, computes_runs=False)[1:]
+    launches, waits = (
+        verdict(count / _GRAPHS, most, "", at_most=True) for count, most in ((ledger.launches, 1), (memory.waits, 0.1))
+    )
+    row(
+        f"{_GRAPHS:,}",
+        launches,
+        waits,
+        f"{memory.peak / 1e9:.1f} GB",
+        verdict(100 * ledger.filling / ledger.work, 90, "%"),
+    )
+
     # Runs and Lanczos vectors take what is free, so the floor is the peak with the fewest of each, as on a large graph.
     heading("Edges that fit in 80 GB, at the same edges for each node", "graph", "bytes an edge", "millions of edges")
     for name, edges in list(graphs.items())[1:]:
@@ -152,6 +178,11 @@ def cost(setup: Setup) -> None:
         ):
             each = account(functools.partial(_job, edges, 0))[2].peak / len(edges)
         row(name, f"{each:.0f}", verdict(_MEMORY / each / 1e6, 1000, ""))
+
+
+def _sweep() -> None:
+    table = gpunbt.sweep("barabasi-albert:n=1000,m=3", replicates=_GRAPHS)
+    agree("rows from batches on the GPU", ((table["method"] == "batch") & (table["device"] == "cuda")).mean(), 1, 0)
 
 
 def _job(edges: Any, runs: int) -> dict[str, Any]:

@@ -22,6 +22,8 @@ class Setup(NamedTuple):
     data: Path | None
     device: str
     repeats: int
+    #: The Python of another install of gpunbt, to compare sweeps with.
+    baseline: Path | None = None
 
 
 class Measured(NamedTuple):

@@ -25,8 +25,8 @@ def cases() -> Iterator[tuple[str, int, Edges]]:
     yield "clustered, 100,000 edges", 2, networks.clustered(100_000)
     yield "roads", 3, networks.connected(networks.roads(100))
     yield (
-        "expander with chains of 7",
-        3,
+        "expander with chains of 6 to 20",
+        1,
         networks.connected([pair for path in paths for pair in networkx.utils.pairwise(path)]),
     )
     yield from networks.thin()[::2]

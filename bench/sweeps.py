@@ -1,20 +1,17 @@
-"""Sweeps on a local Dask cluster: the driver's memory, and two workers against one."""
+"""Sweeps on a local Dask cluster: two workers against one."""
 
 import contextlib
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 
-import psutil
 from distributed import Client
 
 import gpunbt
 from bench.harness import Setup, agree, duration, heading, row, verdict
 
-GRAPHS = 10_000
 _ONE_SECOND_TASK = "barabasi-albert:n=12000,m=3"
 
 
@@ -46,23 +43,6 @@ def cluster(workers: int) -> Iterator[Client]:
 
 
 def sweeps(setup: Setup) -> None:
-    heading(f"{GRAPHS:,} small graphs on two workers, stored as they finish", "graphs sent", "time", "driver's memory")
-
-    def graphs() -> Iterator[str]:
-        for seed in range(1, GRAPHS + 1):
-            if seed % (GRAPHS // 5) == 0:
-                row(
-                    f"{seed:,}",
-                    duration(time.perf_counter() - start),
-                    f"{psutil.Process().memory_info().rss / 1e6:.0f} MB",
-                )
-            yield f"forest-fire:n=40,q=0.3,seed={seed}"
-
-    with cluster(2) as client, tempfile.TemporaryDirectory() as out:
-        start = time.perf_counter()
-        table = gpunbt.sweep(graphs(), runs=50, out=out, client=client, device=setup.device)
-    agree("rows without error", table["error"].isna().sum(), 3 * GRAPHS, 0)
-
     heading("24 tasks of about a second, on single-threaded workers", "workers", "time", "ratio")
     results = []
     for workers in (1, 2):

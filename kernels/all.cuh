@@ -22,3 +22,8 @@
 #include "cooperative.cuh"
 #include "convolution.cuh"
 #include "elimination.cuh"
+#include "batch.cuh"
+#include "generators.cuh"
+#include "batch_walks.cuh"
+#include "batch_radii.cuh"
+#include "batch_runs.cuh"

@@ -1,5 +1,18 @@
 // Means at a fixed number of occupied items to means at a fixed probability, by the binomial law.
 
+// Calls visit(k, weight) for the checkpoints lo … hi − 1 in turn, and returns the total weight.
+template <class Visit> HD f64 for_binomial(f64 log_odds, i64 lo, i64 hi, const f64* points, const f64* log_weights, Visit visit) {
+  auto log_weight = [&](i64 k) { return log_weights[k] + (points[k] - points[lo]) * log_odds; };
+  f64 highest = log_weight(lo), total = 0;
+  for (i64 k = lo; k < hi; ++k) highest = greater(highest, log_weight(k));
+  for (i64 k = lo; k < hi; ++k) {
+    const f64 weight = exp(greater(log_weight(k) - highest, -600.0)) * (log_weight(k) - highest > -600);
+    total += weight;
+    visit(k, weight);
+  }
+  return total;
+}
+
 // Each p adds its own checkpoints in a fixed order, so its result does not depend on the others.
 KERNEL()
 convolve(Team, i64 at,
@@ -11,16 +24,19 @@ convolve(Team, i64 at,
          const f64* values,       // [checkpoints, width]
          i64 width,
          f64* means) {  // [p, width], zeroed
-  auto log_weight = [&](i64 k) { return log_weights[k] + (points[k] - points[lo[at]]) * log_odds[at]; };
-  f64 highest = log_weight(lo[at]), total = 0;
-  for (i64 k = lo[at]; k < hi[at]; ++k) highest = greater(highest, log_weight(k));
   f64* __restrict mean = means + at * width;
-  for (i64 k = lo[at]; k < hi[at]; ++k) {
-    const f64 weight = exp(greater(log_weight(k) - highest, -600.0)) * (log_weight(k) - highest > -600);
-    total += weight;
+  const f64 total = for_binomial(log_odds[at], lo[at], hi[at], points, log_weights, [&](i64 k, f64 weight) {
     for (i64 c = 0; c < width; ++c) mean[c] += weight * values[k * width + c];
-  }
+  });
   for (i64 c = 0; c < width; ++c) mean[c] /= total;
+}
+
+// The weights themselves, for a batch. Those of each p begin at starts[at], and their total follows them.
+KERNEL()
+list_binomial(Team, i64 at, const f64* log_odds, const i64* lo, const i64* hi, const f64* points, const f64* log_weights,
+              const i64* starts, f64* weights) {
+  f64* own = weights + starts[at];
+  own[hi[at] - lo[at]] = for_binomial(log_odds[at], lo[at], hi[at], points, log_weights, [&](i64 k, f64 weight) { own[k - lo[at]] = weight; });
 }
 
 // A mean about checkpoint centres[at], with the weight (3 − z²) e^(−z²/2) at z widths from it.

@@ -301,7 +301,8 @@ percolate_alone(Team, i64 slot,
                 i32* scratch,  // [slots, words], zeroed
                 i64* sums) {   // [rows, points, 4]
   const Job job = *(const Job*)settings;
-  for (i64 number = first_run + slot; number < end_run; number += job.slots) {
+  for (i64 first = first_run + slot; first < lesser(end_run, first_run + job.rows); first += job.slots)
+  for (i64 number = first; number < end_run; number += job.rows) {  // one row of the sums at a time, while it is in the cache
     const Run run(job, number, first_run, orders, checkpoints, sums);
     LoneRun lone(job, run, scratch + slot * job.words, start_at, stop_at);
     i32 start = start_at ? run.checkpoints[start_at - 1] : 0;

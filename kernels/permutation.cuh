@@ -60,10 +60,12 @@ struct Permutation {
 
   // Turns places into items, or items into places, in blocks that stay in vector registers. There must be room for
   // a whole number of blocks.
+  static constexpr int MOST_MAPPED = 576;
   template <bool INVERSE> HD void map(u32* __restrict values, int count) const {
     constexpr int BLOCK = 64;
     const Permutation own = *this;  // which the stores cannot alias
     u64 keys[16];
+    int strays[MOST_MAPPED + 1], straying = 0;
     for (u32 round = 0; round < rounds; ++round) keys[round] = round_key(INVERSE ? rounds - 1 - round : round);
     for (int k = count; k % BLOCK; ++k) values[k] = values[0];
     for (u32* at = values; at < values + count; at += BLOCK) {
@@ -72,8 +74,23 @@ struct Permutation {
       for (u32 round = 0; round < own.rounds; ++round)
         for (int k = 0; k < BLOCK; ++k) x[k] = INVERSE ? own.undo_feistel(x[k], keys[round]) : own.feistel(x[k], keys[round]);
       for (int k = 0; k < BLOCK; ++k) highest = greater(highest, at[k] = INVERSE ? own.swap_first(x[k]) : x[k]);
-      for (int k = 0; highest >= own.size && k < BLOCK; ++k)
-        if (at[k] >= own.size) at[k] = INVERSE ? inverse(at[k]) : (*this)(at[k]);
+      if (highest >= own.size)
+        for (int k = 0; k < BLOCK; ++k) strays[straying] = (int)(at - values) + k, straying += at[k] >= own.size;
+    }
+    while (straying) {  // the few past the end walk on together
+      const int walking = straying;
+      straying = 0;
+      for (int first = 0; first < walking; first += 8) {
+        u32 x[8];
+        for (int k = 0; k < 8; ++k) x[k] = values[strays[lesser(first + k, walking - 1)]];
+        for (int k = 0; k < 8 && !INVERSE; ++k) x[k] = own.swap_first(x[k]);
+        for (u32 round = 0; round < own.rounds; ++round)
+          for (int k = 0; k < 8; ++k) x[k] = INVERSE ? own.undo_feistel(x[k], keys[round]) : own.feistel(x[k], keys[round]);
+        for (int k = 0; k < lesser(8, walking - first); ++k) {
+          const int place = strays[straying] = strays[first + k];
+          straying += (values[place] = INVERSE ? own.swap_first(x[k]) : x[k]) >= own.size;
+        }
+      }
     }
   }
 };

@@ -69,7 +69,19 @@ def only(monkeypatch):
 
     def call(*names):
         for table in ("_ON_NODES", "_ON_STATES"):
-            rows = tuple((method, lambda problem: True) for method, _ in _PLAN[table] if method.name in names)
+            rows = tuple(row for row in _PLAN[table] if row[0].name in names)
             monkeypatch.setattr(_plan, table, rows)
 
     return call
+
+
+@pytest.fixture
+def no_batch(only):
+    """Small graphs take the methods of large ones."""
+    only(*_plan.METHODS.keys() - {"batch"})
+
+
+@pytest.fixture(params=["batch", "no batch"])
+def either_plan(request):
+    if request.param == "no batch":
+        request.getfixturevalue("no_batch")

@@ -7,6 +7,8 @@ import pytest
 import gpunbt
 from tests.real_data import FOLDER, each_row, needs_data, table
 
+pytestmark = pytest.mark.slow
+
 
 @each_row("paper")
 def test_table_1(row):

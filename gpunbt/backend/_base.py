@@ -68,8 +68,17 @@ class Backend(ABC):
         """How many of a kernel's teams can run at once."""
         return self.workers()
 
-    def record(self, struct: str, **fields: int) -> Array:
-        """A kernel's struct of 64-bit integers, filled in by name."""
+    def teams(self, kernel: str, items: int, scratch: int = 0) -> int:
+        """How many to start for some items, if each needs so many bytes. They leave half of what is free."""
+        wanted = max(min(self.resident(kernel), items), 1)
+        return (
+            max(self.allow(scratch, 2 * wanted * scratch, "a small graph", None) // (2 * scratch), 1)
+            if scratch
+            else wanted
+        )
+
+    def record(self, struct: str, **fields: Any) -> Array:
+        """A kernel's struct of 64-bit integers, filled in by name; or, from arrays, one for each of their entries."""
         return self.xp.asarray(packed(struct, fields))
 
     @abstractmethod

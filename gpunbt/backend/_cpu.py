@@ -32,7 +32,7 @@ class CpuBackend(Backend):
     xp = np
     serial_steps = 30_000_000
     launch_steps = 100_000_000
-    small_job = 2**23
+    small_job = 2**26
     spare_bytes = 2**25
     wait_steps = 100_000
     cached_nodes = 100_000

@@ -69,7 +69,7 @@ def packed(struct: str, values: dict[str, Any]) -> Any:
     """One struct; or, from arrays, a row for each of their entries."""
     if values.keys() != set(fields(struct)):
         raise TypeError(f"{struct} has the fields {fields(struct)}, got {tuple(values)}")
-    return np.stack(np.broadcast_arrays(*(values[name] for name in fields(struct))), axis=-1).astype(np.int64)
+    return np.ascontiguousarray(np.array([values[name] for name in fields(struct)], dtype=np.int64).T)
 
 
 def ordered_arguments(kernel: str, arguments: dict[str, Any], array_type: type[Any]) -> tuple[Any, ...]:

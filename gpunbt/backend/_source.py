@@ -2,7 +2,8 @@
 
 from gpunbt.backend._signatures import TEAM_WIDTH, declarations, kernel_source, signature
 
-OPTIONS = ("--std=c++17",)
+#: No fused multiply-add, here or on the CPU, so that both give the same bits.
+OPTIONS = ("--std=c++17", "--fmad=false")
 THREADS_PER_BLOCK = TEAM_WIDTH["Block"]
 
 

@@ -7,14 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpunbt._errors import DeviceError
 from gpunbt.attack import attack
 from gpunbt.backend import holding, using
 from gpunbt.graph import Graph, as_graph, generate, on_device
 from gpunbt.percolation import percolate
 from gpunbt.spectral import nonbacktracking_matrix, reduced_matrix, spectral_radius, triangle_free_radius
+from gpunbt.sweep import sweep
 
 #: Enough nodes for a GPU to give each percolation run a block.
 LARGE_NODES = 110_000
+#: A memory limit that leaves the small graph to the methods of large ones.
+_NO_BATCH = 500_000
 _PETERSEN = (
     [(k, (k + 1) % 5) for k in range(5)] + [(k, k + 5) for k in range(5)] + [(k + 5, (k + 2) % 5 + 5) for k in range(5)]
 )
@@ -76,7 +80,7 @@ def _operations() -> dict[str, _Operation]:
 
     def triangle_free(device: str) -> Any:
         with using(device) as backend:
-            return triangle_free_radius(backend, as_graph(small, device=device), None)
+            return triangle_free_radius(backend, as_graph(small, device=device), _NO_BATCH)
 
     def bracketed(device: str) -> Any:
         results = (spectral_radius(small, order=order, bracket=True, device=device) for order in (0, 2))
@@ -94,6 +98,18 @@ def _operations() -> dict[str, _Operation]:
             percolate(small, kind=kind, runs=16, between=sides, device=device).spanning for kind in ("bond", "site")
         ]
 
+    def batch(kind: str, columns: list[str]) -> Callable[[str], Any]:
+        grids = ["forest-fire:n=40,q=0.3", "barabasi-albert:n=30,m=2"]
+
+        def run(device: str) -> Any:
+            table = sweep(grids, runs=130 if "onset" in columns else 0, kind=kind, device=device)
+            if set(table["method"]) != {"batch"}:
+                raise DeviceError(f"no batch answered: {table['error'].dropna().tolist()}")
+            return table[columns].to_numpy()
+
+        return run
+
+    peaks = ["simulated", "simulated_low", "onset", "onset_high"]
     known = [3, 2, 2, 2, (1 + math.sqrt(5)) / 2, 1.324717957244746]
     return {
         "cleaning and components": _Operation(lambda device: _cleaned(as_graph(messy, device=device))),
@@ -109,6 +125,11 @@ def _operations() -> dict[str, _Operation]:
         "triangle-free estimate": _Operation(triangle_free, 1e-9),
         "weighted radii, orders 0-3": _Operation(weighted_radii, 1e-8),
         "weighted percolation": _Operation(lambda device: simulation(weighted(device), "bond", 16)(device)),
+        "batch: generators, components, radii": _Operation(
+            batch("site", ["edges", "radius", "ipr", "triangle_free"]), 1e-9
+        ),
+        "batch: bond runs and peaks": _Operation(batch("bond", peaks)),
+        "batch: site runs and peaks": _Operation(batch("site", peaks)),
         "attack": _Operation(lambda device: attack(small, runs=16, device=device).s2),
         "spanning": _Operation(spanning),
         "bond percolation, small graph": _Operation(simulation(small, "bond", 100)),

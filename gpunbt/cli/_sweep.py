@@ -72,6 +72,8 @@ def sweep(
         check_writable(csv, inputs=graphs)
     with connect(scheduler, workers, gpus) as client:
         table = run_sweep(graphs, settings, replicates, out, client, on_terminal(), [] if csv is None else [csv])
+    for note in table.attrs["notes"]:
+        say("note", note)
     kept = out is not None or csv is not None
     _print_summary(table, _SHOWN_GRAPHS if kept else len(table))
     if csv is not None:
@@ -99,7 +101,11 @@ def _print_summary(table: Any, most: int) -> None:
             values = [*(bounds.get(order, float("nan")) for order in orders), first["simulated"], first["onset"]]
             if first["onset"] > LOST_DIGITS and first["onset_rate"] > 0:
                 rates = part.dropna(subset="order").groupby("order")["rate"].first()
-                values = [*(rates.get(order, math.nan) for order in orders), math.nan, first["onset_rate"]]
+                values = [
+                    *(rates.get(order, math.nan) for order in orders),
+                    first["simulated_rate"],
+                    first["onset_rate"],
+                ]
                 late = "; ".join(filter(None, ("as rates β", late)))
             rows.append([name, f"{first['nodes']:,}", f"{first['edges']:,}", *map(_number, values), late])
     headings = ["graph", "nodes", "edges", *(f"order {order}" for order in orders), "simulated", "onset", ""]

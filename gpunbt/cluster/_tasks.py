@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -51,7 +51,7 @@ def on_worker(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def in_flight(
     client: Any, function: Callable[..., Any], items: Iterator[Any], *arguments: Any
-) -> Iterator[tuple[Any, Any]]:
+) -> Generator[tuple[Any, Any], None, None]:
     """Each item with ``function(item, *arguments)`` as they finish; with None if it killed every worker."""
     from distributed import KilledWorker, as_completed
 

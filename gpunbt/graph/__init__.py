@@ -1,9 +1,11 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
-from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device
+from gpunbt.graph._batch import SMALL_EDGES, SMALL_NODES, GraphBatch, Growth, as_keys
+from gpunbt.graph._generators import Recipe
+from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device, outside_note
 from gpunbt.graph._input import as_graph, build, generate, load_table, placed, read_graph
 from gpunbt.graph._lookup import edge_numbers, find_edges, find_nodes, listed, node_numbers, two_sets
-from gpunbt.graph._specs import format_spec, is_spec, parse_spec
+from gpunbt.graph._specs import NO_EDGES, format_spec, is_spec, parse_spec, recipe_of
 from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
 from gpunbt.graph._triangles import LONGEST_ROW, Triangles
@@ -11,11 +13,18 @@ from gpunbt.graph._triangles import LONGEST_ROW, Triangles
 __all__ = [
     "LONGEST_ROW",
     "NODE_BITS",
+    "NO_EDGES",
+    "SMALL_EDGES",
+    "SMALL_NODES",
     "Core",
     "Graph",
+    "GraphBatch",
+    "Growth",
+    "Recipe",
     "Topology",
     "Triangles",
     "as_graph",
+    "as_keys",
     "build",
     "device_for",
     "edge_numbers",
@@ -30,9 +39,11 @@ __all__ = [
     "load_table",
     "node_numbers",
     "on_device",
+    "outside_note",
     "parse_spec",
     "placed",
     "read_graph",
+    "recipe_of",
     "summarise",
     "two_sets",
     "walk",

@@ -1,147 +1,146 @@
-"""Seeded random and regular graphs. Each model returns its number of nodes and its edges."""
+"""Seeded random and regular graphs. A model checks its parameters, and returns the recipe for its graphs."""
 
 import math
-import random
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
 from gpunbt._options import whole_number
+from gpunbt._progress import interruptible
 from gpunbt.backend import CPU
+from gpunbt.graph._batch import Growth, lay_out
 from gpunbt.graph._clean import MAX_EDGES, MAX_NODES
+from gpunbt.graph._topology import NODE_BITS
 
-Model = tuple[int, NDArray[np.int64]]
+Pairs = NDArray[np.int64]
 
 
-def forest_fire(*, n: int, q: float, seed: int = 0) -> Model:
+class Recipe(NamedTuple):
+    nodes: int
+    #: About how many.
+    edges: int
+    #: From a seed to the edges of a simple graph, or to the work for a kernel.
+    make: Callable[[int], Pairs | Growth]
+    is_random: bool = True
+
+    def pairs(self, seed: int) -> Pairs:
+        _check_size(self.edges)
+        made, density = self.make(seed), math.inf
+        while isinstance(made, Growth):
+            (n,), (m,), keys, _ = interruptible(lambda made=made: lay_out(CPU, [self.nodes], [made]))  # type: ignore[misc]
+            if n == self.nodes:
+                return np.column_stack((keys[:m] >> NODE_BITS, keys[:m] & (2**NODE_BITS - 1)))
+            # Past q = 1/2 a fire burns a fixed share of the graph, so the edges grow as the square of the nodes.
+            earlier, density = density, m / n**2
+            _check_size(int(density * self.nodes**2) if made.value > 0.5 and density > 0.8 * earlier else 2 * made.room)
+            made = made._replace(room=2 * made.room)
+        return made
+
+
+def forest_fire(*, n: int, q: float) -> Recipe:
     """The model of Lin, Chen and Zhang, section 5.1.
 
     A new node links to a random ambassador. Then, for as long as a draw falls within q, it links to another
     of the ambassador's neighbours. Those become ambassadors in turn, depth first; none is visited twice.
     """
-    n, q = _nodes(n, 2, edges_each=4), _probability("q", q)
-    draw = random.Random(seed).random
-    neighbours: list[list[int]] = [[]]
-    burnt_by = [0] * n
-    ends: list[int] = []
-    density = math.inf
-    for u in range(1, n):
-        linked = [int(draw() * u)]
-        burnt_by[linked[0]] = u
-        ambassadors = linked.copy()
-        while ambassadors:
-            around, before = neighbours[ambassadors.pop()], len(linked)
-            while draw() < q and around:
-                w = around[int(draw() * len(around))]
-                if burnt_by[w] == u:  # drawing again among the rest keeps the choice uniform
-                    around = [v for v in around if burnt_by[v] != u]
-                    if not around:
-                        break
-                    w = around[int(draw() * len(around))]
-                burnt_by[w] = u
-                linked.append(w)
-            ambassadors += reversed(linked[before:])
-        for w in linked:
-            neighbours[w].append(u)
-            ends += (u, w)
-        neighbours.append(linked)
-        if u >= 64 and u.bit_count() == 1:
-            # Past q = 1/2 a fire burns a fixed share of the graph, so the edges grow as the square of the nodes.
-            earlier, density = density, len(ends) / u**2
-            _check_size(int(density * n * n / 2) if q > 0.5 and density > 0.8 * earlier else len(ends) // 2)
-    return n, np.array(ends, dtype=np.int64).reshape(-1, 2)
+    n, q = nodes(n, 2), probability("q", q)
+    edges = min(int(n / max(1 - 1.6 * q, 0.2)), n * (n - 1) // 2)
+    return Recipe(n, edges, lambda seed: Growth("forest_fire", q, seed, edges + edges // 8 + 64), is_random=q < 1)
 
 
-def ring(*, n: int, seed: int = 0) -> Model:
-    nodes = np.arange(_nodes(n, 3, edges_each=1))
-    return n, np.column_stack((nodes, (nodes + 1) % n))
+def ring(*, n: int) -> Recipe:
+    n = nodes(n, 3)
+    return Recipe(n, n, lambda _: np.column_stack((np.arange(n), (np.arange(n) + 1) % n)), is_random=False)
 
 
-def triangle_ring(*, n: int, seed: int = 0) -> Model:
+def triangle_ring(*, n: int) -> Recipe:
     """A ring of n nodes with a triangle hung on each: the paper's Figure 1b."""
-    nodes = np.arange(_nodes(n, 3, edges_each=4))
-    sides = [(nodes, nodes + n), (nodes, nodes + 2 * n), (nodes + n, nodes + 2 * n)]
-    return 3 * n, np.concatenate([ring(n=n)[1], *map(np.column_stack, sides)])
+    n = nodes(n, 3)
+
+    def make(seed: int) -> Pairs:
+        v = np.arange(n)
+        return np.concatenate(
+            [np.column_stack(ends) for ends in ((v, (v + 1) % n), (v, v + n), (v, v + 2 * n), (v + n, v + 2 * n))]
+        )
+
+    return Recipe(3 * n, 4 * n, make, is_random=False)
 
 
-def barabasi_albert(*, n: int, m: int, seed: int = 0) -> Model:
+def barabasi_albert(*, n: int, m: int) -> Recipe:
     """From a star of m edges, each new node links to m different nodes, chosen in proportion to degree."""
     m = whole_number("m", m, 1)
-    n = _nodes(n, m + 1, edges_each=m)
-    draw = random.Random(seed).random
-    ends = [end for leaf in range(m) for end in (m, leaf)]
-    for u in range(m + 1, n):
-        targets: dict[int, None] = {}
-        while len(targets) < m:
-            targets[ends[int(draw() * len(ends))]] = None
-        for target in targets:
-            ends += (u, target)
-    return n, np.array(ends, dtype=np.int64).reshape(-1, 2)
+    n = nodes(n, m + 1)
+    return Recipe(n, m * (n - m), lambda seed: Growth("barabasi_albert", m, seed, m * (n - m)))
 
 
-def erdos_renyi(*, n: int, p: float | None = None, m: int | None = None, seed: int = 0) -> Model:
+def erdos_renyi(*, n: int, p: float | None = None, m: int | None = None) -> Recipe:
     """G(n, p), or G(n, m) with exactly m edges."""
-    n = _nodes(n, 2, edges_each=1)
-    possible, rng = n * (n - 1) // 2, np.random.default_rng(seed)
+    n = nodes(n, 2)
+    possible = n * (n - 1) // 2
     if (p is None) == (m is None):
         raise InputError("erdos-renyi takes either p or m")
-    m = int(rng.binomial(possible, _probability("p", p))) if m is None else whole_number("m", m, 0, possible)
-    _check_size(m)
-    # Pair k joins node k mod n to the node 1 + k // n places further round a ring.
-    distance, node = np.divmod(rng.choice(possible, m, replace=False, shuffle=False), n)
-    return n, np.column_stack((node, (node + distance + 1) % n))
+    chance = 0.0 if p is None else probability("p", p)
+    count = None if m is None else whole_number("m", m, 0, possible)
+
+    def make(seed: int) -> Pairs:
+        rng = np.random.default_rng(seed)
+        chosen = rng.choice(
+            possible, rng.binomial(possible, chance) if count is None else count, replace=False, shuffle=False
+        )
+        # Pair k joins node k mod n to the node 1 + k // n places further round a ring.
+        pairs = np.empty((2, chosen.size), dtype=np.int64)
+        np.divmod(chosen, n, out=(pairs[1], pairs[0]))
+        pairs[1] = (pairs[0] + pairs[1] + 1) % n
+        return pairs.T
+
+    return Recipe(n, round(chance * possible) if count is None else count, make)
 
 
-def watts_strogatz(*, n: int, k: int, p: float, seed: int = 0) -> Model:
+def watts_strogatz(*, n: int, k: int, p: float) -> Recipe:
     """A ring with k neighbours for each node; each edge's far end moves with probability p."""
     if whole_number("k", k, 2) % 2:
         raise InputError(f"k must be even, got {k}")
-    n, rng = _nodes(n, k + 1, edges_each=k // 2), np.random.default_rng(seed)
-    near = np.repeat(np.arange(n), k // 2)
-    far = (near + np.tile(np.arange(1, k // 2 + 1), n)) % n
-    moving = np.flatnonzero(rng.random(near.size) < _probability("p", p))
-    for _ in range(100):  # an edge that finds no free place, in a nearly complete graph, stays where it is
-        if not moving.size:
-            break
-        taken = np.sort(np.minimum(near, far) * n + np.maximum(near, far))
-        target = (near[moving] + rng.integers(1, n, moving.size)) % n
-        wanted, first = np.unique(
-            np.minimum(near[moving], target) * n + np.maximum(near[moving], target), return_index=True
-        )
-        free = first[taken[np.minimum(np.searchsorted(taken, wanted), taken.size - 1)] != wanted]
-        far[moving[free]] = target[free]
-        moving = np.delete(moving, free)
-    return n, np.column_stack((near, far))
+    n, p = nodes(n, k + 1), probability("p", p)
+
+    def make(seed: int) -> Pairs:
+        rng, near = np.random.default_rng(seed), np.repeat(np.arange(n), k // 2)
+        far = (near + np.tile(np.arange(1, k // 2 + 1), n)) % n
+        moving = np.flatnonzero(rng.random(near.size) < p)
+        for _ in range(100):  # an edge that finds no free place, in a nearly complete graph, stays where it is
+            if not moving.size:
+                break
+            taken = np.sort(np.minimum(near, far) * n + np.maximum(near, far))
+            target = (near[moving] + rng.integers(1, n, moving.size)) % n
+            wanted, first = np.unique(
+                np.minimum(near[moving], target) * n + np.maximum(near[moving], target), return_index=True
+            )
+            free = first[taken[np.minimum(np.searchsorted(taken, wanted), taken.size - 1)] != wanted]
+            far[moving[free]] = target[free]
+            moving = np.delete(moving, free)
+        return np.column_stack((near, far))
+
+    return Recipe(n, n * k // 2, make, is_random=p > 0)
 
 
-def square_lattice(*, side: int, periodic: bool = False, seed: int = 0) -> Model:
+def square_lattice(*, side: int, periodic: bool = False) -> Recipe:
     if periodic not in (0, 1):
         raise InputError(f"periodic must be true or false, got {periodic!r}")
     side = whole_number("side", side, 3 if periodic else 2)
-    grid = np.arange(_nodes(side * side, 4, edges_each=2)).reshape(side, side)
-    count = side if periodic else side - 1
-    steps = [np.stack((g[:count], np.roll(g, -1, axis=0)[:count]), axis=-1) for g in (grid, grid.T)]
-    return side * side, np.concatenate(steps).reshape(-1, 2)
+    n, count = nodes(side * side, 4), side if periodic else side - 1
+
+    def make(seed: int) -> Pairs:
+        grid = np.arange(n).reshape(side, side)
+        steps = [np.stack((g[:count], np.roll(g, -1, axis=0)[:count]), axis=-1) for g in (grid, grid.T)]
+        return np.concatenate(steps).reshape(-1, 2)
+
+    return Recipe(n, 2 * side * count, make, is_random=False)
 
 
-MODELS: dict[str, Callable[..., Model]] = {
-    "forest-fire": forest_fire,
-    "ring": ring,
-    "triangle-ring": triangle_ring,
-    "barabasi-albert": barabasi_albert,
-    "erdos-renyi": erdos_renyi,
-    "watts-strogatz": watts_strogatz,
-    "square-lattice": square_lattice,
-}
-
-
-def _nodes(n: int, fewest: int, edges_each: int) -> int:
-    n = whole_number("n", n, fewest, MAX_NODES)
-    _check_size(n * edges_each)
-    return n
+def nodes(n: int, fewest: int) -> int:
+    return whole_number("n", n, fewest, MAX_NODES)
 
 
 def _check_size(edges: int) -> None:
@@ -150,7 +149,7 @@ def _check_size(edges: int) -> None:
     whole_number("the number of edges", edges, 0, MAX_EDGES)
 
 
-def _probability(name: str, value: Any) -> float:
+def probability(name: str, value: Any) -> float:
     if isinstance(value, str | bool) or not 0 <= value <= 1:
         raise InputError(f"{name} must be a probability from 0 to 1, got {value!r}")
     return float(value)

@@ -84,10 +84,8 @@ class Graph:
         if part is self._home:
             return self
         labels = self._labels[self._home.backend.to_host(nodes) if holding(self._labels) is CPU else nodes]
-        outside = f"{counted(self.n_nodes - part.n, 'node')} and {counted(self.n_edges - part.n_edges, 'edge')}"
-        return Graph(
-            part, labels, (*self.notes, *self._home.notes, f"using the largest component; {outside} lie outside it")
-        )
+        outside = outside_note(self.n_nodes - part.n, self.n_edges - part.n_edges)
+        return Graph(part, labels, (*self.notes, *self._home.notes, outside))
 
     def _on(self, backend: Backend) -> Topology:
         """The graph in a device's memory. It is copied there once."""
@@ -102,6 +100,10 @@ class Graph:
     def __repr__(self) -> str:
         edge = "edge" if self.weights is None else "weighted edge"
         return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, edge)})"
+
+
+def outside_note(nodes: int, edges: int) -> str:
+    return f"using the largest component; {counted(nodes, 'node')} and {counted(edges, 'edge')} lie outside it"
 
 
 def on_device(graph: Graph, backend: Backend) -> Topology:

@@ -5,12 +5,15 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
+import numpy as np
+
 from gpunbt._errors import InputError
 from gpunbt.backend import CPU, Backend, before_sizing, holding, sized, using
 from gpunbt.graph._adapters import adapt
 from gpunbt.graph._clean import clean
 from gpunbt.graph._graph import Graph, device_for
-from gpunbt.graph._specs import from_model, from_spec, is_spec
+from gpunbt.graph._specs import NO_EDGES, from_model, from_spec, is_spec
+from gpunbt.graph._topology import Topology
 from gpunbt.graph._weights import row_weights
 from gpunbt.io import WEIGHTS_IGNORED, EdgeTable, Numbered, ReadOptions, lookalikes, read_table
 
@@ -183,6 +186,8 @@ def build(table: EdgeTable, device: str, weight: Any = None, combine: str | None
 def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None) -> Graph:
     pairs, labels = table.pairs, table.labels
     prefix = f"{table.source}: " if table.source else ""
+    if NO_EDGES in table.notes:
+        return Graph(Topology(backend, len(labels), backend.xp.zeros(0, dtype=np.int64)), labels, table.notes)
     if not len(pairs):
         raise InputError(f"{prefix}the graph has no edges")
     weights = None

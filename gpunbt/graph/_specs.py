@@ -1,18 +1,35 @@
 """Generated graphs by name: ``forest-fire:n=5000,q=0.01,seed=1``."""
 
+import functools
 import inspect
 import numbers
 import os
 import re
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
-from gpunbt.graph._generators import MODELS
+from gpunbt.graph import _generators
+from gpunbt.graph._generators import Recipe
 from gpunbt.io import EdgeTable
 
+MODELS: dict[str, Callable[..., Recipe]] = {
+    model.__name__.replace("_", "-"): model
+    for model in (
+        _generators.forest_fire,
+        _generators.ring,
+        _generators.triangle_ring,
+        _generators.barabasi_albert,
+        _generators.erdos_renyi,
+        _generators.watts_strogatz,
+        _generators.square_lattice,
+    )
+}
+#: A file with no edges is an error, but a random draw with none is a result.
+NO_EDGES = "this draw has no edges, so nothing percolates"
 _SPEC = re.compile(r"[a-z][a-z_-]+:\s*\w+\s*=[^/\\]*")
 
 
@@ -35,24 +52,33 @@ def parse_spec(spec: str) -> tuple[str, dict[str, list[Any]]]:
                 raise InputError(f"{spec}: {name} is given twice")
         if name is None:
             raise InputError(f"{spec}: expected name=value, got {part!r}")
-        values.setdefault(name, []).append(_value(name, part))
+        if (value := _value(name, part)) not in values.setdefault(name, []):  # 0.1 and 0.10 are one point
+            values[name].append(value)
     return checked_model(model, values), values
+
+
+@functools.cache
+def _parameters(model: str) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(MODELS[model]).parameters
 
 
 def checked_model(model: str, parameters: dict[str, Any]) -> str:
     model = one_of("the model", model.replace("_", "-") if isinstance(model, str) else model, MODELS)
-    signature = inspect.signature(MODELS[model])
-    try:
-        signature.bind(**parameters)
-    except TypeError as error:
-        raise InputError(f"{model} takes {', '.join(signature.parameters)}: {error}") from None
+    known = _parameters(model)
+    faults = [f"got an unexpected keyword argument {name!r}" for name in parameters if name not in (*known, "seed")]
+    faults += [
+        f"missing {name}" for name, each in known.items() if each.default is each.empty and name not in parameters
+    ]
+    if faults:
+        raise InputError(f"{model} takes {', '.join(known)}, seed: {faults[0]}")
     return model
 
 
 def format_spec(model: str, parameters: dict[str, Any]) -> str:
     """One spelling for each graph."""
-    names = [name for name in inspect.signature(MODELS[model]).parameters if name in parameters]
-    return f"{model}:" + ",".join(f"{name}={parameters[name]}" for name in names)
+    return f"{model}:" + ",".join(
+        f"{name}={parameters[name]}" for name in (*_parameters(model), "seed") if name in parameters
+    )
 
 
 def from_spec(spec: str) -> EdgeTable:
@@ -62,14 +88,20 @@ def from_spec(spec: str) -> EdgeTable:
     return from_model(model, {name: options[0] for name, options in values.items()})
 
 
-def from_model(model: str, parameters: dict[str, Any]) -> EdgeTable:
+def recipe_of(model: str, parameters: dict[str, Any]) -> Recipe:
     model = checked_model(model, parameters)
     for name, value in parameters.items():
         if not isinstance(value, numbers.Real | np.bool_) and not (value is None and model == "erdos-renyi"):
             advice = "; only a sweep takes several values" * isinstance(value, list | tuple | range | np.ndarray)
             raise InputError(f"{name} must be a number, got {value!r}{advice}")
-    n, pairs = MODELS[model](**{**parameters, "seed": whole_number("seed", parameters.get("seed", 0))})
-    return EdgeTable.numbered(pairs, n, first=0, format=f"{model} model")
+    return MODELS[model](**{name: value for name, value in parameters.items() if name != "seed"})
+
+
+def from_model(model: str, parameters: dict[str, Any]) -> EdgeTable:
+    recipe = recipe_of(model, parameters)
+    pairs = recipe.pairs(whole_number("seed", parameters.get("seed", 0)))
+    table = EdgeTable.numbered(pairs, recipe.nodes, first=0, format=f"{model.replace('_', '-')} model")
+    return table.noting(NO_EDGES, when=not len(pairs))
 
 
 def _value(name: str, text: str) -> int | float | bool:

@@ -114,10 +114,14 @@ class Topology:
 
     @property
     def is_mostly_isolated(self) -> bool:
-        return self.n > 8 * self.n_edges
+        return self.n > 8 * self.n_edges > 0
 
     def largest_component(self) -> tuple["Topology", Array]:
         """The one with most nodes; among those, most edges; then the lowest node. Also the numbers of its nodes."""
+        if not self.n_edges:
+            return (self if self.n == 1 else Topology(self.backend, 1, self.keys)), self.backend.xp.zeros(
+                1, dtype=np.int32
+            )
         if self.is_mostly_isolated:
             touched, nodes = self.without_isolated()
             part, among = touched.largest_component()

@@ -1,5 +1,6 @@
 """Batched Newman-Ziff simulation: runs, curves, peaks and their intervals."""
 
+from gpunbt.percolation._batch import BATCH_STEPS, BatchPeaks, batch_peaks
 from gpunbt.percolation._curves import Floats
 from gpunbt.percolation._options import KINDS, MAX_RUNS, RunOptions
 from gpunbt.percolation._percolate import percolate, simulate
@@ -8,14 +9,17 @@ from gpunbt.percolation._result import Axis, Percolation, draw
 from gpunbt.percolation._runner import runner
 
 __all__ = [
+    "BATCH_STEPS",
     "KINDS",
     "MAX_RUNS",
     "Axis",
     "Batch",
+    "BatchPeaks",
     "Floats",
     "Percolation",
     "Process",
     "RunOptions",
+    "batch_peaks",
     "draw",
     "percolate",
     "runner",

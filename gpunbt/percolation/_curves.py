@@ -50,14 +50,24 @@ class Convolution:
 
     def __call__(self, values: NDArray[Any], p: Floats) -> Floats:
         """Values of shape [checkpoints, k] give [len(p), k]. The result for one p does not depend on the others."""
-        lo, hi = self.window(p)
-        inner = np.clip(p, 1e-300, 1 - 1e-16)
-        log_odds = np.where(p == 1, 700, np.log(inner) - np.log1p(-inner))  # so that 0 and 1 are certain
+        law = self._law(p)
         values, means = np.ascontiguousarray(values, dtype=np.float64), np.zeros((len(p), values.shape[1]))
-        law = {"log_odds": log_odds, "lo": lo, "hi": hi, "points": self.points, "log_weights": self._log_weight}
-        work = int((hi - lo).sum()) * (10 + values.shape[1] // 2)
+        work = int((law["hi"] - law["lo"]).sum()) * (10 + values.shape[1] // 2)
         CPU.launch("convolve", len(p), work=work, values=values, width=values.shape[1], means=means, **law)
         return means
+
+    def tables(self) -> tuple[Floats, NDArray[np.int32], Floats]:
+        """The whole grid, its bands and their weights, as ``Curves`` of ``kernels/batch_runs.cuh`` reads them."""
+        law = self._law(self._grid)
+        ends = np.cumsum(sizes := law["hi"] - law["lo"] + 1)
+        weights = np.empty(ends[-1])
+        CPU.launch("list_binomial", ends.size, work=10 * weights.size, starts=ends - sizes, weights=weights, **law)
+        return self._grid, np.column_stack((law["lo"], law["hi"], ends - sizes)).astype(np.int32), weights
+
+    def _law(self, p: Floats) -> dict[str, Any]:
+        (lo, hi), inner = self.window(p), np.clip(p, 1e-300, 1 - 1e-16)
+        log_odds = np.where(p == 1, 700, np.log(inner) - np.log1p(-inner))  # so that 0 and 1 are certain
+        return {"log_odds": log_odds, "lo": lo, "hi": hi, "points": self.points, "log_weights": self._log_weight}
 
     def means(self, values: Floats, p: Floats) -> Floats:
         return self(values, p)

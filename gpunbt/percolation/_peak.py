@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from gpunbt.percolation._curves import Floats, Law
 from gpunbt.percolation._process import GROUPS, Sums
 
 #: With fewer runs the bootstrap says nothing, and the interval is the whole axis.
-_FEWEST_RUNS = 8
-_RESAMPLES = 400
+FEWEST_RUNS = 8
+RESAMPLES = 400
 #: Another peak is ruled out where a pilot's curve, plus four standard errors, stays below this share of the highest.
-_CLEAR = 0.7
+CLEAR = 0.7
 #: S₁/S₂ is 3 to 6 where a giant is born. A peak of S₂ is late if that is above the first of these and the peak is
 #: well past the onset, or if it is past twice the onset.
 _LATE_RATIO, _WELL_PAST, _FAR_PAST = 10, 1.25, 2
@@ -50,14 +50,14 @@ def find_peaks(convolve: Law, sums: Sums, runs: int, opening: int = 0) -> Peaks:
     grid, groups = convolve.grid(sums.shape[1], opening), min(runs, GROUPS)
     grid = grid[np.isfinite(grid)]
     s1, s2, square = convolve(moments(sums.sum(axis=0)) / runs, grid).T
-    chi, sizes = susceptibility(s1, square), (runs + GROUPS - 1 - np.arange(groups)) // GROUPS
+    chi, sizes = susceptibility(s1, square), group_sizes(runs)
 
     def resampled(column: Sums | Floats, p: Floats) -> Floats:
         # Not BLAS: its sums depend on its thread count, and its threads would spin against those of the next job.
-        return np.einsum("rk,pk->rp", _resamples(groups), convolve(column[:groups].T, p))
+        return np.einsum("rk,pk->rp", resamples(groups), convolve(column[:groups].T, p))
 
     def resampled_chi(p: Floats) -> Floats:
-        counts = (_resamples(groups) * sizes).sum(axis=1, keepdims=True)
+        counts = (resamples(groups) * sizes).sum(axis=1, keepdims=True)
         squares = sums[:, :, 2] + 2.0**32 * sums[:, :, 3]
         return susceptibility(resampled(sums[:, :, 0], p) / counts, resampled(squares, p) / counts)
 
@@ -69,23 +69,40 @@ def find_peaks(convolve: Law, sums: Sums, runs: int, opening: int = 0) -> Peaks:
         threshold = _peak(grid, s2, runs, lambda p: resampled(sums[:, :, 1], p))
     if chi.max() > from_zero * chi[1] * (1 + 1e-9):
         onset = _peak(grid, chi, runs, resampled_chi)
-    is_dwarfed = s1[s2.argmax()] > _LATE_RATIO * s2.max()
-    is_late = threshold.at > onset.at * (_WELL_PAST if is_dwarfed else _FAR_PAST)
+    late = bool(is_late(threshold.at, onset.at, s1[s2.argmax()], s2.max()))
     cut = [0, 1] * (opening > 0) + [-2, -1] * (sums.shape[1] < len(convolve.points))
-    return Peaks(threshold, onset, is_late, all((curve[cut] < _CLEAR * curve.max()).all() for curve in (s2, chi)))
+    return Peaks(threshold, onset, late, all((curve[cut] < CLEAR * curve.max()).all() for curve in (s2, chi)))
+
+
+def is_late(threshold: Any, onset: Any, s1: Any, s2: Any) -> Any:
+    """Given both clusters where S₂ is highest."""
+    return threshold > onset * np.where(s1 > _LATE_RATIO * s2, _WELL_PAST, _FAR_PAST)
+
+
+def group_sizes(runs: int) -> Sums:
+    return (runs + GROUPS - 1 - np.arange(min(runs, GROUPS))) // GROUPS
+
+
+def near_share(runs: int) -> float:
+    """A resample is taken to peak where the curve is above this share of its own peak."""
+    return CLEAR if runs >= GROUPS else 0.2
+
+
+def widening(runs: int) -> float:
+    """Student's t for the number of groups, over the normal quantile that the bootstrap reproduces."""
+    groups = min(runs, GROUPS)
+    return (1 + 1.4 / (groups - 1)) * math.sqrt(groups / (groups - 1))
 
 
 def _peak(grid: Floats, curve: Floats, runs: int, resampled: Callable[[Floats], Floats]) -> Peak:
     at = float(_vertices(grid, curve[None])[0])
-    if runs < _FEWEST_RUNS:
+    if runs < FEWEST_RUNS:
         return Peak(at, (0.0, math.inf))
-    near = curve >= (_CLEAR if runs >= GROUPS else 0.2) * curve.max()
+    near = curve >= near_share(runs) * curve.max()
     near[1:] |= near[:-1].copy()
     near[:-1] |= near[1:].copy()
-    peaks, groups = _vertices(grid[near], resampled(grid[near])), min(runs, GROUPS)
-    # Student's t for the number of groups, over the normal quantile that the bootstrap reproduces.
-    widening = (1 + 1.4 / (groups - 1)) * np.sqrt(groups / (groups - 1))
-    half = float(np.sort(np.abs(peaks - at))[int(0.95 * _RESAMPLES)] * widening)
+    peaks = _vertices(grid[near], resampled(grid[near]))
+    half = float(np.sort(np.abs(peaks - at))[int(0.95 * RESAMPLES)] * widening(runs))
     return Peak(at, (max(at - half, 0.0), at + half))
 
 
@@ -99,15 +116,15 @@ def needed_window(convolve: Law, pilot: Sums) -> tuple[int, int]:
         np.column_stack((moments(pilot.sum(axis=0)) / GROUPS, *errors)), grid
     ).T
     chi, chi_above = susceptibility(mean_s1, square), susceptibility(mean_s1, square + variance_error)
-    needed = np.flatnonzero((mean_s2 + s2_error >= _CLEAR * mean_s2.max()) | (chi_above >= _CLEAR * chi.max()))
+    needed = np.flatnonzero((mean_s2 + s2_error >= CLEAR * mean_s2.max()) | (chi_above >= CLEAR * chi.max()))
     first, last = convolve.window(grid[[max(needed[0] - 3, 0), min(needed[-1] + 2, len(grid) - 1)]])
     return int(first[0]), int(last[1])
 
 
 @functools.cache
-def _resamples(groups: int) -> Floats:
+def resamples(groups: int) -> Floats:
     """How often each resample takes each group. The draws are PCG64's raw stream, which NumPy never changes."""
-    draws = np.random.PCG64(0).random_raw((_RESAMPLES, groups)) % groups
+    draws = np.random.PCG64(0).random_raw((RESAMPLES, groups)) % groups
     return (draws[:, :, None] == np.arange(groups)).sum(axis=1).astype(np.float64)
 
 

@@ -154,6 +154,8 @@ def simulate(
 
 def _model(graph: Graph, site: bool) -> tuple[Law, Any]:
     """The checkpoints, and the `Recipe` of the process."""
+    if not graph.n_edges:
+        raise InputError("the graph has no edges, so there is nothing to simulate")
     if not is_weighted(graph):
         return Convolution(checkpoints(graph.n_nodes if site else graph.n_edges)), functools.partial(Process, site=site)
     if site:

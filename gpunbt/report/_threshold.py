@@ -19,7 +19,6 @@ from gpunbt.spectral import (
     SpectralRadius,
     is_plainly_zero,
     node_scores,
-    passes_for,
     radius_on,
     triangle_free_radius,
 )
@@ -103,14 +102,11 @@ def run_job(graph: Any, options: Options, client: Any = None, progress: bool = F
             raise InputError("a bracket is proved in whole numbers, so it takes no weights")
         if options.simulation.kind == "site" and is_weighted(graph):
             raise InputError("weights are chances of edges, so site percolation takes none")
-        passes = options.simulation.passes + sum(
-            map(passes_for, range(6) if options.orders is None else options.orders)
-        )
-        device = device_for(graph, options.device, passes)
+        device = device_for(graph, options.device, options.passes)
         stack.enter_context(using(driver_device(device, client)))
         shared = None if client is None else stack.enter_context(sharing(graph, client))
         notes, simulation = [*graph.notes, *fallback_note(device)], None
-        if options.simulation.runs:
+        if options.simulation.runs and graph.n_edges:
             simulation = simulate(graph, options.simulation, device, client, progress)
             notes += _precision_note(simulation, options.simulation.precision, is_weighted(graph))
         if shared is not None and device == "cuda":

@@ -2,10 +2,12 @@
 
 from gpunbt.spectral._radius import is_plainly_zero, passes_for, radius_on, spectral_radius, triangle_free_radius
 from gpunbt.spectral._result import SpectralRadius, node_scores
+from gpunbt.spectral.methods._batch import CORNERLESS, solve_batch
 from gpunbt.spectral.operators._matrices import nonbacktracking_matrix, reduced_matrix
 from gpunbt.spectral.operators._trie import OutOfTimeError
 
 __all__ = [
+    "CORNERLESS",
     "OutOfTimeError",
     "SpectralRadius",
     "is_plainly_zero",
@@ -14,6 +16,7 @@ __all__ = [
     "passes_for",
     "radius_on",
     "reduced_matrix",
+    "solve_batch",
     "spectral_radius",
     "triangle_free_radius",
 ]

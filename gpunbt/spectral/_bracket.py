@@ -26,7 +26,7 @@ _MARGINS = (1e-7, 1e-5, 1e-3, 1e-1)
 def bracket(problem: Problem, found: Solution) -> tuple[float, float]:
     """The radius that was found must lie within it."""
     graph, radius = problem.graph, found.radius or 0.0
-    if problem.order == 0:
+    if problem.order == 0 and radius:
         everywhere = graph.backend.xp.ones(graph.n, dtype=np.float64)
         lower, upper = _bounds(graph, Neighbours(graph).apply, radius, found.scores, everywhere)
     elif not isinstance(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from gpunbt._errors import ConvergenceError, GpunbtError, MemoryLimitError
 from gpunbt.spectral._problem import Method, Problem, Solution
-from gpunbt.spectral.methods import _arnoldi, _contracted, _elimination, _lanczos, _node_form, _structure
+from gpunbt.spectral.methods import _arnoldi, _batch, _contracted, _elimination, _lanczos, _node_form, _structure
 
 
 def _always(problem: Problem) -> bool:
@@ -13,6 +13,7 @@ def _always(problem: Problem) -> bool:
 
 #: A method is tried if it suits the problem and the condition beside it holds, until one answers.
 _ON_NODES: tuple[tuple[Method, Callable[[Problem], bool]], ...] = (
+    (_batch.METHOD, _always),
     (_lanczos.METHOD, _always),
     (_node_form.METHOD, _always),
 )

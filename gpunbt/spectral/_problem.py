@@ -35,6 +35,8 @@ class Solution(NamedTuple):
     #: The vector on the states of `Problem.walks`, from a method that has one.
     states: Array = None
     method: str = ""
+    #: Whether the scores cover the whole graph at every order.
+    has_trees: bool = False
 
     @classmethod
     def of(cls, pair: Eigenpair, rate: float | None, scores: Array, states: Array = None) -> "Solution":
@@ -61,7 +63,7 @@ class Problem:
     @property
     def has_walks(self) -> bool:
         """From order 1, only the core matters. It must be large enough for a cycle that a walk may go round."""
-        return self.order > 0 and self.order + 2 <= self.graph.core.n
+        return self.order > 0 and self.order + 2 <= self.graph.n_edges and self.order + 2 <= self.graph.core.n
 
     @lazy
     def _budget(self) -> int:

@@ -45,7 +45,7 @@ class Scores:
                 elif must:
                     raise outcome
             scores = np.abs(backend.to_host(solution.scores))
-            if self.order:
+            if self.order and not solution.has_trees:
                 scores = _onto_trees(problem.graph, scores, solution)
         scores /= scores.max()
         return scores / math.sqrt(float((scores * scores).sum()))

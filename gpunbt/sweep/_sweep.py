@@ -1,26 +1,26 @@
 """`sweep`: many graphs to one table."""
 
+import contextlib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar
 from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cluster import in_flight, task_slots
-from gpunbt.graph import parse_spec
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options
+from gpunbt.sweep._batches import Batch, cost, in_batches
+from gpunbt.sweep._columns import from_rows
+from gpunbt.sweep._rows import failed_row
 from gpunbt.sweep._stale import is_stale
-from gpunbt.sweep._store import Row, Store, to_parquet
+from gpunbt.sweep._store import Store, Stored
+from gpunbt.sweep._table import Results
 from gpunbt.sweep._tasks import Settings, Task, expand, prepare
-from gpunbt.sweep._work import failed_row, run_on_worker, run_task
-
-_ROWS_PER_BLOCK = 500
+from gpunbt.sweep._work import Finished, run_on_worker, run_tasks
 
 
 def sweep(
@@ -56,7 +56,7 @@ def sweep(
     replicates : int
         Graphs for each point of a generator grid, with consecutive seeds.
     out : str or path, optional
-        A folder where each result lands as it finishes. The same call resumes from it.
+        A folder where each batch of results lands as it finishes. The same call resumes from it.
     client : dask.distributed.Client, optional
         Run on this cluster instead of in this process.
     read_options : dict, optional
@@ -68,6 +68,7 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each graph and order, in the order given. A bad graph has one row, with its ``error``.
+        ``attrs["notes"]`` has remarks on the sweep as a whole.
 
     Examples
     --------
@@ -112,79 +113,57 @@ def run_sweep(
     with using(before_sizing(driver_device(settings.options.device, client)), settings.options.threads):
         store = None if out is None else Store(out)
         skip = {Path(name).expanduser().resolve() for name in (out, *outputs) if name is not None}
-        # Counting also finds a mistake in the last grid now, instead of in the morning.
-        total = None if isinstance(graphs, Iterator) else sum(1 for _ in expand(graphs, replicates, skip))
-        table = _Table()
-        with progress_bar(progress, "sweeping", total) as advance:
+        count = steps = None
+        if not isinstance(graphs, Iterator):  # this also finds a mistake in the last grid now, and not in the morning
+            costs = [cost(source.data, settings.options).steps for source in expand(graphs, replicates, skip)]
+            count, steps = len(costs), sum(costs)
+        results = Results(store)
+        with progress_bar(progress, "sweeping", count) as advance:
 
             def unfinished() -> Iterator[Task]:
                 for position, source in enumerate(expand(graphs, replicates, skip)):
-                    task = prepare(position, source, settings)
-                    rows = store and store.load(task.key, task.name)
-                    while store and rows and is_stale(rows[0], task, settings):
-                        task = task.anew()
-                        rows = store.load(task.key, task.name)
-                    if rows:
-                        table.add(position, rows)
-                        advance(1)
-                    else:
+                    task, stored = _look_up(prepare(position, source, settings), store, settings)
+                    results.note(position, source.note)
+                    if stored is None:
                         yield task
+                    else:
+                        results.resume(task, stored)
+                        advance(1)
 
-            if client is None:
-                results: Any = ((task, run_task(task, settings)) for task in unfinished())
+            batches = in_batches(unfinished(), settings.options, steps, client)
+            with contextlib.closing(
+                _here(batches, settings) if client is None else _on_cluster(batches, settings, client)
+            ) as done:
+                for finished in done:
+                    results.add(finished.table, finished.positions)
+                    advance(finished.tasks)
+    return results.to_pandas()
+
+
+def _look_up(task: Task, store: Store | None, settings: Settings) -> tuple[Task, Stored | None]:
+    while store and (stored := store.find(task.key, task.name)):
+        if not is_stale(stored, task, settings):
+            return task, stored
+        task = task.anew()
+    return task, None
+
+
+def _here(batches: Iterator[Batch], settings: Settings) -> Generator[Finished, None, None]:
+    for batch in batches:
+        yield from run_tasks(batch, settings)
+
+
+def _on_cluster(batches: Iterator[Batch], settings: Settings, client: Any) -> Generator[Finished, None, None]:
+    """A batch that kills every worker that it meets is halved, until the graph that does it stands alone."""
+    halves = []
+    with contextlib.closing(in_flight(client, run_on_worker, batches, settings)) as outcomes:
+        for batch, outcome in outcomes:
+            if outcome is not None:
+                yield from outcome
+            elif len(batch.tasks) > 1:
+                halves += [Batch(batch.tasks[k::2], batch.device) for k in (0, 1)]
             else:
-                results = in_flight(client, run_on_worker, unfinished(), settings)
-            try:
-                for task, rows in results:
-                    rows = rows or [failed_row(task, settings, DeviceError("every worker that took this graph died"))]
-                    if store:
-                        store.save(task.key, task.name, rows)
-                    table.add(task.position, rows)
-                    advance(1)
-            finally:
-                results.close()
-    return table.to_pandas()
-
-
-class _Table:
-    """Rows that arrive in any order, kept as compressed blocks so that the driver stays small."""
-
-    def __init__(self) -> None:
-        self.blocks: list[bytes] = []
-        self.rows: list[Row] = []
-        self.positions: list[int] = []
-
-    def add(self, position: int, rows: list[Row]) -> None:
-        self.rows += rows
-        self.positions += [position] * len(rows)
-        if len(self.rows) >= _ROWS_PER_BLOCK:
-            self.blocks.append(to_parquet(self.rows))
-            self.rows = []
-
-    def to_pandas(self) -> Any:
-        import pandas
-        import pyarrow.parquet
-
-        if not self.positions:
-            raise InputError("there are no graphs to sweep")
-        blocks = map(pyarrow.BufferReader, [*self.blocks, to_parquet(self.rows)])
-        table = pyarrow.concat_tables(pyarrow.parquet.ParquetFile(block).read(use_threads=False) for block in blocks)
-        frame = table.take(np.argsort(self.positions, kind="stable")).to_pandas()
-        for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats
-            if frame[count].isna().any():
-                frame[count] = frame[count].astype("Int64")
-        if frame["late_peak"].isna().any():
-            frame["late_peak"] = frame["late_peak"].astype("boolean")
-        if frame["generator"].isna().all():
-            return frame
-        parameters = {spec: _parameters(spec) for spec in frame["generator"].dropna().unique()}
-        grid = pandas.DataFrame.from_dict(parameters, orient="index")
-        return frame.join(grid, on="generator")[["graph", *grid.columns, *frame.columns[1:]]]
-
-
-def _parameters(spec: str) -> Row:
-    model, values = parse_spec(spec)
-    return {
-        "model": model,
-        **{"graph_seed" if name == "seed" else name: value for name, (value,) in values.items()},
-    }
+                row = failed_row(batch.tasks[0], settings, DeviceError("every worker that took this graph died"))
+                yield Finished(from_rows([row]), [batch.tasks[0].position], 1)
+    if halves:
+        yield from _on_cluster(iter(halves), settings, client)

@@ -2,22 +2,18 @@
 
 import dataclasses
 import hashlib
-import itertools
 import json
-import math
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpunbt._errors import GpunbtError, InputError
-from gpunbt.backend import CPU
-from gpunbt.graph import Graph, as_graph, format_spec, is_spec, parse_spec
+from gpunbt._lazy import lazy
+from gpunbt.graph import Graph, as_graph, is_spec
 from gpunbt.io import ReadOptions, is_companion, is_konect_name, read_bytes
 from gpunbt.report import Options
-
-#: What the table of a sweep takes for each graph, with its copies on the way to pandas.
-_BYTES_PER_GRAPH = 4000
+from gpunbt.sweep._grids import Draw, draws
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,24 +23,25 @@ class Settings:
     options: Options
     reading: ReadOptions
 
-    def to_json(self) -> str:
+    @lazy
+    def json(self) -> str:
         reading = {name: value for name, value in dataclasses.asdict(self.reading).items() if value is not None}
         return json.dumps({**self.options.to_dict(), "read_options": reading}, sort_keys=True)
 
 
 class Source(NamedTuple):
-    """One graph, not yet opened: a generator's name, a file's name, or an object."""
+    """One graph, not yet opened: a `Draw`, a file's name, or an object."""
 
     name: str
     data: Any
+    #: About this sweep, and so not stored.
+    note: str = ""
 
 
-# Not a tuple, which Dask would take apart in search of futures.
-@dataclasses.dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     position: int
     name: str
-    #: A generator's name, an absolute path, a Graph, or the error that already spoils the task.
+    #: A `Draw`, KONECT's name, an absolute path, a Graph, or the error that already spoils the task.
     data: Any
     #: The SHA-256 of the content.
     digest: str
@@ -52,14 +49,16 @@ class Task:
 
     def anew(self) -> "Task":
         """Under another key, so that stale rows stay as they are."""
-        return dataclasses.replace(self, key=hashlib.sha256(self.key.encode()).hexdigest()[:32])
+        return self._replace(key=hashlib.sha256(self.key.encode()).hexdigest()[:32])
 
 
 def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Source]:
     """Folders become their files, and grids their points."""
     for name, item in _named(graphs):
         if is_spec(item):
-            yield from (Source(f"{name}/{spec}" if name else spec, spec) for spec in _grid(item, replicates))
+            yield from (
+                Source(f"{name}/" * bool(name) + draw.spec, draw, note) for draw, note in draws(item, replicates)
+            )
         elif isinstance(item, str | os.PathLike) and Path(item).expanduser().is_dir():
             folder = Path(item).expanduser()
             found = list(_files(folder, skip))
@@ -77,7 +76,9 @@ def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Sou
 def prepare(position: int, source: Source, settings: Settings) -> Task:
     data, content = source.data, hashlib.sha256()
     try:
-        if is_spec(data) or (isinstance(data, str) and is_konect_name(data)):
+        if isinstance(data, Draw):
+            content.update(data.spec.encode())
+        elif isinstance(data, str) and is_konect_name(data):
             content.update(data.encode())
         elif isinstance(data, str | os.PathLike):
             data = Path(data).expanduser().absolute()  # a worker may run in another folder
@@ -92,7 +93,7 @@ def prepare(position: int, source: Source, settings: Settings) -> Task:
         data = InputError(f"{source.name}: {error}")
         content.update(source.name.encode(errors="replace"))
     digest = content.hexdigest()
-    key = hashlib.sha256((digest + settings.to_json()).encode()).hexdigest()[:32]
+    key = hashlib.sha256((digest + settings.json).encode()).hexdigest()[:32]
     return Task(position, source.name, data, digest, key)
 
 
@@ -109,16 +110,6 @@ def _named(graphs: Any) -> Iterator[tuple[str, Any]]:
         if isinstance(item, tuple) and item and all(isinstance(end, int | str) for end in item):
             raise InputError(f"item {position}, {item!r}, is an edge; to sweep one list of edges, pass [edges]")
         yield "" if isinstance(item, str | os.PathLike) else f"graph {position}", item
-
-
-def _grid(spec: str, replicates: int) -> Iterator[str]:
-    model, values = parse_spec(spec)
-    count = math.prod(map(len, values.values())) * replicates
-    if count > 100_000:
-        CPU.require(_BYTES_PER_GRAPH * count, f"a sweep of {count:,} graphs")
-    seeds = sorted({seed + k for seed in values.pop("seed", [0]) for k in range(replicates)})
-    for *point, seed in itertools.product(*values.values(), seeds):
-        yield format_spec(model, {**dict(zip(values, point, strict=True)), "seed": seed})
 
 
 def _files(folder: Path, skip: Collection[Path]) -> Iterator[Path]:

@@ -1,107 +1,168 @@
-"""One task to its rows. This is what runs on a worker."""
+"""One batch to its rows. This is what runs on a worker."""
 
 import dataclasses
 import hashlib
 import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from gpunbt._errors import DeviceError, GpunbtError, InputError
-from gpunbt._version import __version__
-from gpunbt.backend import before_sizing, context_is_dead, using, worker_threads
-from gpunbt.graph import Graph, build, is_spec, load_table
+import numpy as np
+
+from gpunbt._errors import DeviceError, InputError, MemoryLimitError
+from gpunbt.backend import CPU, before_sizing, context_is_dead, fallback_note, using, worker_threads
+from gpunbt.graph import NO_EDGES, SMALL_EDGES, Graph, GraphBatch, Growth, as_keys, build, load_table, on_device
 from gpunbt.io import read_bytes, read_table
-from gpunbt.report import run_job
-from gpunbt.sweep._store import FORMAT_VERSION, Row
+from gpunbt.report import run_batch, run_job, suits_a_batch
+from gpunbt.sweep._batches import Batch
+from gpunbt.sweep._columns import Row, from_rows
+from gpunbt.sweep._grids import Draw, point_of
+from gpunbt.sweep._rows import batch_rows, failed_row, report_rows
 from gpunbt.sweep._tasks import Settings, Task
 
+#: Graphs that go by themselves are handed over together, once they have taken this many seconds.
+_PATIENCE = 1.0
 
-def run_task(task: Task, settings: Settings) -> list[Row]:
-    """A row for each order; or one row with the error, if the graph is bad."""
-    started = time.perf_counter()
+
+class Finished(NamedTuple):
+    table: Any
+    #: Of each row's task.
+    positions: Any
+    tasks: int
+
+
+class _Member(NamedTuple):
+    task: Task
+    nodes: int
+    edges: Any
+    notes: tuple[str, ...]
+    #: What to go on with, if the batch does not settle it.
+    graph: Graph | None
+
+
+def run_tasks(batch: Batch, settings: Settings) -> Iterator[Finished]:
+    """The small graphs go together, and then each of the others by itself."""
+    members, alone, started = list[_Member](), _Alone(settings), time.perf_counter()
+    for task in batch.tasks:
+        try:
+            found = _member(task, settings)
+        except Exception as error:  # one graph must not end a night's sweep, whatever it raises
+            yield from alone.fail(task, error)
+            continue
+        if isinstance(found, _Member):
+            members.append(found)
+        else:
+            yield from alone.run(task, found)
+    for finished, unsettled in _together(members, batch.device, settings, started + alone.seconds):
+        yield from [finished] * bool(finished.tasks)
+        for member in unsettled:
+            yield from alone.run(member.task, member.graph)
+    yield from alone.flush()
+
+
+def _member(task: Task, settings: Settings) -> _Member | Graph | None:
+    """Or, for a graph that no batch takes, itself if it has been read."""
+    if isinstance(task.data, Draw):
+        recipe = point_of(task.data.point).recipe
+        if settings.reading.weight is not None or not suits_a_batch(recipe.nodes, recipe.edges, settings.options):
+            return None
+        made = recipe.make(task.data.checked_seed)
+        if isinstance(made, Growth):
+            return _Member(task, recipe.nodes, made, (), None)
+        return _Member(task, recipe.nodes, as_keys(made), (NO_EDGES,) * (not len(made)), None)
+    graph = load(task, settings, settings.options.device)
+    if graph.weights is not None or not suits_a_batch(graph.n_nodes, graph.n_edges, settings.options):
+        return graph
+    return _Member(task, graph.n_nodes, on_device(graph, CPU).keys, graph.notes, graph)
+
+
+def _together(
+    members: list[_Member], device: str, settings: Settings, started: float
+) -> Iterator[tuple[Finished, list[_Member]]]:
+    """What a batch finished, and what it did not. One that does not fit is halved."""
+    if not members:
+        return
     try:
-        report = run_job(load(task, settings, settings.options.device), settings.options).to_dict()
-    except Exception as error:  # one graph must not end a night's sweep, whatever it raises
-        if context_is_dead():  # the graph is not to blame, and every later one would fail too
-            raise DeviceError(f"the GPU was lost ({error}); with out=, the same command resumes") from error
-        return [failed_row(task, settings, error)]
-    shared = {
-        **_identity(task, settings),
-        "nodes": report["nodes"],
-        "edges": report["edges"],
-        **_simulated(report["simulation"]),
-        "finite_size": report["finite_size"] and _or_infinite(report["finite_size"]["threshold"]),
-        "degree_moment": report["degree_moment"] and _or_infinite(report["degree_moment"]["threshold"]),
-        "triangle_free": report["triangle_free"] and _or_infinite(report["triangle_free"]["threshold"]),
-        "notes": "; ".join(report["notes"]),
-        "device": report["device"],
-        "seconds": time.perf_counter() - started,
-    }
-    finished = [{**bound, "threshold": _or_infinite(bound["threshold"])} for bound in report["spectral"]]
-    entries = sorted(finished + report["unfinished"], key=lambda entry: entry["order"])
-    return [{**shared, **entry} for entry in entries or [{}]]
+        with using(device, settings.options.threads) as backend:
+            graphs = GraphBatch(backend, [member.nodes for member in members], [member.edges for member in members])
+            report = run_batch(graphs, settings.options)
+    except MemoryLimitError:
+        if len(members) == 1:
+            yield Finished(None, None, 0), members
+        for half in (members[::2], members[1::2]) * (len(members) > 1):
+            yield from _together(half, device, settings, time.perf_counter())
+        return
+    except Exception as error:
+        _stop_if_lost(error)
+        raise
+    done, seconds = np.flatnonzero(report.is_done), (time.perf_counter() - started) / len(members)
+    tasks, notes = [members[k].task for k in done], [members[k].notes for k in done]
+    table = batch_rows(tasks, notes, fallback_note(device), graphs, report, seconds, settings)
+    positions = np.repeat([task.position for task in tasks], report.radius.shape[1] or 1)
+    yield Finished(table, positions, len(tasks)), [members[k] for k in np.flatnonzero(~report.is_done)]
 
 
-def _simulated(simulation: dict[str, Any] | None) -> Row:
-    if simulation is None:
-        return {}
-    return {
-        **dict(
-            zip(
-                ("simulated", "simulated_low", "simulated_high"),
-                (simulation["threshold"], *simulation["interval"]),
-                strict=True,
-            )
-        ),
-        **dict(
-            zip(("onset", "onset_low", "onset_high"), (simulation["onset"], *simulation["onset_interval"]), strict=True)
-        ),
-        "onset_rate": simulation.get("onset_rate"),
-        "late_peak": simulation["late_peak"],
-        "runs": simulation["runs"],
-    }
+class _Alone:
+    """Runs graphs one at a time, and gathers their rows."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.seconds, self._since = settings, 0.0, time.perf_counter()
+        self._rows: list[tuple[int, Row]] = []
+
+    def run(self, task: Task, graph: Graph | None) -> Iterator[Finished]:
+        started, options = time.perf_counter(), self.settings.options
+        try:
+            report = run_job(graph or load(task, self.settings, options.device), options).to_dict()
+        except Exception as error:
+            return self.fail(task, error)
+        self.seconds += (seconds := time.perf_counter() - started)
+        self._rows += [(task.position, row) for row in report_rows(task, self.settings, report, seconds)]
+        return self.flush(_PATIENCE)
+
+    def fail(self, task: Task, error: Exception) -> Iterator[Finished]:
+        _stop_if_lost(error)
+        self._rows.append((task.position, failed_row(task, self.settings, error)))
+        return self.flush(_PATIENCE)
+
+    def flush(self, after: float = 0) -> Iterator[Finished]:
+        if self._rows and time.perf_counter() - self._since >= after:
+            (positions, rows), self._rows = zip(*self._rows, strict=True), []
+            yield Finished(from_rows(list(rows)), np.array(positions), len(set(positions)))
+            self._since = time.perf_counter()
 
 
-def run_on_worker(task: Task, settings: Settings) -> list[Row]:
+def _stop_if_lost(error: Exception) -> None:
+    if context_is_dead():  # no graph is to blame, and every later one would fail too
+        raise DeviceError(f"the GPU was lost ({error}); with out=, the same command resumes") from error
+
+
+def run_on_worker(batch: Batch, settings: Settings) -> list[Finished]:
     options = dataclasses.replace(settings.options, threads=settings.options.threads or worker_threads())
-    return run_task(task, dataclasses.replace(settings, options=options))
-
-
-def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
-    message = str(error) if isinstance(error, GpunbtError) else f"{type(error).__name__}: {error}"
-    return {**_identity(task, settings), "error": message}
-
-
-def _identity(task: Task, settings: Settings) -> Row:
-    return {
-        "graph": task.name,
-        **{name: getattr(settings.options.simulation, name) for name in ("kind", "runs", "seed")},
-        "generator": task.data if is_spec(task.data) else None,
-        "parameters": settings.to_json(),
-        "content_sha256": task.digest,
-        "key": task.key,
-        "gpunbt_version": __version__,
-        "format_version": FORMAT_VERSION,
-    }
+    return list(run_tasks(batch, dataclasses.replace(settings, options=options)))
 
 
 def load(task: Task, settings: Settings, device: str) -> Graph:
+    """A small graph is cleaned on the CPU, where a launch costs least."""
     if isinstance(task.data, Exception):
         raise task.data
     if isinstance(task.data, Graph):
         return task.data
     with using(before_sizing(device), settings.options.threads):
-        reading = settings.reading.for_objects() if is_spec(task.data) else settings.reading
-        if not isinstance(task.data, Path):
-            return build(load_table(task.data, reading), device, reading.weight, reading.combine)
-        try:
-            content = read_bytes(task.data)
-        except InputError as error:
-            raise InputError(f"{task.data}: {error}, on the worker; workers must see the driver's files") from error
-        if hashlib.sha256(content).hexdigest() != task.digest:
-            raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
-        return build(read_table(task.name, reading, content), device, reading.weight, reading.combine)
+        reading = settings.reading
+        if isinstance(task.data, Draw):
+            table = load_table(task.data.spec, reading.for_objects())
+        elif isinstance(task.data, Path):
+            table = read_table(task.name, reading, _content(task, task.data))
+        else:
+            table = load_table(task.data, reading)
+        return build(table, "cpu" if len(table.pairs) <= 2 * SMALL_EDGES else device, reading.weight, reading.combine)
 
 
-def _or_infinite(value: float | None) -> float:
-    return float("inf") if value is None else value
+def _content(task: Task, path: Path) -> bytes:
+    try:
+        content = read_bytes(path)
+    except InputError as error:
+        raise InputError(f"{path}: {error}, on the worker; workers must see the driver's files") from error
+    if hashlib.sha256(content).hexdigest() != task.digest:
+        raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
+    return content

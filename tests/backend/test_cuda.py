@@ -15,6 +15,7 @@ from gpunbt.cli import _selfcheck
 from gpunbt.percolation import Batch, Process
 from gpunbt.percolation.schedules import _gpu
 from gpunbt.spectral.linalg import _basis
+from gpunbt.spectral.methods import _batch
 from gpunbt.spectral.operators._trie import count_states
 from tests.emulator import cupy, rapids
 from tests.emulator.arrays import ndarray
@@ -33,6 +34,7 @@ def test_the_stand_in_refuses_to_mix_host_and_device(emulator):
 
 
 def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
+    monkeypatch.setattr(_batch, "SMALL_NODES", 1000)
     monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
     monkeypatch.setattr(_gpu, "WARP_NODES", 1550)
     monkeypatch.setattr(_gpu, "BLOCK_ITEMS", 0)
@@ -72,7 +74,8 @@ def test_auto_keeps_an_attack_of_few_runs_on_the_cpu(emulator, monkeypatch):
     assert max(emulator.uploads) < 200  # the checkpoints are not repeated for each run
 
 
-def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator):
+@pytest.mark.slow
+def test_the_graph_goes_to_the_device_once_and_vectors_stay_there(emulator, no_batch):
     edges = gpunbt.generate("forest-fire", n=3000, q=0.25, device="cpu").edges
     graph = gpunbt.as_graph(edges, device="cuda").largest_component()
     for order in range(4):
@@ -121,7 +124,7 @@ def test_a_job_that_cannot_fit_says_what_it_needs(emulator):
         gpunbt.spectral_radius(graph, device="cuda")
 
 
-def test_long_launches_are_cut(emulator, monkeypatch):
+def test_long_launches_are_cut(emulator, no_batch, monkeypatch):
     monkeypatch.setattr(_cuda.CudaBackend, "launch_steps", 40)
     assert gpunbt.spectral_radius(KARATE, device="cuda").radius == pytest.approx(4.7694914337)
     assert emulator.launches.count("pack_pairs_solo") > 1
@@ -192,7 +195,8 @@ def test_switching_gpus_is_refused(emulator, monkeypatch):
         gpunbt.spectral_radius(graph)
 
 
-def test_a_broken_gpu_only_line_is_caught(emulator, monkeypatch):
+@pytest.mark.slow
+def test_a_broken_gpu_only_line_is_caught(emulator, no_batch, monkeypatch):
     source = cuda_source()
     broken = source.replace(
         "if (v < end && place == 0) finish(v, sum);", "if (v < end && place == 0) finish(v, sum * 1.001);"

@@ -29,7 +29,7 @@ def compile_for(architecture, output):
     return nvrtc.getProgramLog(program), getattr(nvrtc, output)(program)
 
 
-@pytest.mark.parametrize("architecture", [75, 80, 90, 100, 120])
+@pytest.mark.parametrize("architecture", [75, *(pytest.param(k, marks=pytest.mark.slow) for k in (80, 90, 100, 120))])
 def test_every_kernel_compiles_without_spills(architecture):
     log, binary = compile_for(f"sm_{architecture}", "getCUBIN")
     spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads", log)
@@ -37,6 +37,7 @@ def test_every_kernel_compiles_without_spills(architecture):
     assert set(spills) == {(name, "0", "0") for name in entries()}
 
 
+@pytest.mark.slow
 def test_atomics_are_integer_only():
     ptx = compile_for("compute_90", "getPTX")[1].decode()
     assert set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+)\s", ptx)) == {"u32", "s32", "b32", "u64"}

@@ -12,7 +12,7 @@ import pytest
 from gpunbt.backend._source import cuda_source
 from tests.emulator import build
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer runtimes")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer runtimes")]
 BREAKS = {
     "none": ("", ""),
     "overrun": ("v <= to; ++v) halves[", "v <= to + 1; ++v) halves["),

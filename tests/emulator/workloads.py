@@ -10,10 +10,12 @@ from gpunbt.backend import _cuda, using
 from gpunbt.cli import _selfcheck
 from gpunbt.graph import summarise
 from gpunbt.percolation.schedules import _gpu
+from gpunbt.spectral.methods import _batch
 from tests.emulator import cupy
 
 
 def everything():
+    _batch.SMALL_NODES = 1000
     _selfcheck.LARGE_NODES, _gpu.WARP_NODES, _gpu.BLOCK_ITEMS, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1550, 0, 6, 20
     assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
     complete = list(itertools.combinations(range(20), 2))
@@ -21,7 +23,7 @@ def everything():
 
 
 def concurrent():
-    """Components and peeling across blocks, triangles across warps, and runs that share a block's union-find."""
+    """Components and peeling across blocks, triangles across warps, runs that share a block, and a batch."""
     _gpu.WARP_NODES, _gpu.BLOCK_ITEMS = 0, 0
     edges = np.concatenate(
         [gpunbt.generate("forest-fire", n=700, q=0.2, seed=k, device="cpu").edges + 700 * k for k in range(2)]
@@ -34,6 +36,8 @@ def concurrent():
             results.append([summarise(graph, backend), graph._on(backend).core.n])
         for kind in ("bond", "site"):
             results[-1].append(gpunbt.percolate(small, kind=kind, runs=2, device=device).s2.tolist())
+        rows = gpunbt.sweep("forest-fire:n=12,q=0.4,seed=3", runs=8, device=device)
+        results[-1] += [rows.radius.round(8).tolist(), rows.onset_low.tolist()]
     assert results[0] == results[1]
 
 

@@ -106,3 +106,45 @@ def test_statistics_of_the_random_models():
 def test_bad_specs(spec, message):
     with pytest.raises(gpunbt.GpunbtError, match=message):
         gpunbt.as_graph(spec)
+
+
+def forest_fire_in_python(n, q, seed):
+    draw, neighbours, edges = random.Random(seed).random, [[]], []
+    for u in range(1, n):
+        linked = [int(draw() * u)]
+        ambassadors = linked.copy()
+        while ambassadors:
+            around, before = neighbours[ambassadors.pop()], len(linked)
+            while draw() < q and around:
+                if (w := around[int(draw() * len(around))]) in linked:
+                    if not (around := [v for v in around if v not in linked]):
+                        break
+                    w = around[int(draw() * len(around))]
+                linked.append(w)
+            ambassadors += reversed(linked[before:])
+        for w in linked:
+            neighbours[w].append(u)
+            edges.append([w, u])
+        neighbours.append(linked)
+    return sorted(edges)
+
+
+def barabasi_albert_in_python(n, m, seed):
+    draw, ends = random.Random(seed).random, [end for leaf in range(m) for end in (m, leaf)]
+    for u in range(m + 1, n):
+        targets = {}
+        while len(targets) < m:
+            targets[ends[int(draw() * len(ends))]] = None
+        ends += [end for target in targets for end in (u, target)]
+    return sorted(map(sorted, zip(ends[::2], ends[1::2], strict=True)))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2**32 - 1, 2**32, 2**63 - 1])
+def test_the_kernels_draw_as_python_does(seed):
+    """Stored sweeps are keyed on these graphs."""
+    for q in (0.05, 0.35, 0.7):
+        assert generate("forest-fire", n=200, q=q, seed=seed).edges.tolist() == forest_fire_in_python(200, q, seed)
+    for m in (1, 4):
+        assert generate("barabasi-albert", n=400, m=m, seed=seed).edges.tolist() == barabasi_albert_in_python(
+            400, m, seed
+        )

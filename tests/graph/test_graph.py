@@ -29,7 +29,7 @@ def test_structure_against_networkx(seed, device):
     assert counts["triangles"] == sum(nx.triangles(expected).values()) // 3
     largest = max(nx.connected_components(expected), key=lambda c: (len(c), expected.subgraph(c).size(), -min(c)))
     assert edge_set(graph.largest_component()) == pairs(*expected.subgraph(largest).edges)
-    assert set(graph.labels[backend.to_host(graph._on(backend).in_core)]) == set(nx.k_core(expected, 2))
+    assert set(graph.labels[backend.to_host(graph._on(backend).core.original)]) == set(nx.k_core(expected, 2))
     assert edge_set(pickle.loads(pickle.dumps(graph))) == edge_set(graph)
 
 

@@ -60,6 +60,7 @@ def outcome(read, expected):
         return "refused"
 
 
+@pytest.mark.slow
 def test_random_tables_are_never_read_wrongly(write, record_property):
     counts = collections.Counter()
     for seed in range(300):

@@ -110,6 +110,7 @@ def test_small_orders_are_uniform(size):
 
 
 @pytest.mark.parametrize("size", [9, 17, 63, 64, 65, 300, 4095, 4096, 4097, 20_000])
+@pytest.mark.slow
 def test_larger_orders_show_no_pattern(size):
     order = orders_of(size, 20_000_000 // max(size, 200))
     assert (np.sort(order[:50]) == np.arange(size)).all()
@@ -140,6 +141,7 @@ def test_square_lattice(kind, expected):
 @pytest.mark.parametrize(
     ("graph", "runs"), [(GALLERY["karate"], 1000), (GALLERY["karate"], 40), ("forest-fire:n=600,q=0.3", 300)]
 )
+@pytest.mark.slow
 def test_the_interval_covers_a_long_runs_value(graph, runs):
     graph = gpunbt.as_graph(graph)
     truth = percolate(graph, runs=300_000, seed=10**6)
@@ -149,6 +151,7 @@ def test_the_interval_covers_a_long_runs_value(graph, runs):
 
 
 @KINDS
+@pytest.mark.slow
 def test_a_precision_is_reached_and_its_interval_still_covers(kind):
     graph = gpunbt.as_graph(GALLERY["karate"])
     truth = percolate(graph, kind=kind, runs=500_000, seed=10**6).onset

@@ -25,8 +25,8 @@ def forced(method, graph, order, device="cpu"):
 
 
 def check(method, outcome, radius, order):
-    if not isinstance(outcome, Solution):  # the one reason to give up on a small graph
-        assert method == "node-form" and radius < (1.15, 2.5)[order - 1], outcome
+    if not isinstance(outcome, Solution):  # the only reasons to give up on a small graph
+        assert (method == "node-form" and radius < (1.15, 2.5)[order - 1]) or (method, radius) == ("batch", 1), outcome
     else:
         assert outcome.method == method and outcome.rate is None
         assert outcome.radius == (radius if radius in (0, 1) and order else pytest.approx(radius, rel=1e-9))
@@ -52,6 +52,8 @@ def test_each_method_on_random_graphs(method):
 @pytest.mark.parametrize(
     ("graph", "order", "method"),
     [
+        ("barabasi-albert:n=1000,m=3", 2, "batch"),
+        ("erdos-renyi:n=200,p=0.5", 2, "node-form"),
         ("barabasi-albert:n=30000,m=3", 0, "lanczos"),
         ("barabasi-albert:n=30000,m=3", 2, "node-form"),
         ("square-lattice:side=180", 1, "node-form"),
@@ -73,8 +75,8 @@ def test_the_method_of_each_generated_family(graph, order, method):
         ("corpus/dimacs9-NY.edges.xz", ["lanczos", "node-form", "node-form"]),
         ("corpus/mesh-bunny.edges.xz", ["lanczos", "node-form", "node-form"]),
         ("corpus/cfinder-google.edges.xz", ["lanczos", "node-form", "node-form"]),
-        ("corpus/gridkit-north_america.edges.xz", ["lanczos", "node-form", "node-form", "arnoldi"]),
-        ("paper/us-power.edges", ["lanczos", "node-form", "node-form", "arnoldi"]),
+        ("corpus/road-sydney.edges.xz", ["lanczos", "node-form", "node-form"]),
+        ("paper/us-power.edges", ["batch", "batch", "batch", "arnoldi"]),
     ],
 )
 def test_the_method_of_each_real_family(name, methods):

@@ -27,12 +27,12 @@ def assert_radii(found, expected):
 
 
 @pytest.mark.parametrize("name", GALLERY)
-def test_gallery(name, device):
+def test_gallery(name, device, no_batch):
     assert_radii(radii(GALLERY[name], range(5), device=device), [reference.radius(GALLERY[name], g) for g in range(5)])
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_random_graphs_against_the_definition(seed):
+def test_random_graphs_against_the_definition(seed, no_batch):
     graph = random_graph(seed)
     found = radii(graph, range(7))
     assert_radii(found, [reference.radius(graph, order) for order in range(7)])
@@ -81,7 +81,7 @@ def test_unequal_chains(device):
     assert_radii(radii(theta(*lengths), (1, 2, 3), device=device), [expected] * 3)
 
 
-def test_long_chains_elsewhere():
+def test_long_chains_elsewhere(either_plan):
     assert_radii(radii(nx.path_graph(1001), (0, 1)), [2 * math.cos(math.pi / 1002), 0])
     assert_radii(radii(subdivided(nx.complete_graph(5), 1000), (1, 2)), [3 ** (1 / 1000)] * 2)
     assert_radii(radii(nx.lollipop_graph(5, 1000), (1, 2, 3, 4)), [3, 2, 1, 0])
@@ -89,25 +89,26 @@ def test_long_chains_elsewhere():
     assert_radii(radii(joined(nx.cycle_graph(3), nx.cycle_graph(3), 1000), (1, 2)), [dumbbell, 0])
 
 
-def test_a_dead_end_in_which_walks_multiply_adds_nothing():
+def test_a_dead_end_in_which_walks_multiply_adds_nothing(either_plan):
     assert_radii(radii(joined(beads(3, 400), theta(9, 9, 9), 2), (2, 3)), [2 ** (1 / 9)] * 2)
     assert_radii(radii(joined(beads(4, 200), nx.cycle_graph(9), 2), (3,)), [1])
     assert_radii(radii(nx.windmill_graph(2000, 3), (2,)), [0])
 
 
-def test_hubs(device):
+def test_hubs(device, either_plan):
     assert_radii(
         radii(nx.complete_bipartite_graph(2, 1100), range(3), device=device), [2200**0.5, 1099**0.5, 1099**0.5]
     )
 
 
-def test_components_with_nearly_equal_radii():
+def test_components_with_nearly_equal_radii(either_plan):
     first, second = (nx.cartesian_product(nx.path_graph(side), nx.path_graph(30)) for side in (30, 31))
     assert_radii(radii(nx.disjoint_union(first, second), range(3)), radii(second, range(3)))
 
 
 @pytest.mark.parametrize("order", range(4))
-def test_the_leader_wins_among_unlike_parts_with_close_radii(order):
+@pytest.mark.slow
+def test_the_leader_wins_among_unlike_parts_with_close_radii(order, no_batch):
     """Triangles lower each kind of part by a different amount, so a solver's early ranking of them is wrong."""
     kinds = (
         lambda k: nx.gnp_random_graph(12 + k % 5, 0.8, seed=k),
@@ -148,7 +149,7 @@ def test_a_dense_core_takes_one_pass_and_centrality_takes_more(monkeypatch):
     assert result.ipr == pytest.approx((scores**4).sum(), rel=1e-3)
 
 
-def test_a_solve_shows_how_far_it_is(capsys):
+def test_a_solve_shows_how_far_it_is(capsys, no_batch):
     spectral_radius(GALLERY["karate"], progress=True)
     assert re.search(r"order 2, product \d+, pass \d+", capsys.readouterr().err)
 
@@ -173,7 +174,7 @@ def test_a_search_resumes_across_launches(device, monkeypatch):
 
 @pytest.mark.parametrize("name", ["karate", "lollipop", "dumbbell", "theta", "wheel"])
 @pytest.mark.parametrize("order", range(4))
-def test_centrality_is_the_perron_vector_summed_by_first_node(name, order, device):
+def test_centrality_is_the_perron_vector_summed_by_first_node(name, order, device, either_plan):
     graph = nx.relabel_nodes(joined(GALLERY[name], nx.windmill_graph(2, 3), 3), "n{}".format)
     graph.add_edges_from([("n1", "leaf"), ("leaf", "tip"), ("far", "away")])
     result = spectral_radius(graph, order=order, device=device)
@@ -214,14 +215,14 @@ def test_a_vector_that_cannot_be_refined_loses_no_report(monkeypatch, only):
         _ = report.spectral[2].centrality
 
 
-def test_centrality_at_radius_0_and_1():
+def test_centrality_at_radius_0_and_1(either_plan):
     tree = spectral_radius(nx.path_graph(3))
     assert (tree.threshold, tree.ipr, tree.centrality) == (math.inf, None, {0: 0, 1: 0, 2: 0})
     assert spectral_radius("ring:n=25").centrality == pytest.approx(dict.fromkeys(range(25), 0.2))
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_triangle_free_estimate(seed):
+def test_triangle_free_estimate(seed, either_plan):
     graph = numbered(random_graph(seed, 12))
     graph = graph.subgraph(max(nx.connected_components(graph), key=lambda c: (len(c), graph.subgraph(c).size())))
     B, corners, _, _ = reference.triangle_blocks(graph)

@@ -30,7 +30,7 @@ def random_part(rng):
 
 
 @pytest.mark.parametrize("order", [1, 2])
-def test_unions_of_neighbours_in_rank(order):
+def test_unions_of_neighbours_in_rank(order, either_plan):
     rng = random.Random(order)
     parts = [random_part(rng) for _ in range(120)]
     ranked = sorted(((reference.radius(part, order), part) for part in parts), key=lambda pair: pair[0])
@@ -61,17 +61,19 @@ def check_two_regions(edges, order, shortfalls, device="cpu"):
 
 @pytest.mark.parametrize("order", range(3))
 @pytest.mark.parametrize("seed", range(3))
-def test_two_regions_of_a_road_network(order, seed):
+@pytest.mark.slow
+def test_two_regions_of_a_road_network(order, seed, no_batch):
     check_two_regions(streets(100, seed), order, 10.0 ** -np.arange(3, 10))
 
 
 @needs_data
 @pytest.mark.parametrize("name", ["road-berlin", "road-sydney"])
+@pytest.mark.slow
 def test_two_regions_of_a_real_road_network(name):
     check_two_regions(gpunbt.read_graph(FOLDER / "corpus" / f"{name}.edges.xz").edges, 2, (1e-4, 1e-6, 1e-7, 1e-8))
 
 
-def test_renumbering_for_locality_changes_no_answer(monkeypatch):
+def test_renumbering_for_locality_changes_no_answer(monkeypatch, no_batch):
     edges = np.concatenate((streets(40, 0), streets(12, 1) + 5000))
     expected = gpunbt.spectral_radius(edges, device="cpu")
     monkeypatch.setattr(_cpu.CpuBackend, "cached_nodes", 0)

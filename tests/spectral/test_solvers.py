@@ -54,7 +54,7 @@ def test_a_twin_leaves_no_gap():
     assert solver.gap(matrix, solver.top(matrix, np.ones(60), 1e-10)[1], 1e-9) == 0
 
 
-def test_no_unconverged_value_is_returned(monkeypatch):
+def test_no_unconverged_value_is_returned(monkeypatch, no_batch):
     shift = np.roll(np.diag(np.linspace(1, 2, 500)), 1, axis=1)
     monkeypatch.setattr(_arnoldi, "MAX_PRODUCTS", 60)
     with pytest.raises(ConvergenceError, match="the residual is still"):

@@ -61,6 +61,14 @@ def test_factors_stop_at_a_pivot_that_is_zero_or_has_overflowed():
     assert ring.factor(np.full(5, 0.5)) == 1 - 0.5**5
 
 
+@pytest.mark.parametrize("ears", [range(0, 600, 2), range(300), range(40)])
+def test_a_batch_gives_up_rather_than_be_wrong(ears):
+    graph = eared_ring(600, ears)
+    assert gpunbt.spectral_radius(graph).radius == pytest.approx(
+        reference.radius(eared_ring(600 // 20, range(len(ears) // 20)), 2), rel=1e-9
+    )
+
+
 def test_a_vector_that_spans_thousands_of_decades():
     result = gpunbt.spectral_radius(eared_ring(30_000, range(15_000)), device="cpu")
     assert result.radius == pytest.approx(PLASTIC, rel=1e-9) and result.iterations < 60
@@ -86,7 +94,7 @@ def test_only_narrow_graphs_are_thin(steps, device, monkeypatch):
 
 
 @pytest.mark.parametrize("ears", [range(0, 600, 2), range(300), np.random.default_rng(0).permutation(600)[:300]])
-def test_a_ring_with_triangles_on_half_of_its_edges(ears, device):
+def test_a_ring_with_triangles_on_half_of_its_edges(ears, device, no_batch):
     """A lap takes 1/λ for a bare edge and 1/λ + 1/λ² for a triangle, wherever they lie. Its vector does not."""
     result = gpunbt.spectral_radius(eared_ring(600, list(map(int, ears))), device=device)
     assert result.radius == pytest.approx(PLASTIC, rel=1e-9) and result.iterations < 100
@@ -111,7 +119,7 @@ def test_an_open_chain_takes_few_products(monkeypatch):
     assert gpunbt.spectral_radius(beads(3, 15_000)).radius == 0 and len(products) < 100
 
 
-def test_without_room_for_the_explicit_matrix_iteration_still_answers(monkeypatch):
+def test_without_room_for_the_explicit_matrix_iteration_still_answers(monkeypatch, no_batch):
     for module in (_problem, _structure):
         monkeypatch.setattr(module, "is_sparse", lambda walks: False)
     assert gpunbt.spectral_radius(theta(300, 300, 300)).radius == pytest.approx(2 ** (1 / 300), rel=1e-9)

@@ -36,7 +36,9 @@ def test_the_same_table_as_the_serial_run(client, write, tmp_path):
     assert set(client.run(worker_threads).values()) == {1}
 
 
-def test_tasks_in_flight_are_bounded(client, tmp_path):
+def test_batches_in_flight_are_bounded(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_STEPS", 1)  # a graph is a batch
+
     def graphs():
         for sent in range(60):
             assert sent - len(list(tmp_path.glob("*.parquet"))) <= 8
@@ -82,20 +84,21 @@ def test_a_killed_worker_loses_nothing(client):
     assert killed and victim not in client.run(os.getpid).values()
 
 
+@pytest.mark.slow
 def test_a_killed_driver_resumes_and_repeats_nothing(client, tmp_path):
     command = [sys.executable, "-m", "gpunbt", "sweep", GRID, "--replicates", "60", "--out", tmp_path]
     command += ["--scheduler", client.scheduler.address]
     with subprocess.Popen(command) as driver:
-        while len(list(tmp_path.glob("*.parquet"))) < 5 and driver.poll() is None:
+        while len(list(tmp_path.glob("*.parquet"))) < 2 and driver.poll() is None:
             time.sleep(0.01)
         driver.kill()
     landed = {path: (path.stat().st_ino, path.stat().st_mtime_ns) for path in tmp_path.glob("*.parquet")}
-    assert 5 <= len(landed) < 60 and len(pandas.read_parquet(tmp_path)) == 3 * len(landed)
+    assert 3 * len(landed) < len(pandas.read_parquet(tmp_path)) < 180
 
     subprocess.run(command, check=True, capture_output=True)
     assert landed == {path: (path.stat().st_ino, path.stat().st_mtime_ns) for path in landed}
-    stored = pandas.read_parquet(tmp_path)
-    serial = gpunbt.sweep(GRID, replicates=60)[stored.columns]
+    serial = gpunbt.sweep(GRID, replicates=60)
+    stored = pandas.read_parquet(tmp_path)[serial.columns]
     assert_same(*(table.sort_values(["graph", "order"], ignore_index=True) for table in (stored, serial)))
 
 

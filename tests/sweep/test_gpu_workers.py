@@ -26,7 +26,7 @@ sys.modules.update(cupy.modules())
 
 class Launches(list):
     def append(self, name):
-        if name.startswith("percolate") and os.path.exists({fault!r}):
+        if name.startswith(("percolate", "run_groups")) and os.path.exists({fault!r}):
             os.remove({fault!r})
             memory.is_dead = True
 

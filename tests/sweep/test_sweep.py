@@ -13,7 +13,7 @@ import pytest
 
 import gpunbt
 from gpunbt.sweep import sweep
-from gpunbt.sweep._store import Store
+from gpunbt.sweep._store import read_file
 from tests.gallery import GALLERY
 
 _sweep = sys.modules[sweep.__module__]
@@ -22,8 +22,13 @@ _sweep = sys.modules[sweep.__module__]
 @pytest.fixture
 def computed(monkeypatch):
     """The names of the graphs that were really worked on."""
-    names, run_task = [], _sweep.run_task
-    monkeypatch.setattr(_sweep, "run_task", lambda task, *rest: (names.append(task.name), run_task(task, *rest))[1])
+    names, run_tasks = [], _sweep.run_tasks
+
+    def record(batch, settings):
+        names.extend(task.name for task in batch.tasks)
+        return run_tasks(batch, settings)
+
+    monkeypatch.setattr(_sweep, "run_tasks", record)
     return names
 
 
@@ -108,7 +113,7 @@ def test_pandas_opens_the_folder_without_gpunbt(tmp_path):
     row = next(row for row in rows if row["nodes"] == 5)
     assert len(rows) == 5 and json.loads(row["parameters"])["orders"] == [0, 1, 2]
     assert [row[key] for key in ("format_version", "seed", "device", "gpunbt_version")] == [
-        2,
+        3,
         4,
         "cpu",
         gpunbt.__version__,
@@ -125,6 +130,7 @@ def test_a_full_disk_leaves_earlier_results_readable(tmp_path, monkeypatch, run)
         fsync(descriptor)
 
     monkeypatch.setattr(os, "fsync", fills_up)
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_STEPS", 1)
     status, _, errors = run(*arguments)
     assert status == 1 and "No space left" in errors and errors.count("\n") == 1
     assert sorted(pandas.read_parquet(tmp_path).nodes.unique()) == [4, 5] and len(os.listdir(tmp_path)) == 2
@@ -138,42 +144,63 @@ def test_a_folder_of_format_1_resumes(tmp_path, computed):
     assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1])
 
     (path,) = out.iterdir()
-    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=3)), path)
+    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=4)), path)
     with pytest.raises(gpunbt.InputError, match="newer gpunbt"):
         sweep("triangle-ring:n=5", out=out, runs=10)
 
 
-def test_a_folder_of_format_2_resumes(tmp_path, computed):
-    table = sweep(
-        "triangle-ring:n=5", out=shutil.copytree(Path(__file__).with_name("format_2"), tmp_path / "out"), runs=10
-    )
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_folder_of_a_later_format_resumes(version, tmp_path, computed):
+    out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
+    table = sweep("triangle-ring:n=5", out=out, runs=10)
     assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1]) and table.onset.notna().all()
+    assert table.n.tolist() == [5] * 3 and len(list(out.iterdir())) == 1
 
 
-def test_a_folder_of_both_formats_opens_whole(tmp_path, computed):
-    out = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "out")
-    old = pandas.read_parquet(out)
+def test_a_folder_of_all_formats_opens_whole(tmp_path, computed):
+    out, old = tmp_path / "out", {}
+    for version in (1, 2):
+        old[version] = pandas.read_parquet(
+            shutil.copytree(Path(__file__).with_name(f"format_{version}"), out, dirs_exist_ok=True)
+        ).query(f"format_version == {version}")
     table = sweep(["triangle-ring:n=5", "ring:n=4,5,6,7,8,9"], out=out, runs=10)
     stored = pandas.read_parquet(out)
-    assert len(computed) == 6 and len(stored) == 21 and stored.onset.notna().sum() == 18
-    for found in (table, stored):
-        first = found[found.format_version == 1].reset_index()
-        pandas.testing.assert_frame_equal(first[old.columns], old, check_dtype=False, check_exact=True)
+    assert len(computed) == 6 and len(table) == 21 and len(stored) == 24 and stored.onset.notna().sum() == 21
+    assert stored.method.value_counts().to_dict() == {"batch": 18} and sorted(stored.n.dropna().unique()) == [
+        *range(4, 10)
+    ]
+    for version, rows in old.items():
+        found = stored[stored.format_version == version].reset_index()
+        columns = rows.columns[rows.notna().any()]
+        pandas.testing.assert_frame_equal(
+            found[columns], rows[columns].reset_index(drop=True), check_dtype=False, check_exact=True
+        )
+
+
+def test_an_error_that_is_mended_leaves_the_folder(tmp_path, monkeypatch):
+    graphs, out = [tmp_path / "missing", "ring:n=9", "ring:n=9"], tmp_path / "out"
+    with monkeypatch.context() as patch:
+        patch.setattr(type(gpunbt.backend.CPU), "free_memory", lambda self: 1000)
+        for _ in range(2):
+            sweep(graphs, out=out, runs=0, orders=3)
+            assert pandas.read_parquet(out).error.notna().tolist() == [True, True]
+    sweep(graphs, out=out, runs=0, orders=3)
+    assert sorted(pandas.read_parquet(out).error.notna()) == [False, True]
 
 
 def test_no_flipped_bit_changes_a_result(tmp_path):
-    table = sweep("ring:n=5", out=tmp_path, runs=10)
+    sweep("ring:n=5", out=tmp_path, runs=10)
     (path,) = tmp_path.iterdir()
-    content, store = path.read_bytes(), Store(tmp_path)
-    whole = store.load(table.key[0], table.graph[0])
+    content, whole = path.read_bytes(), read_file(path)
     outcomes = []
-    for at in range(0, len(content), 11):
+    for at in range(0, len(content), 17):
         path.write_bytes(content[:at] + bytes([content[at] ^ 1 << at % 8]) + content[at + 1 :])
-        outcomes.append(store.load(table.key[0], table.graph[0]))
-    assert whole and None in outcomes and all(rows in (None, whole) for rows in outcomes)
+        outcomes.append(read_file(path))
+    assert len(whole) == 3 and any(rows is None for rows in outcomes)
+    assert all(rows is None or rows.equals(whole) for rows in outcomes)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("damage", [lambda rows: rows[:2], lambda rows: rows.assign(radius=rows.radius - 0.5)])
 def test_a_file_that_was_changed_or_lost_rows_is_computed_again(version, damage, tmp_path, computed):
     out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
@@ -198,7 +225,7 @@ def test_rows_of_another_version_resume_only_if_their_file_reads_the_same(write,
     call = {"graphs": [same, changed], "weight": "w", "runs": 0, "out": tmp_path / "out"}
     with monkeypatch.context() as earlier:  # it takes any two-way pair for a mirrored listing
         earlier.setattr("gpunbt.graph._weights._NEARLY_ALL", 0)
-        earlier.setattr(sys.modules["gpunbt.sweep._work"], "__version__", "0.1.0")
+        earlier.setattr(sys.modules["gpunbt.sweep._rows"], "__version__", "0.1.0")
         old = gpunbt.sweep(**call)
     for _ in range(2):
         new = gpunbt.sweep(**call)

@@ -11,4 +11,6 @@ def _solve(problem: Problem) -> Solution:
     return Solution(1.0, None, walks.node_scores(carried_back(walks, structure, structure.support, 1.0)), 0.0, 0)
 
 
-METHOD = Method("structure", lambda problem: problem.order > 0 and not problem.exceeds_one, _solve)
+METHOD = Method(
+    "structure", lambda problem: (problem.order > 0 or not problem.graph.n_edges) and not problem.exceeds_one, _solve
+)

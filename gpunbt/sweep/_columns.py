@@ -1,0 +1,113 @@
+"""The columns of a sweep, as Arrow tables."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+FORMAT_VERSION = 3
+Row = dict[str, Any]
+
+#: The generators' parameters. A returned table has only those that it uses.
+PARAMETERS = {
+    "model": "string",
+    "n": "int64",
+    "side": "int64",
+    "k": "float64",
+    "m": "int64",
+    "p": "float64",
+    "q": "float64",
+    "exponent": "float64",
+    "min_degree": "int64",
+    "periodic": "bool",
+    "graph_seed": "int64",
+}
+#: Every file has every column, so that pandas reads a folder of different sweeps as one table.
+COLUMNS = {
+    "graph": "string",
+    **PARAMETERS,
+    "nodes": "int64",
+    "edges": "int64",
+    "directed": "bool",
+    "order": "int64",
+    "radius": "float64",
+    "threshold": "float64",
+    "rate": "float64",
+    "method": "string",
+    "simulated": "float64",
+    "simulated_rate": "float64",
+    "simulated_low": "float64",
+    "simulated_high": "float64",
+    "onset": "float64",
+    "onset_rate": "float64",
+    "onset_low": "float64",
+    "onset_high": "float64",
+    "late_peak": "bool",
+    "relative_error": "float64",
+    "lower": "float64",
+    "upper": "float64",
+    "ipr": "float64",
+    "degree_moment": "float64",
+    "finite_size": "float64",
+    "triangle_free": "float64",
+    "error": "string",
+    "notes": "string",
+    "kind": "string",
+    "runs": "int64",
+    "seed": "int64",
+    "device": "string",
+    "seconds": "float64",
+    "generator": "string",
+    "parameters": "string",
+    "content_sha256": "string",
+    "key": "string",
+    "gpunbt_version": "string",
+    "format_version": "int64",
+}
+
+
+@functools.cache
+def schema() -> Any:
+    import pyarrow
+
+    return pyarrow.schema(list(COLUMNS.items()))
+
+
+def valid(text: str) -> str:
+    """A file name need not be valid Unicode, and Arrow's strings must be."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def from_rows(rows: list[Row]) -> Any:
+    names = {name for row in rows for name in row} & COLUMNS.keys()
+    return from_columns({name: [row.get(name) for row in rows] for name in names}, len(rows))
+
+
+def from_columns(columns: Mapping[str, Any], size: int) -> Any:
+    """Each is a list, an array, or one value for all. NaN, None and a column that is left out are null."""
+    import pyarrow
+
+    def array(field: Any) -> Any:
+        values = columns.get(field.name)
+        if not isinstance(values, list | np.ndarray):
+            return pyarrow.repeat(pyarrow.scalar(values, field.type), size)
+        if isinstance(values, list) and COLUMNS[field.name] in ("string", "bool"):
+            convert: Any = valid if COLUMNS[field.name] == "string" else bool
+            values = [None if value is None else convert(value) for value in values]
+        return pyarrow.array(values, field.type, from_pandas=True)
+
+    return pyarrow.Table.from_arrays(list(map(array, schema())), schema=schema())
+
+
+def to_pandas(table: Any) -> Any:
+    unused = [name for name in PARAMETERS if name in table.schema.names and table[name].null_count == len(table)]
+    frame = table.drop_columns(unused).to_pandas()
+    for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats
+        if frame[count].isna().any():
+            frame[count] = frame[count].astype("Int64")
+    if frame["late_peak"].isna().any():
+        frame["late_peak"] = frame["late_peak"].astype("boolean")
+    if "k" in frame and (frame["k"] % 1 == 0).all():
+        frame["k"] = frame["k"].astype(np.int64)
+    return frame

@@ -1,0 +1,273 @@
+// Percolation runs for a batch, and from their sums the peaks with their intervals.
+//
+// These are the steps of gpunbt/percolation/_peak.py, in its order of additions. The binomial's weights come from the
+// host, so every device gives the same bits.
+
+constexpr i32 GROUPS = 64, RESAMPLES = 400;
+
+// What the runs of one graph need. Graphs with as many items share the tables.
+struct Trial {
+  i64 member;
+  i64 sums_at;            // its sums are [GROUPS, points, 4]
+  i64 points_at, points;  // its checkpoints
+  i64 grid_at, grid;      // its values of p
+  i64 weights_at;
+};
+
+#ifndef __CUDACC__
+// Bonds go one by one here: on a small forest, most roots that a LoneRun finds ahead are stale when it comes to them.
+// A root is its own parent, so three steps, which nearly always reach it, take no branch.
+HD void make_run(Solo, const Job& job, const Run& run, const i64* keys, const i64* indptr, const i32* indices, i32* scratch, i64 reach) {
+  if (job.site) {
+    LoneRun lone(job, run, scratch, 0, reach);
+    lone.reset();
+    return lone.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
+  }
+  const i32 n = (i32)job.n;
+  u16 *__restrict parent = (u16*)scratch, *__restrict size = parent + n, *__restrict count = size + n;
+  for (i32 v = 0; v < n; ++v) parent[v] = (u16)v, size[v] = 1, count[v + 1] = 0;
+  Largest largest{1, 1};
+  u32 item[BATCH];
+  i64 edge[BATCH];
+  for (i32 k = 0, at = 0, drawn = 0; k < reach; ++k) {
+    for (const i32 due = run.checkpoints[k]; at < due && largest.s1 < n; ++at) {
+      if (at == drawn) {
+        const int more = lesser(BATCH, run.checkpoints[reach - 1] - at);
+        for (int j = 0; j < more; ++j) item[j] = at + j;
+        run.permutation.map<false>(item, more);
+        for (int j = 0; j < more; ++j) edge[j] = keys[item[j]];
+        drawn += more;
+      }
+      const u32 u = first_of(edge[(u32)at % BATCH]), v = second_of(edge[(u32)at % BATCH]);
+      u32 a = parent[parent[parent[u]]], b = parent[parent[parent[v]]];
+      while ((parent[a] ^ a) | (parent[b] ^ b)) a = parent[a], b = parent[b];
+      parent[u] = (u16)a, parent[v] = (u16)b;
+      if (a == b) continue;
+      const i32 size_a = size[a], size_b = size[b];
+      parent[a] = parent[b] = (u16)select_negative(size_a - size_b, b, a), size[a] = size[b] = (u16)(size_a + size_b);
+      --count[size_a], --count[size_b], ++count[size_a + size_b];
+      if (size_a + size_b > largest.s2) largest.merge(size_a, size_b);
+    }
+    while (largest.s2 > 1 && count[largest.s2] <= (largest.s2 == largest.s1)) --largest.s2;
+    largest.record(run, k, n);
+  }
+}
+#else
+HD void make_run(Warp warp, const Job& job, const Run& run, const i64* keys, const i64* indptr, const i32* indices, i32* scratch, i64 reach) {
+  WarpRun<i32> shared(warp, job, run, scratch, 0, reach);
+  shared.reset();
+  if (job.site) shared.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
+  else shared.occupy_bonds(keys, 0, run.checkpoints[reach - 1]);
+}
+#endif
+
+// An item is one group of runs on one graph, so its row of the sums stays in the cache. Run 0 begins the sums anew.
+KERNEL(Warp, wide)
+run_groups(Team team, i64 item,
+           const i64* trials,  // [trials] Trial
+           const i64* members, const i64* keys, const i64* indptr, const i32* indices,  // from keep_largest
+           const i32* checkpoints,
+           const i32* reaches,  // [trials] the checkpoints to record
+           i64 site, i64 seed, i64 first_run, i64 end_run,
+           i32* scratch, i64 words,  // [workers, words ≥ 9N / 4 + E / 32 + 64]
+           i64* sums) {
+  const Trial trial = ((const Trial*)trials)[item / GROUPS];
+  const Member graph = ((const Member*)members)[trial.member];
+  Job job{};
+  job.n = job.nodes = graph.n, job.items = site ? graph.n : graph.m, job.site = site, job.seed = seed, job.points = trial.points, job.rows = GROUPS;
+  scratch += team.worker * words, sums += trial.sums_at;
+  team.sync();
+  if (!ON_GPU && site) EACH(word, 9 * graph.n / 4 + graph.m / 32 + 64) scratch[word] = 0;
+  if (first_run == 0) EACH(k, 4 * trial.points) sums[item % GROUPS * 4 * trial.points + k] = 0;
+  for (i64 number = first_run + item % GROUPS; number < end_run; number += GROUPS) {
+    const Run run(job, number, 0, nullptr, checkpoints + trial.points_at, sums);
+    make_run(team, job, run, keys + graph.edges_at, indptr + graph.nodes_at, indices + 2 * graph.edges_at, scratch, reaches[item / GROUPS]);
+  }
+}
+
+struct Peak {
+  f64 at, half;  // the interval's half-width; both are -1 if there is none
+};
+
+struct Peaks {
+  Peak threshold, onset;
+  f64 s1, s2;  // where S₂ is highest
+  f64 are_enclosed;
+};
+
+HD f64 susceptibility(f64 s1, f64 square) { return s1 > 1e-200 ? greater(square - s1 * s1, 0.0) / s1 : 0; }
+
+// The vertex of the parabola through the highest of some points and the two beside it.
+template <class X, class Y> HD f64 vertex(i32 count, X x, Y y) {
+  i32 top = 0;
+  f64 highest = y(0);
+  for (i32 k = 1; k < count; ++k)
+    if (y(k) > highest) highest = y(top = k);
+  if (top == 0 || top == count - 1) return x(top);
+  const f64 x0 = x(top - 1), x1 = x(top), x2 = x(top + 1);
+  const f64 rising = (y(top) - y(top - 1)) / (x1 - x0), falling = (y(top + 1) - y(top)) / (x2 - x1);
+  return rising > falling ? (x0 + x1) / 2 + (x2 - x0) / 2 * rising / (rising - falling) : x1;
+}
+
+template <class Team> struct Curves {
+  static constexpr int WIDE = ON_GPU ? 1 : 16;  // columns that a lane takes at once
+  Team team;
+  const i64* sums;
+  i32 points, reach, grid;
+  const f64 *p, *weights;
+  const i32* bands;                // [grid, 3] the first checkpoint, the one past the last, and where the weights begin
+  f64 *s1, *s2, *chi, *spare;      // [grid] each, and two more
+  f64 *moments, *by_group, *near;  // [5, points]; [points, GROUPS]; [grid] places in the grid
+  f64 *convolved, *resampled;      // [2, grid, GROUPS]; [grid + 1, RESAMPLES]
+
+  HD Curves(Team team, const Trial& trial, i32 reach, const i64* all_sums, const f64* all_p, const i32* all_bands, const f64* all_weights, f64* memory)
+      : team(team), sums(all_sums + trial.sums_at), points((i32)trial.points), reach(reach), grid((i32)trial.grid), p(all_p + trial.grid_at),
+        weights(all_weights + trial.weights_at), bands(all_bands + 3 * trial.grid_at), s1(memory), s2(s1 + grid), chi(s2 + grid), spare(chi + grid),
+        moments(spare + 2 * grid), by_group(moments + 5 * points), near(by_group + GROUPS * points), convolved(near + grid),
+        resampled(convolved + 2 * GROUPS * grid) {
+    while (bands[3 * grid - 2] > reach) --grid;
+  }
+
+  HD f64 sum(i32 group, i32 k, int column) const { return (f64)sums[4 * ((i64)group * points + k) + column]; }
+
+  // Some columns of a table by checkpoint, at one p. Each band of weights ends with their total.
+  template <int COLUMNS> HD void convolve(i32 at, const f64* values, i32 stride, i32 between, f64* means) const {
+    const i32 lo = bands[3 * at], hi = bands[3 * at + 1];
+    const f64* weight = weights + bands[3 * at + 2] - lo;
+    f64 total[COLUMNS] = {};
+    for (i32 k = lo; k < hi; ++k)
+      for (int c = 0; c < COLUMNS; ++c) total[c] += weight[k] * values[k * stride + c * between];
+    for (int c = 0; c < COLUMNS; ++c) means[c] = total[c] / weight[hi];
+  }
+
+  HD void average(i64 runs) const {
+    team.sync();
+    i64* totals = (i64*)by_group;
+    EACH(at, 4 * reach) totals[at] = 0;
+    for (i32 group = 0; group < GROUPS; ++group) EACH(at, 4 * reach) totals[at] += sums[4 * (i64)group * points + at];
+    team.sync();
+    EACH(k, reach) for (int c = 0; c < 3; ++c) moments[c * points + k] = (f64)totals[4 * k + c] / (f64)runs;
+    team.sync();
+    EACH(at, grid) {
+      f64 means[3];
+      convolve<3>(at, moments, 1, points, means);
+      s1[at] = means[0], s2[at] = means[1], spare[at] = means[2], chi[at] = susceptibility(means[0], means[2]);
+    }
+    team.sync();
+  }
+
+  HD i32 top(const f64* curve) const {
+    i32 best = 0;
+    for (i32 at = 1; at < grid; ++at) best = curve[at] > curve[best] ? at : best;
+    return best;
+  }
+
+  // From a pilot of one run in each group: the checkpoints up to the last p at which either curve may be high.
+  HD i32 needed_reach(f64 clear) const {
+    f64* errors = moments + 3 * points;
+    EACH(k, points) {
+      const f64 mean = moments[k], variance = moments[2 * points + k] - mean * mean;
+      f64 of_s2 = 0, of_variance = 0;
+      for (i32 group = 0; group < GROUPS; ++group) {
+        const f64 second = sum(group, k, 1) - moments[points + k], first = sum(group, k, 0) - mean;
+        of_s2 += second * second, of_variance += (first * first - variance) * (first * first - variance);
+      }
+      errors[k] = 4 * sqrt(of_s2 / (GROUPS * (GROUPS - 1))), errors[points + k] = 4 * sqrt(of_variance / (GROUPS * (GROUPS - 1)));
+    }
+    team.sync();
+    const f64 high_s2 = clear * s2[top(s2)], high_chi = clear * chi[top(chi)];
+    i32 last = 0;
+    EACH(at, grid) {
+      f64 error[2];
+      convolve<2>(at, errors, 1, points, error);
+      if (s2[at] + error[0] >= high_s2 || susceptibility(s1[at], spare[at] + error[1]) >= high_chi) last = at;
+    }
+    return bands[3 * lesser(team.max(last) + 2, grid - 1) + 1];
+  }
+
+  // One column of the sums, for each group in the given order, at the `count` places of `near`.
+  HD void convolve_groups(int column, const i32* order, i32 count, f64* out) const {
+    const i32 lo = bands[3 * (i32)near[0]], hi = bands[3 * (i32)near[count - 1] + 1];
+    team.sync();
+    for (i32 j = 0; j < GROUPS; ++j) EACH(k, hi - lo) by_group[(lo + k) * GROUPS + j] = sum(order[j], lo + k, column);
+    team.sync();
+    EACH(unit, count * (GROUPS / WIDE)) convolve<WIDE>((i32)near[unit / (GROUPS / WIDE)], by_group + unit % (GROUPS / WIDE) * WIDE, GROUPS, 1, out + unit * WIDE);
+    team.sync();
+  }
+
+  // Even and odd places add up apart, as in NumPy's einsum.
+  static HD void resample(const f64* values, const f64* draws, f64* out) {
+    f64 even[WIDE] = {}, odd[WIDE] = {};
+    for (i32 j = 0; j < GROUPS; j += 2)
+      for (int c = 0; c < WIDE; ++c) even[c] += draws[j * RESAMPLES + c] * values[j], odd[c] += draws[(j + 1) * RESAMPLES + c] * values[j + 1];
+    for (int c = 0; c < WIDE; ++c) out[c] = even[c] + odd[c];
+  }
+
+  // `draws` is [GROUPS + 1, RESAMPLES]: how often each resample takes each group, and then its number of runs.
+  HD Peak peak(const f64* curve, f64 floor, f64 clear, const i32* order, const f64* draws) const {
+    const f64 highest = curve[top(curve)];
+    if (!(highest > floor * (1 + 1e-9))) return {-1, -1};
+    const f64 at = vertex(grid, [&](i32 k) { return p[k]; }, [&](i32 k) { return curve[k]; });
+    if (!draws) return {at, -1};
+    team.sync();
+    i32 count = 0;
+    for (i32 k = 0; k < grid; ++k)
+      if (greater(greater(curve[greater(k - 1, 0)], curve[k]), curve[lesser(k + 1, grid - 1)]) >= clear * highest) {
+        if (team.lane() == 0) near[count] = k;
+        ++count;
+      }
+    team.sync();
+    f64* squares = convolved + GROUPS * grid;
+    convolve_groups(curve == s2, order, count, convolved);
+    if (curve == chi) convolve_groups(2, order, count, squares);
+    f64* distances = resampled + count * RESAMPLES;
+    EACH(unit, RESAMPLES / WIDE) {
+      const i32 r = unit * WIDE;
+      for (i32 k = 0; k < count; ++k) {
+        f64 *value = resampled + k * RESAMPLES + r, square[WIDE];
+        resample(convolved + k * GROUPS, draws + r, value);
+        if (curve == s2) continue;
+        resample(squares + k * GROUPS, draws + r, square);
+        for (int c = 0; c < WIDE; ++c) value[c] = susceptibility(value[c] / draws[GROUPS * RESAMPLES + r + c], square[c] / draws[GROUPS * RESAMPLES + r + c]);
+      }
+      for (i32 c = r; c < r + WIDE; ++c)
+        distances[c] = magnitude(vertex(count, [&](i32 k) { return p[(i32)near[k]]; }, [&](i32 k) { return resampled[k * RESAMPLES + c]; }) - at);
+    }
+    team.sync();
+    i32 chosen = 0;
+    EACH(r, RESAMPLES) {  // the one with 95% below it
+      i64 below = 0, equal = 0;
+      for (i32 other = 0; other < RESAMPLES; ++other) below += distances[other] < distances[r], equal += distances[other] == distances[r];
+      if (below <= RESAMPLES * 19 / 20 && RESAMPLES * 19 / 20 < below + equal) chosen = r;
+    }
+    return {at, distances[team.max(chosen)]};
+  }
+};
+
+// With no `peaks`, the sums are a pilot's, and this sets how far the other runs must go.
+KERNEL(Block, wide)
+find_peaks(Team team, i64 t,
+           const i64* trials, const i64* sums, i64 runs,
+           const f64* p, const i32* bands, const f64* weights,  // as Curves says
+           f64 clear,                                           // a curve is low under this share of its peak
+           f64 near,                                            // resamples peak where it is above this share
+           const i32* order,                                    // [GROUPS]
+           MAYBE const f64* draws,                              // with none, there are no intervals
+           f64* scratch, i64 doubles,                           // [workers, doubles]
+           i32* reaches,                                        // [trials]
+           MAYBE f64* peaks) {                                  // [trials] Peaks
+  const Curves<Team> curves(team, ((const Trial*)trials)[t], reaches[t], sums, p, bands, weights, scratch + team.worker * doubles);
+  curves.average(runs);
+  if (!peaks) {
+    const i32 reach = curves.needed_reach(clear);
+    if (team.lane() == 0) reaches[t] = reach;
+    return;
+  }
+  const f64 *s2 = curves.s2, *chi = curves.chi;
+  Peak both[2];
+  for (int k = 0; k < 2; ++k) both[k] = curves.peak(k ? chi : s2, k ? chi[1] : s2[0], near, order, draws);
+  if (team.lane() != 0) return;
+  const i32 top = curves.top(s2), last = curves.grid - 1;
+  const bool is_low = greater(s2[last], s2[last - 1]) < clear * s2[top] && greater(chi[last], chi[last - 1]) < clear * chi[curves.top(chi)];
+  ((Peaks*)peaks)[t] = {both[0], both[1], curves.s1[top], s2[top], (f64)(is_low || curves.reach == curves.points)};
+}
