@@ -7,58 +7,129 @@ constexpr i32 GROUPS = 64, RESAMPLES = 400;
 
 // What the runs of one graph need. Graphs with as many items share the tables.
 struct Trial {
-  i64 member;
+  i64 member, seed;
   i64 sums_at;            // its sums are [GROUPS, points, 4]
   i64 points_at, points;  // its checkpoints
   i64 grid_at, grid;      // its values of p
   i64 weights_at;
 };
 
+// The checkpoints that runs record after a pilot: opening … reach − 1.
+struct Window {
+  i32 opening, reach;
+};
+
 #ifndef __CUDACC__
 // Bonds go one by one here: on a small forest, most roots that a LoneRun finds ahead are stale when it comes to them.
-// A root is its own parent, so three steps, which nearly always reach it, take no branch.
-HD void make_run(Solo, const Job& job, const Run& run, const i64* keys, const i64* indptr, const i32* indices, i32* scratch, i64 reach) {
-  if (job.site) {
-    LoneRun lone(job, run, scratch, 0, reach);
-    lone.reset();
-    return lone.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
+class SmallRuns {
+ public:
+  HD SmallRuns(Solo, const Job& job, const i64* keys, const i64* indptr, const i32* indices, i32* scratch, i64 reach)
+      : job(job), keys(keys), indptr(indptr), indices(indices), scratch(scratch), n((i32)job.n), reach((i32)reach), parent((u16*)scratch),
+        size(parent + n), count(size + n), tree(count + n + 1), tree_edge(tree + n), other_edges(tree_edge + n) {
+    if (job.site) memset(scratch, 0, 4 * (9 * (i64)n / 4 + 64));
+    if (!job.opening) return;
+    for (i32 v = 0; v < n; ++v) tree[v] = (u16)lesser(indices[indptr[v]], v), tree_edge[v] = 0;
+    for (i32 e = 0; e < job.items; ++e) (tree[second_of(keys[e])] == first_of(keys[e]) ? tree_edge[second_of(keys[e])] : other_edges[others++]) = (u16)e;
   }
-  const i32 n = (i32)job.n;
-  u16 *__restrict parent = (u16*)scratch, *__restrict size = parent + n, *__restrict count = size + n;
-  for (i32 v = 0; v < n; ++v) parent[v] = (u16)v, size[v] = 1, count[v + 1] = 0;
-  Largest largest{1, 1};
-  u32 item[BATCH];
-  i64 edge[BATCH];
-  for (i32 k = 0, at = 0, drawn = 0; k < reach; ++k) {
-    for (const i32 due = run.checkpoints[k]; at < due && largest.s1 < n; ++at) {
-      if (at == drawn) {
-        const int more = lesser(BATCH, run.checkpoints[reach - 1] - at);
-        for (int j = 0; j < more; ++j) item[j] = at + j;
-        run.permutation.map<false>(item, more);
-        for (int j = 0; j < more; ++j) edge[j] = keys[item[j]];
-        drawn += more;
-      }
-      const u32 u = first_of(edge[(u32)at % BATCH]), v = second_of(edge[(u32)at % BATCH]);
-      u32 a = parent[parent[parent[u]]], b = parent[parent[parent[v]]];
-      while ((parent[a] ^ a) | (parent[b] ^ b)) a = parent[a], b = parent[b];
-      parent[u] = (u16)a, parent[v] = (u16)b;
-      if (a == b) continue;
-      const i32 size_a = size[a], size_b = size[b];
-      parent[a] = parent[b] = (u16)select_negative(size_a - size_b, b, a), size[a] = size[b] = (u16)(size_a + size_b);
-      --count[size_a], --count[size_b], ++count[size_a + size_b];
-      if (size_a + size_b > largest.s2) largest.merge(size_a, size_b);
+
+  HD void make(const Run& run) {
+    if (job.site) {
+      LoneRun lone(job, run, scratch, 0, reach);
+      lone.reset();
+      return lone.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
     }
-    while (largest.s2 > 1 && count[largest.s2] <= (largest.s2 == largest.s1)) --largest.s2;
-    largest.record(run, k, n);
+    for (i32 v = 0; v < n; ++v) parent[v] = (u16)v, size[v] = !job.opening, count[v + 1] = 0;
+    const i32 start = run.checkpoints[job.opening];
+    Largest largest = job.opening ? occupy_in_bulk(run, start) : Largest{1, 1};
+    u32 item[BATCH];
+    i64 edge[BATCH];
+    for (i32 k = (i32)job.opening, at = start, drawn = start; k < reach; ++k) {
+      for (const i32 due = run.checkpoints[k]; at < due && largest.s1 < n; ++at) {
+        if (at == drawn) {
+          const int more = lesser(BATCH, run.checkpoints[reach - 1] - at);
+          for (int j = 0; j < more; ++j) item[j] = at + j;
+          run.permutation.map<false>(item, more);
+          for (int j = 0; j < more; ++j) edge[j] = keys[item[j]];
+          drawn += more;
+        }
+        join(edge[(u32)(at - start) % BATCH], largest);
+      }
+      while (largest.s2 > 1 && count[largest.s2] <= (largest.s2 == largest.s1)) --largest.s2;
+      run.record(k, largest.s1, n > largest.s1 ? largest.s2 : 0);
+    }
   }
-}
+
+ private:
+  const Job& job;
+  const i64 *keys, *indptr;
+  const i32* indices;
+  i32* scratch;
+  const i32 n, reach;
+  u16 *__restrict parent, *__restrict size, *__restrict count;
+  u16 *tree, *tree_edge, *other_edges;  // node v hangs from its lowest neighbour, if that is lower than v
+  i32 others = 0;
+
+  // A root is its own parent, so three steps, which nearly always reach it, take no branch.
+  HD void join(i64 edge, Largest& largest) {
+    const u32 u = first_of(edge), v = second_of(edge);
+    u32 a = parent[parent[parent[u]]], b = parent[parent[parent[v]]];
+    while ((parent[a] ^ a) | (parent[b] ^ b)) a = parent[a], b = parent[b];
+    parent[u] = (u16)a, parent[v] = (u16)b;
+    if (a == b) return;
+    const i32 size_a = size[a], size_b = size[b];
+    parent[a] = parent[b] = (u16)select_negative(size_a - size_b, b, a), size[a] = size[b] = (u16)(size_a + size_b);
+    --count[size_a], --count[size_b], ++count[size_a + size_b];
+    if (size_a + size_b > largest.s2) largest.merge(size_a, size_b);
+  }
+
+  // As LoneRun's.
+  HD Largest occupy_in_bulk(const Run& run, u32 stop) {
+    u32 place[BATCH + 1];
+    for (i32 first = 0; first < n; first += BATCH) {
+      const int nodes = lesser(BATCH, n - first);
+      for (int k = 0; k < nodes; ++k) place[k] = tree_edge[first + k];
+      run.permutation.map<true>(place, nodes);
+      for (int k = 0; k < nodes; ++k) place[k] = first + k + ((tree[first + k] - first - k) & -(i32)(place[k] < stop));
+      for (int k = 0; k < nodes; ++k) place[k] = parent[first + k] = parent[place[k]];
+      for (int k = 0; k < nodes; ++k) ++size[place[k]];
+    }
+    i32 s1 = 1;
+    for (i32 first = 0; first < n; first += BATCH) {
+      int roots = 0;
+      for (i32 v = first; v < lesser(first + BATCH, n); ++v) place[roots] = size[v], roots += size[v] > 1;
+      for (int k = 0; k < roots; ++k) ++count[place[k]], s1 = greater(s1, (i32)place[k]);
+    }
+    Largest largest{s1, s1};
+    for (i32 first = 0; first < others; first += BATCH) {
+      const int edges = lesser(BATCH, others - first);
+      for (int k = 0; k < edges; ++k) place[k] = other_edges[first + k];
+      run.permutation.map<true>(place, edges);
+      int occupied = 0;
+      for (int k = 0; k < edges; ++k) {
+        const bool is_early = place[k] < stop;
+        place[occupied] = other_edges[first + k], occupied += is_early;
+      }
+      for (int k = 0; k < occupied; ++k) join(keys[place[k]], largest);
+    }
+    return largest;
+  }
+};
 #else
-HD void make_run(Warp warp, const Job& job, const Run& run, const i64* keys, const i64* indptr, const i32* indices, i32* scratch, i64 reach) {
-  WarpRun<i32> shared(warp, job, run, scratch, 0, reach);
-  shared.reset();
-  if (job.site) shared.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
-  else shared.occupy_bonds(keys, 0, run.checkpoints[reach - 1]);
-}
+struct SmallRuns {
+  Warp warp;
+  const Job& job;
+  const i64 *keys, *indptr;
+  const i32* indices;
+  i32* scratch;
+  i64 reach;
+
+  HD void make(const Run& run) const {
+    WarpRun<i32> shared(warp, job, run, scratch, 0, reach);
+    shared.reset();
+    if (job.site) shared.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
+    else shared.occupy_bonds(keys, 0, run.checkpoints[reach - 1]);
+  }
+};
 #endif
 
 // An item is one group of runs on one graph, so its row of the sums stays in the cache. Run 0 begins the sums anew.
@@ -67,22 +138,21 @@ run_groups(Team team, i64 item,
            const i64* trials,  // [trials] Trial
            const i64* members, const i64* keys, const i64* indptr, const i32* indices,  // from keep_largest
            const i32* checkpoints,
-           const i32* reaches,  // [trials] the checkpoints to record
-           i64 site, i64 seed, i64 first_run, i64 end_run,
-           i32* scratch, i64 words,  // [workers, words ≥ 9N / 4 + E / 32 + 64]
+           const i32* windows,  // [trials] Window
+           i64 site, i64 first_run, i64 end_run,
+           i32* scratch, i64 words,  // [workers, words ≥ 3N + E / 2 + 64]
            i64* sums) {
   const Trial trial = ((const Trial*)trials)[item / GROUPS];
   const Member graph = ((const Member*)members)[trial.member];
+  const Window window = ((const Window*)windows)[item / GROUPS];
   Job job{};
-  job.n = job.nodes = graph.n, job.items = site ? graph.n : graph.m, job.site = site, job.seed = seed, job.points = trial.points, job.rows = GROUPS;
-  scratch += team.worker * words, sums += trial.sums_at;
+  job.n = job.nodes = graph.n, job.items = site ? graph.n : graph.m, job.site = site, job.seed = trial.seed;
+  job.points = trial.points, job.opening = window.opening, job.rows = GROUPS;
+  sums += trial.sums_at;
   team.sync();
-  if (!ON_GPU && site) EACH(word, 9 * graph.n / 4 + graph.m / 32 + 64) scratch[word] = 0;
   if (first_run == 0) EACH(k, 4 * trial.points) sums[item % GROUPS * 4 * trial.points + k] = 0;
-  for (i64 number = first_run + item % GROUPS; number < end_run; number += GROUPS) {
-    const Run run(job, number, 0, nullptr, checkpoints + trial.points_at, sums);
-    make_run(team, job, run, keys + graph.edges_at, indptr + graph.nodes_at, indices + 2 * graph.edges_at, scratch, reaches[item / GROUPS]);
-  }
+  SmallRuns runs{team, job, keys + graph.edges_at, indptr + graph.nodes_at, indices + 2 * graph.edges_at, scratch + team.worker * words, window.reach};
+  for (i64 number = first_run + item % GROUPS; number < end_run; number += GROUPS) runs.make(Run(job, number, 0, nullptr, checkpoints + trial.points_at, sums));
 }
 
 struct Peak {
@@ -120,12 +190,13 @@ template <class Team> struct Curves {
   f64 *moments, *by_group, *near;  // [5, points]; [points, GROUPS]; [grid] places in the grid
   f64 *convolved, *resampled;      // [2, grid, GROUPS]; [grid + 1, RESAMPLES]
 
-  HD Curves(Team team, const Trial& trial, i32 reach, const i64* all_sums, const f64* all_p, const i32* all_bands, const f64* all_weights, f64* memory)
-      : team(team), sums(all_sums + trial.sums_at), points((i32)trial.points), reach(reach), grid((i32)trial.grid), p(all_p + trial.grid_at),
+  HD Curves(Team team, const Trial& trial, Window window, const i64* all_sums, const f64* all_p, const i32* all_bands, const f64* all_weights, f64* memory)
+      : team(team), sums(all_sums + trial.sums_at), points((i32)trial.points), reach(window.reach), grid((i32)trial.grid), p(all_p + trial.grid_at),
         weights(all_weights + trial.weights_at), bands(all_bands + 3 * trial.grid_at), s1(memory), s2(s1 + grid), chi(s2 + grid), spare(chi + grid),
         moments(spare + 2 * grid), by_group(moments + 5 * points), near(by_group + GROUPS * points), convolved(near + grid),
         resampled(convolved + 2 * GROUPS * grid) {
     while (bands[3 * grid - 2] > reach) --grid;
+    while (bands[0] < window.opening) bands += 3, ++p, --grid;
   }
 
   HD f64 sum(i32 group, i32 k, int column) const { return (f64)sums[4 * ((i64)group * points + k) + column]; }
@@ -162,8 +233,8 @@ template <class Team> struct Curves {
     return best;
   }
 
-  // From a pilot of one run in each group: the checkpoints up to the last p at which either curve may be high.
-  HD i32 needed_reach(f64 clear) const {
+  // From a pilot of one run in each group: the checkpoints for every p at which either curve may be high.
+  HD Window needed_window(f64 clear) const {
     f64* errors = moments + 3 * points;
     EACH(k, points) {
       const f64 mean = moments[k], variance = moments[2 * points + k] - mean * mean;
@@ -176,13 +247,14 @@ template <class Team> struct Curves {
     }
     team.sync();
     const f64 high_s2 = clear * s2[top(s2)], high_chi = clear * chi[top(chi)];
-    i32 last = 0;
+    i32 first = grid, last = 0;
     EACH(at, grid) {
       f64 error[2];
       convolve<2>(at, errors, 1, points, error);
-      if (s2[at] + error[0] >= high_s2 || susceptibility(s1[at], spare[at] + error[1]) >= high_chi) last = at;
+      if (s2[at] + error[0] >= high_s2 || susceptibility(s1[at], spare[at] + error[1]) >= high_chi) first = lesser(first, at), last = at;
     }
-    return bands[3 * lesser(team.max(last) + 2, grid - 1) + 1];
+    first = -team.max(-first);
+    return {bands[3 * greater(first - 3, 0)], bands[3 * lesser(team.max(last) + 2, grid - 1) + 1]};
   }
 
   // One column of the sums, for each group in the given order, at the `count` places of `near`.
@@ -244,7 +316,7 @@ template <class Team> struct Curves {
   }
 };
 
-// With no `peaks`, the sums are a pilot's, and this sets how far the other runs must go.
+// With no `peaks`, the sums are a pilot's, and this sets the window of the other runs.
 KERNEL(Block, wide)
 find_peaks(Team team, i64 t,
            const i64* trials, const i64* sums, i64 runs,
@@ -253,21 +325,27 @@ find_peaks(Team team, i64 t,
            f64 near,                                            // resamples peak where it is above this share
            const i32* order,                                    // [GROUPS]
            MAYBE const f64* draws,                              // with none, there are no intervals
+           MAYBE const i32* checkpoints,                        // if runs may skip their start
            f64* scratch, i64 doubles,                           // [workers, doubles]
-           i32* reaches,                                        // [trials]
+           i32* windows,                                        // [trials] Window
            MAYBE f64* peaks) {                                  // [trials] Peaks
-  const Curves<Team> curves(team, ((const Trial*)trials)[t], reaches[t], sums, p, bands, weights, scratch + team.worker * doubles);
+  const Trial trial = ((const Trial*)trials)[t];
+  const Window window = ((const Window*)windows)[t];
+  const Curves<Team> curves(team, trial, window, sums, p, bands, weights, scratch + team.worker * doubles);
   curves.average(runs);
   if (!peaks) {
-    const i32 reach = curves.needed_reach(clear);
-    if (team.lane() == 0) reaches[t] = reach;
+    Window needed = curves.needed_window(clear);
+    if (!checkpoints || 4 * checkpoints[trial.points_at + needed.opening] < checkpoints[trial.points_at + trial.points - 1]) needed.opening = 0;
+    if (team.lane() == 0) ((Window*)windows)[t] = needed;
     return;
   }
   const f64 *s2 = curves.s2, *chi = curves.chi;
   Peak both[2];
-  for (int k = 0; k < 2; ++k) both[k] = curves.peak(k ? chi : s2, k ? chi[1] : s2[0], near, order, draws);
+  for (int k = 0; k < 2; ++k) both[k] = curves.peak(k ? chi : s2, window.opening ? 0 : k ? chi[1] : s2[0], near, order, draws);
   if (team.lane() != 0) return;
-  const i32 top = curves.top(s2), last = curves.grid - 1;
-  const bool is_low = greater(s2[last], s2[last - 1]) < clear * s2[top] && greater(chi[last], chi[last - 1]) < clear * chi[curves.top(chi)];
-  ((Peaks*)peaks)[t] = {both[0], both[1], curves.s1[top], s2[top], (f64)(is_low || curves.reach == curves.points)};
+  const i32 top = curves.top(s2);
+  const f64 high_chi = clear * chi[curves.top(chi)];
+  auto is_low = [&](i32 at) { return greater(s2[at], s2[at + 1]) < clear * s2[top] && greater(chi[at], chi[at + 1]) < high_chi; };
+  const bool are_enclosed = (!window.opening || is_low(0)) && (window.reach == trial.points || is_low(curves.grid - 2));
+  ((Peaks*)peaks)[t] = {both[0], both[1], curves.s1[top], s2[top], (f64)are_enclosed};
 }

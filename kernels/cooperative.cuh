@@ -12,6 +12,7 @@ struct SharedRun {
     i32 hooked, merged;  // roots that were hooked, and those whose sizes have moved
     i32 s1, old_s1;      // now, and at the last checkpoint
     i32 below;           // no cluster smaller than s1 is larger than this
+    i64 pairs;           // as in Largest
   };
 
   const Job& job;
@@ -55,13 +56,15 @@ struct SharedRun {
 
   HD void move_sizes() const {
     i32 s1 = 0;
+    i64 pairs = 0;
     for (i64 h = (i64)saved->merged + lane, total = load_shared(&saved->hooked); h < total; h += lanes) {
       const i32 added = load_shared(size + hooked[h]), before = atomic_add(size + shared_root(parent, hooked[h]), added);
       if (added > 1) atomic_add(count + added, -1);
       if (before > 1) atomic_add(count + before, -1);
       atomic_add(count + before + added, 1);
-      s1 = greater(s1, before + added);
+      s1 = greater(s1, before + added), pairs += (i64)before * added;
     }
+    if (job.rest && pairs) atomic_add(&saved->pairs, pairs);
     if (s1 > saved->old_s1) atomicMax(&saved->s1, s1);
   }
 
@@ -86,7 +89,7 @@ struct SharedRun {
     saved->merged = load_shared(&saved->hooked), saved->old_s1 = s1, saved->below = second;
     if (checkpoint < job.opening) return;
     if (job.spans) return run.record(checkpoint, shared_root(parent, (i32)job.n - 1) == shared_root(parent, (i32)job.n - 2), 0);
-    const Largest largest{s1, s1 > 1 && load_shared(count + s1) > 1 ? s1 : second};
+    const Largest largest{s1, s1 > 1 && load_shared(count + s1) > 1 ? s1 : second, load_shared(&saved->pairs)};
     largest.record(run, checkpoint, job.site ? run.checkpoints[checkpoint] : job.n);
   }
 };
@@ -108,7 +111,7 @@ percolate_large(Team team, i64 slot,
       const i32 begin = done ? run.checkpoints[done - 1] : 0, end = run.checkpoints[k];
       team.sync();
       if (!job.site && shared.saved->old_s1 == job.n) {  // nothing is left to join
-        for (k = greater(k, job.opening) + team.lane(); k < stop_at; k += Block::width) run.record(k, job.spans ? 1 : job.n, 0);
+        for (k = greater(k, job.opening) + team.lane(); k < stop_at && !job.rest; k += Block::width) run.record(k, job.spans ? 1 : job.n, 0);
         break;
       }
       if (job.site) shared.occupy(begin, end), team.sync();

@@ -11,6 +11,7 @@ struct Job {
   i64 items;    // edges or sites. Sites from this number up are always occupied
   i64 site;     // whether the items are sites
   i64 spans;    // whether to record, as S₁, only that the last two nodes are joined
+  i64 rest;     // whether to record, as S₁ and its square, the sums of the other clusters' sizes and of their squares
   i64 seed;
   i64 points;   // checkpoints
   i64 stride;   // from the checkpoints of one run to those of the next: 0 if they share them
@@ -26,38 +27,43 @@ struct Run {
   const i32* given;        // [items] the order, if it is not the permutation
   const i32* checkpoints;  // [points] items occupied at each
   i64* sums;               // [points, 4]
+  bool rest;
 
   HD Run(const Job& job, i64 run, i64 first_run, const i32* orders, const i32* all_checkpoints, i64* all_sums)
       : permutation(job.seed, run, job.items),
         given(orders ? orders + (run - first_run) * job.items : nullptr),
         checkpoints(all_checkpoints + (run - first_run) * job.stride),
-        sums(all_sums + run % job.rows * job.points * 4) {}
+        sums(all_sums + run % job.rows * job.points * 4), rest(job.rest) {}
 
   HD i32 item(i32 place) const { return given ? given[place] : (i32)permutation(place); }
 
   // S₁² is split into 32-bit halves, so that its sum over runs cannot overflow.
-  HD void record(i64 checkpoint, i64 s1, i64 s2) const {
+  HD void record(i64 checkpoint, i64 s1, i64 s2) const { record(checkpoint, s1, s2, s1 * s1); }
+  HD void record(i64 checkpoint, i64 s1, i64 s2, i64 square) const {
     i64* at = sums + 4 * checkpoint;
     accumulate(at, s1);
     accumulate(at + 1, s2);
-    accumulate(at + 2, s1 * s1 & 0xffffffff);
-    if (!ON_GPU || s1 >> 16) accumulate(at + 3, s1 * s1 >> 32);
+    accumulate(at + 2, square & 0xffffffff);
+    if (!ON_GPU || square >> 32) accumulate(at + 3, square >> 32);
   }
 };
 
 // The two largest clusters, from the sizes of those that merge. Lone nodes are not counted: they are what is left.
 struct Largest {
   i32 s1, s2;  // at least 1; s2 is an upper bound until settled
+  i64 pairs;   // of nodes in one cluster, if the run began with none
 
   HD void merge(i32 size_a, i32 size_b) {
     const i32 size = size_a + size_b;
     s2 = greater(s2, greater(size_a, size_b) == s1 ? 0 : lesser(size, s1));
-    s1 = greater(s1, size);
+    s1 = greater(s1, size), pairs += (i64)size_a * size_b;
   }
 
   // Given that s2 is exact or 1, and so many nodes are occupied.
   HD void record(const Run& run, i64 checkpoint, i64 occupied) const {
-    run.record(checkpoint, lesser((i64)s1, occupied), occupied > s1 ? s2 : 0);
+    const i64 largest = lesser((i64)s1, occupied);
+    if (run.rest) run.record(checkpoint, occupied - largest, 0, occupied + 2 * pairs - largest * largest);
+    else run.record(checkpoint, largest, occupied > s1 ? s2 : 0);
   }
 };
 

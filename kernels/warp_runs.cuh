@@ -164,7 +164,7 @@ percolate_medium(Team warp, i64 slot,
    i32* scratch, i64* sums) {
   i32* memory = scratch + slot * ((const Job*)settings)->words;
   percolate_by_warp<i32>(warp, slot, *(const Job*)settings, keys, indptr, indices, orders, checkpoints, first_run, end_run, start_at,
-                         stop_at, (Largest*)memory, memory + 2, sums);
+                         stop_at, (Largest*)memory, memory + 4, sums);
 }
 
 #endif

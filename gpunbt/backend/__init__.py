@@ -26,6 +26,7 @@ __all__ = [
     "require_gpu",
     "select",
     "sized",
+    "thread_limit",
     "usable_cores",
     "using",
     "worker_threads",

@@ -19,7 +19,7 @@ from gpunbt.percolation._peak import (
     resamples,
     widening,
 )
-from gpunbt.percolation._process import GROUPS, checkpoints
+from gpunbt.percolation._process import GROUPS, Sums, checkpoints
 
 #: A graph's runs may take this many steps in all. One with more goes by itself, with a progress bar of its own.
 BATCH_STEPS = 60_000_000
@@ -59,7 +59,7 @@ def _bootstrap(runs: int) -> tuple[Any, Floats]:
 class Trials:
     """The runs of some graphs of a batch, whose sums fit in memory together."""
 
-    def __init__(self, batch: GraphBatch, chosen: Any, options: RunOptions) -> None:
+    def __init__(self, batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any = None) -> None:
         backend, xp = batch.backend, batch.backend.xp
         self.batch, self.size, self.options = batch, len(chosen), options
         self.items = _items(batch, options)[chosen]
@@ -77,18 +77,17 @@ class Trials:
             f"{name}_at": (np.cumsum(each) - each)[which]
             for name, each in (("points", points), ("grid", grid), ("weights", weights))
         }
+        starts |= {"sums_at": np.cumsum(sums) - sums, "seed": np.full(self.size, options.seed) if seeds is None else seeds}
         self._shared = {
-            "trials": backend.record(
-                "Trial", member=chosen, sums_at=np.cumsum(sums) - sums, points=self.points, grid=grid[which], **starts
-            ),
-            "reaches": xp.asarray(self.points.astype(np.int32)),
+            "trials": backend.record("Trial", member=chosen, points=self.points, grid=grid[which], **starts),
+            "windows": xp.asarray(np.column_stack((0 * self.points, self.points)).astype(np.int32)),
             "sums": xp.empty(int(sums.sum()), dtype=np.int64),
         }
 
     def run(self, first: int, end: int) -> None:
         """`first` is 0, or the end of a pilot."""
         batch, backend = self.batch, self.batch.backend
-        words = (9 * int(batch.nodes.max()) // 4 + int(batch.edges.max()) // 32 + 96) // 16 * 16
+        words = (3 * int(batch.nodes.max()) + int(batch.edges.max()) // 2 + 96) // 16 * 16
         workers = backend.teams("run_groups", self.size * GROUPS, 4 * words)
         backend.launch(
             "run_groups",
@@ -97,7 +96,6 @@ class Trials:
             workers=workers,
             checkpoints=self._checkpoints,
             site=int(self.options.kind == "site"),
-            seed=self.options.seed,
             first_run=first,
             end_run=end,
             scratch=backend.xp.empty((workers, words), dtype=np.int32),
@@ -107,7 +105,7 @@ class Trials:
         )
 
     def peaks(self, has_pilot: bool) -> Floats:
-        """The kernel's ``Peaks``. After a pilot, the other runs go only as far as it shows them to be needed."""
+        """The kernel's ``Peaks``. After a pilot, the other runs cover only the window that it shows to be needed."""
         backend, runs = self.batch.backend, self.options.runs
         if has_pilot:
             self.run(0, GROUPS)
@@ -115,6 +113,12 @@ class Trials:
         self.run(GROUPS * has_pilot, runs)
         self._look(runs, found := backend.xp.empty((self.size, 7), dtype=np.float64))
         return backend.to_host(found)
+
+    def totals(self) -> list[Sums]:
+        """For each graph, the sums of all its runs, in full."""
+        self.run(0, self.options.runs)
+        sums = np.split(self.batch.backend.to_host(self._shared["sums"]), np.cumsum(4 * GROUPS * self.points)[:-1])
+        return [each.reshape(GROUPS, -1, 4).sum(axis=0) for each in sums]
 
     def _look(self, runs: int, peaks: Any) -> None:
         backend, xp, (order, draws) = self.batch.backend, self.batch.backend.xp, _bootstrap(self.options.runs)
@@ -129,6 +133,7 @@ class Trials:
             near=near_share(runs),
             order=xp.asarray(order),
             draws=xp.asarray(draws) if runs >= FEWEST_RUNS and peaks is not None else None,
+            checkpoints=self._checkpoints if self.options.kind == "bond" else None,
             scratch=xp.empty((workers, self._doubles), dtype=np.float64),
             doubles=self._doubles,
             peaks=peaks,
@@ -141,7 +146,7 @@ def _items(batch: GraphBatch, options: RunOptions) -> Any:
     return batch.nodes if options.kind == "site" else batch.edges
 
 
-def in_parts(batch: GraphBatch, chosen: Any, options: RunOptions) -> Iterator[tuple[Any, Trials]]:
+def in_parts(batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any = None) -> Iterator[tuple[Any, Trials]]:
     """As many graphs at a time as have room for their sums."""
     if not len(chosen):
         return
@@ -149,7 +154,7 @@ def in_parts(batch: GraphBatch, chosen: Any, options: RunOptions) -> Iterator[tu
     wanted = max(min(each * len(chosen), batch.backend.spare_bytes), each)
     size = max(batch.backend.allow(each, 2 * wanted, "the runs of one graph", None) // (2 * each), 1)
     for part in np.array_split(chosen, -(-len(chosen) // size)):
-        yield part, Trials(batch, part, options)
+        yield part, Trials(batch, part, options, None if seeds is None else seeds[part])
 
 
 def batch_peaks(batch: GraphBatch, chosen: Any, options: RunOptions) -> BatchPeaks:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from gpunbt._errors import InputError
 from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
-from gpunbt.backend import driver_device
+from gpunbt.backend import driver_device, thread_limit, using
 from gpunbt.graph import Graph, device_for, is_weighted, placed, two_sets
 from gpunbt.percolation._curves import Convolution, Floats, Law
 from gpunbt.percolation._options import RunOptions
@@ -149,7 +149,20 @@ def simulate(
         rate_interval=threshold.interval,
         onset_rate_interval=onset.interval,
         _is_weighted=is_rate,
+        _mean_cluster=functools.partial(
+            _mean_cluster, graph, options, total, grid, driver_device(device, client), thread_limit.get()
+        ),
     )
+
+
+def _mean_cluster(graph: Graph, options: RunOptions, runs: int, grid: Floats, device: str, threads: int | None) -> Floats:
+    """The same runs again, in this process."""
+    law, recipe = _model(graph, options.kind == "site")
+    reach = min(int(law.window(grid)[1].max()), len(law.points))
+    with using(device, threads), runner(graph, recipe, device, None, options.batch_size, lambda _: None) as make:
+        sums = make(Batch(options.seed, 0, runs, reach, rest=True))
+    nodes, _, squares = law.means(moments(sums.sum(axis=0)), grid).T
+    return squares / np.where(nodes > 1e-200, nodes, np.inf)
 
 
 def _model(graph: Graph, site: bool) -> tuple[Law, Any]:

@@ -34,6 +34,8 @@ class Batch(NamedTuple):
     end: int
     reach: int
     opening: int = 0
+    #: Record the clusters other than the largest: the sum of their sizes as S₁, and that of their squares as S₁².
+    rest: bool = False
 
 
 def checkpoints(items: int) -> NDArray[np.int32]:

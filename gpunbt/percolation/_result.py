@@ -1,9 +1,11 @@
 """The result of `percolate`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from gpunbt._lazy import lazy
 from gpunbt._options import LOST_DIGITS
 from gpunbt.percolation._curves import Floats
 
@@ -36,6 +38,9 @@ class Percolation:
         The mean sizes of the two largest clusters at each `p`, divided by the number of nodes.
     susceptibility : numpy.ndarray
         The variance of the largest cluster's size over its mean, in nodes.
+    mean_cluster : numpy.ndarray
+        The mean size, in nodes, of the cluster that holds a random occupied node outside the largest; 0 where there is
+        no such node. The first read makes the same runs again, in this process.
     rate : numpy.ndarray
         β at each `p`.
     spanning : numpy.ndarray or None
@@ -62,6 +67,11 @@ class Percolation:
     rate_interval: tuple[float, float] = field(default=(0.0, math.inf), repr=False)
     onset_rate_interval: tuple[float, float] = field(default=(0.0, math.inf), repr=False)
     _is_weighted: bool = field(default=False, repr=False)
+    _mean_cluster: Callable[[], Floats] | None = field(default=None, repr=False)
+
+    @lazy
+    def mean_cluster(self) -> Floats | None:
+        return self._mean_cluster() if self._mean_cluster else None
 
     def plot(self, path: Any = None, *, ax: Any = None) -> Any:
         """Draw S₁, S₂ and the susceptibility against p, save the picture to `path` if given, and return the figure."""

@@ -1,6 +1,7 @@
 """`threshold`: the main job."""
 
 import contextlib
+import dataclasses
 import math
 import time
 from collections.abc import Iterable
@@ -111,7 +112,8 @@ def run_job(graph: Any, options: Options, client: Any = None, progress: bool = F
             notes += _precision_note(simulation, options.simulation.precision, is_weighted(graph))
         if shared is not None and device == "cuda":
             with progress_bar(progress, "solving", None):
-                ((_, (more, solved)),) = shared.map(_solve, [device], options, simulation, False)
+                peaks = simulation and dataclasses.replace(simulation, _mean_cluster=None)  # which holds the graph
+                ((_, (more, solved)),) = shared.map(_solve, [device], options, peaks, False)
         else:
             more, solved = _solve(graph, device, options, simulation, progress)
     return Report(

@@ -74,7 +74,7 @@ def test_the_leader_wins_among_parts_that_barely_touch():
 @pytest.mark.parametrize("kind", ["bond", "site"])
 @pytest.mark.parametrize("runs", [5, 20, 64, 200])
 def test_rows_equal_reports(kind, runs):
-    graphs = [*GALLERY.values(), "forest-fire:n=1200,q=0.3", "erdos-renyi:n=90,m=70"]
+    graphs = [*GALLERY.values(), "forest-fire:n=1200,q=0.3", "forest-fire:n=2000,q=0.05", "square-lattice:side=30", "erdos-renyi:n=90,m=70"]
     table = gpunbt.sweep(graphs, kind=kind, runs=runs, seed=3)
     assert (table.method == "batch").all()
     for graph, (_, rows) in zip(graphs, table.groupby("graph", sort=False), strict=True):
@@ -107,12 +107,13 @@ def test_a_row_depends_on_no_batch_thread_or_device(kind, device, monkeypatch):
     pandas.testing.assert_frame_equal(together[same], apart[same], rtol=0 if device == "cpu" else 1e-9, atol=0)
 
 
-def test_a_pilot_that_misleads_is_overruled(monkeypatch):
+@pytest.mark.parametrize(("end", "shift"), [(0, 60), (1, -60)])
+def test_a_pilot_that_misleads_is_overruled(end, shift, monkeypatch):
     expected, look = gpunbt.sweep("erdos-renyi:n=900,m=2000", runs=200), gpunbt.percolation._batch.Trials._look
 
     def mislead(trials, runs, peaks):
         look(trials, runs, peaks)
-        trials._shared["reaches"] //= 1 if peaks is not None else 2
+        trials._shared["windows"][:, end] += shift * (peaks is None)
 
     monkeypatch.setattr(gpunbt.percolation._batch.Trials, "_look", mislead)
     pandas.testing.assert_frame_equal(gpunbt.sweep("erdos-renyi:n=900,m=2000", runs=200)[PEAKS], expected[PEAKS])
@@ -153,8 +154,8 @@ def test_auto_weighs_the_whole_sweep(emulator, monkeypatch):
 
 
 def test_batches_follow_free_memory(emulator):
-    expected = gpunbt.sweep("erdos-renyi:n=30,m=60", replicates=8, orders=0, runs=8, device="cpu")
-    emulator.capacity = 1_900_000
-    found = gpunbt.sweep("erdos-renyi:n=30,m=60", replicates=8, orders=0, runs=8, device="cuda")
+    expected = gpunbt.sweep("erdos-renyi:n=30,m=60", replicates=16, orders=0, runs=8, device="cpu")
+    emulator.capacity = 2_900_000
+    found = gpunbt.sweep("erdos-renyi:n=30,m=60", replicates=16, orders=0, runs=8, device="cuda")
     assert emulator.refusals == 0 and emulator.launches.count("find_peaks_block") > 1
     pandas.testing.assert_frame_equal(found[PEAKS], expected[PEAKS], check_exact=True)

@@ -178,7 +178,7 @@ def test_a_folder_of_all_formats_opens_whole(tmp_path, computed):
 
 
 def test_an_error_that_is_mended_leaves_the_folder(tmp_path, monkeypatch):
-    graphs, out = [tmp_path / "missing", "ring:n=9", "ring:n=9"], tmp_path / "out"
+    graphs, out = [tmp_path / "missing", "ring:n=9"], tmp_path / "out"
     with monkeypatch.context() as patch:
         patch.setattr(type(gpunbt.backend.CPU), "free_memory", lambda self: 1000)
         for _ in range(2):

@@ -38,6 +38,11 @@ class Schedule(ABC):
         """Of scratch for each slot."""
 
     @property
+    def _even_words(self) -> int:
+        """So that each slot's 64-bit fields are aligned."""
+        return self.words + self.words % 2
+
+    @property
     def full_slots(self) -> int:
         """Those that fill the device."""
         return self.backend.resident(self.kernel)
@@ -87,13 +92,14 @@ class Schedule(ABC):
             items=process.items,
             site=process.site,
             spans=process.between is not None,
+            rest=batch.rest,
             seed=batch.seed,
             points=len(process.points),
             stride=len(process.points) * process.has_own_checkpoints,
             opening=batch.opening,
             rows=len(sums),
             slots=slots,
-            words=self.words,
+            words=self._even_words,
         )
         fixed: dict[str, Any] = {"settings": settings, "scratch": scratch, "sums": sums, **arrays}
         fixed["checkpoints"], plan = backend.xp.asarray(process.points), self.launches(batch, slots, batch_size)
@@ -108,11 +114,11 @@ class Schedule(ABC):
 
     def _allocate(self, slots: int, batch: Batch) -> tuple[int, Array, Array]:
         """Scratch and sums. Another process may take what was free: then halve the slots."""
-        xp = self.backend.xp
+        xp, words = self.backend.xp, self._even_words
         while True:
             slots = self.usable(slots, batch.end - batch.first)
             try:
-                scratch = xp.zeros(slots * self.words, dtype=np.int32)
+                scratch = xp.zeros(slots * words, dtype=np.int32)
                 return slots, scratch, xp.zeros((self.rows(slots), len(self.process.points), 4), dtype=np.int64)
             except MemoryError:
                 if slots == 1:
