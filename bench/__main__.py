@@ -15,6 +15,7 @@ from bench import (
     plans,
     reading,
     scale,
+    scaling,
     small,
     speed,
     sweeps,
@@ -38,6 +39,7 @@ PARTS: dict[str, Callable[[Setup], object]] = {
     "high-orders": high_orders.high_orders,
     "reading": reading.reading,
     "scale": scale.scale,
+    "scaling": scaling.scaling,
     "sweeps": lambda setup: [part(setup) for part in (ensembles.ensembles, sweeps.sweeps)],
 }
 

@@ -16,6 +16,7 @@ from gpunbt._errors import (
 )
 from gpunbt._version import __version__
 from gpunbt.attack import Attack, attack
+from gpunbt.ensemble import Scaling, scaling, summarize
 from gpunbt.graph import Graph, as_graph, generate, read_graph
 from gpunbt.percolation import Percolation, percolate
 from gpunbt.report import Report, threshold
@@ -33,6 +34,7 @@ __all__ = [
     "OutputError",
     "Percolation",
     "Report",
+    "Scaling",
     "SpectralRadius",
     "__version__",
     "as_graph",
@@ -42,7 +44,9 @@ __all__ = [
     "percolate",
     "read_graph",
     "reduced_matrix",
+    "scaling",
     "spectral_radius",
+    "summarize",
     "sweep",
     "threshold",
 ]

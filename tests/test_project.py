@@ -14,7 +14,19 @@ import pytest
 import gpunbt
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["backend", "io", "graph", "cluster", "spectral", "percolation", "attack", "report", "sweep", "cli"]
+LAYERS = [
+    "backend",
+    "io",
+    "graph",
+    "cluster",
+    "spectral",
+    "percolation",
+    "attack",
+    "report",
+    "sweep",
+    "ensemble",
+    "cli",
+]
 DEVICE_LIBRARIES = ("cupy", "cupyx", "cudf", "cugraph", "pylibcugraph")
 
 
@@ -76,7 +88,7 @@ def test_the_manual_names_the_whole_public_interface(run):
     manual = (ROOT / "docs/command.md").read_text("utf-8")
     flags = {
         flag
-        for name in ("threshold", "attack", "info", "sweep")
+        for name in ("threshold", "attack", "info", "sweep", "scaling")
         for flag in re.findall(r"--[a-z-]+", run(name, "--help")[1])
     }
     assert len(flags) > 20 and [flag for flag in flags if flag not in manual] == []

@@ -59,11 +59,7 @@ def attack(
         ReadOptions(format, columns, header, bipartite, delimiter, encoding, member),
         o.with_gpus(device, gpus),
     )
-    if plot is not None:
-        from gpunbt._picture import picture_format
-
-        picture_format(plot)
-        check_writable(plot, inputs=[graph, by])
+    o.check_plot(plot, [graph, by])
     if order is not None:
         check_writable(order, inputs=[graph, by, plot or graph])
     local = driver_device(device, scheduler or gpus or None)

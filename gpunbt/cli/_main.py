@@ -11,6 +11,7 @@ from gpunbt._version import __version__
 from gpunbt.cli._attack import attack
 from gpunbt.cli._doctor import doctor
 from gpunbt.cli._info import info
+from gpunbt.cli._scaling import scaling
 from gpunbt.cli._sweep import sweep
 from gpunbt.cli._terminal import say
 from gpunbt.cli._threshold import threshold
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (threshold, attack, info, sweep, doctor):
+for command in (threshold, attack, info, sweep, scaling, doctor):
     app.command()(command)
 
 

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from gpunbt._errors import InputError
 from gpunbt._options import whole_number
+from gpunbt._output import check_writable
 from gpunbt.io import FORMATS
 
 GraphName = Annotated[
@@ -33,6 +34,7 @@ TimeBudget = Annotated[float, Option(metavar="SECONDS", help="For the orders abo
 Device = Annotated[str, Option(metavar="auto|cpu|cuda", help="Where to compute.")]
 Threads = Annotated[int | None, Option(help="CPU threads. Default: every core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler (or scheduler file).")]
+Workers = Annotated[int | None, Option(help="Run on this many local Dask worker processes.")]
 Gpus = Annotated[bool, Option("--gpus", help="Run on dask-cuda, with a worker for each GPU.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
@@ -71,6 +73,14 @@ def parse_orders(text: str) -> list[int] | str:
             raise InputError(f"orders must be a list such as 0,1,2 or 0-5, or auto; got {text!r}")
         orders += range(whole_number("order", int(match[1])), int(match[2] or match[1]) + 1)
     return orders
+
+
+def check_plot(path: str | None, inputs: list[str]) -> None:
+    if path is not None:
+        from gpunbt._picture import picture_format  # Matplotlib is slow to load
+
+        picture_format(path)
+        check_writable(path, inputs)
 
 
 def with_gpus(device: str, gpus: bool) -> str:

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from gpunbt._options import LOST_DIGITS
+from gpunbt._options import LOST_DIGITS, counted
 from gpunbt._output import check_writable, replacing
 from gpunbt.cli import _options as o
-from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text
+from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text, threshold_text
 from gpunbt.cluster import connect
+from gpunbt.ensemble import plot_summary, summarize
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options
 from gpunbt.sweep import Settings, run_sweep
@@ -27,6 +28,9 @@ def sweep(
         str | None, typer.Option(metavar="FOLDER", help="Keep results here as Parquet, and resume from it.")
     ] = None,
     csv: Annotated[str | None, typer.Option(metavar="FILE", help="Also write the whole table as CSV.")] = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw the bounds and the simulation against what varies.")
+    ] = None,
     replicates: Annotated[int, typer.Option(help="Graphs for each point of a generator grid.")] = 1,
     orders: o.Orders = "0,1,2",
     runs: o.Runs = None,
@@ -38,7 +42,7 @@ def sweep(
     time_budget: o.TimeBudget = 10.0,
     device: o.Device = "auto",
     threads: o.Threads = None,
-    workers: Annotated[int | None, typer.Option(help="Run on this many local Dask worker processes.")] = None,
+    workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     gpus: o.Gpus = False,
     format: o.Format = None,
@@ -70,15 +74,20 @@ def sweep(
     )
     if csv is not None:
         check_writable(csv, inputs=graphs)
+    o.check_plot(plot, [*graphs, csv or graphs[0]])
     with connect(scheduler, workers, gpus) as client:
-        table = run_sweep(graphs, settings, replicates, out, client, on_terminal(), [] if csv is None else [csv])
+        table = run_sweep(graphs, settings, replicates, out, client, on_terminal(), filter(None, (csv, plot)))
     for note in table.attrs["notes"]:
         say("note", note)
-    kept = out is not None or csv is not None
-    _print_summary(table, _SHOWN_GRAPHS if kept else len(table))
+    if replicates > 1 and table["generator"].notna().any():
+        _print_points(summarize(table))
+    else:
+        _print_graphs(table, len(table) if out is None and csv is None else _SHOWN_GRAPHS)
     if csv is not None:
         with replacing(csv) as file:
             file.write(table.map(spreadsheet_text).to_csv(index=False).encode())
+    if plot is not None:
+        plot_summary(summarize(table), plot)
     errors = table.dropna(subset="error")
     for name, error in zip(errors["graph"][:_SHOWN_ERRORS], errors["error"], strict=False):
         say("error", error if error.startswith(name) else f"{name}: {error}")
@@ -87,7 +96,7 @@ def sweep(
         raise typer.Exit(1)
 
 
-def _print_summary(table: Any, most: int) -> None:
+def _print_graphs(table: Any, most: int) -> None:
     """A line for each graph, with a column for each order."""
     orders = sorted(table["order"].dropna().unique())
     names = table["graph"].unique()
@@ -107,12 +116,32 @@ def _print_summary(table: Any, most: int) -> None:
                     first["onset_rate"],
                 ]
                 late = "; ".join(filter(None, ("as rates β", late)))
-            rows.append([name, f"{first['nodes']:,}", f"{first['edges']:,}", *map(_number, values), late])
+            rows.append([name, f"{first['nodes']:,}", f"{first['edges']:,}", *map(threshold_text, values), late])
     headings = ["graph", "nodes", "edges", *(f"order {order}" for order in orders), "simulated", "onset", ""]
     print_table(headings, rows, right=range(1, len(headings) - 1))
     if len(names) > most:
         print(f"and {len(names) - most:,} more graphs")
 
 
-def _number(value: float) -> str:
-    return "" if value != value else "no percolation" if value == float("inf") else f"{value:#.4g}"
+def _print_points(summary: Any) -> None:
+    """A line for each grid point and order."""
+
+    def mean(row: dict[str, Any], name: str, form: str = "#.4g", error_form: str = ".2g") -> str:
+        value, error = row[name], row[f"{name}_se"]
+        return "" if math.isnan(value) else f"{value:{form}}" + f" ± {error:{error_form}}" * (not math.isnan(error))
+
+    rows = [
+        [row["graph"], "" if row["order"] is None else row["order"]]
+        + [f"{row[name]:,}" for name in ("graphs", "not_percolating", "failed")]
+        + [
+            *(mean(row, name) for name in ("threshold", "simulated", "onset")),
+            mean(row, "relative_error", ".1%", ".1%"),
+        ]
+        for row in summary.to_dict("records")
+    ]
+    headings = ["graph", "order", "graphs", "no percolation", "failed", "bound", "simulated", "onset", "error"]
+    shown = len(headings) - 3 * bool(summary[["simulated", "onset"]].isna().all(axis=None))
+    print_table(headings[:shown], [row[:shown] for row in rows], right=range(1, shown))
+    print("\nMeans ± their standard errors, over the graphs that have a value.")
+    if late := summary.drop_duplicates("graph")["late_peaks"].sum():
+        print(f"On {counted(late, 'graph')} the simulated peak is late, and the error is against the onset.")

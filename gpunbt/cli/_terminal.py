@@ -35,6 +35,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right
         print("  ".join(padded).rstrip())
 
 
+def threshold_text(value: float) -> str:
+    return "" if value != value else "no percolation" if value == float("inf") else f"{value:#.4g}"
+
+
 def spreadsheet_text(value: Any) -> Any:
     """A spreadsheet would run a cell that begins with one of these; after an apostrophe it is text."""
     is_formula = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))

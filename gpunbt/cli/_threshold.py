@@ -87,13 +87,9 @@ def threshold(
 
 
 def _check_outputs(graph: str, plot: str | None, centrality: str | None, runs: int) -> None:
-    if plot is not None:
-        from gpunbt._picture import picture_format
-
-        if not runs:
-            raise InputError("--plot needs a simulation, and --runs is 0")
-        picture_format(plot)
-        check_writable(plot, inputs=[graph])
+    if plot is not None and not runs:
+        raise InputError("--plot needs a simulation, and --runs is 0")
+    o.check_plot(plot, [graph])
     if centrality is not None:
         check_writable(centrality, inputs=[graph, plot or graph])
 

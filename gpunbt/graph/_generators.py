@@ -25,6 +25,8 @@ class Recipe(NamedTuple):
     #: From a seed to the edges of a simple graph, or to the work for a kernel.
     make: Callable[[int], Pairs | Growth]
     is_random: bool = True
+    #: Making one takes no longer than about so many runs on it.
+    cost: int = 48
 
     def pairs(self, seed: int) -> Pairs:
         _check_size(self.edges)
@@ -76,12 +78,16 @@ def barabasi_albert(*, n: int, m: int) -> Recipe:
     return Recipe(n, m * (n - m), lambda seed: Growth("barabasi_albert", m, seed, m * (n - m)))
 
 
-def erdos_renyi(*, n: int, p: float | None = None, m: int | None = None) -> Recipe:
-    """G(n, p), or G(n, m) with exactly m edges."""
+def erdos_renyi(*, n: int, p: float | None = None, m: int | None = None, k: float | None = None) -> Recipe:
+    """G(n, p); G(n, m), with exactly m edges; or G(n, p) with the mean degree k."""
     n = nodes(n, 2)
     possible = n * (n - 1) // 2
-    if (p is None) == (m is None):
-        raise InputError("erdos-renyi takes either p or m")
+    if [p, m, k].count(None) != 2:
+        raise InputError("erdos-renyi takes either p or m or k")
+    if k is not None:
+        if isinstance(k, bool) or not 0 <= k <= n - 1:
+            raise InputError(f"k must be a mean degree from 0 to n − 1, got {k!r}")
+        p = k / (n - 1)
     chance = 0.0 if p is None else probability("p", p)
     count = None if m is None else whole_number("m", m, 0, possible)
 
@@ -123,20 +129,6 @@ def watts_strogatz(*, n: int, k: int, p: float) -> Recipe:
         return np.column_stack((near, far))
 
     return Recipe(n, n * k // 2, make, is_random=p > 0)
-
-
-def square_lattice(*, side: int, periodic: bool = False) -> Recipe:
-    if periodic not in (0, 1):
-        raise InputError(f"periodic must be true or false, got {periodic!r}")
-    side = whole_number("side", side, 3 if periodic else 2)
-    n, count = nodes(side * side, 4), side if periodic else side - 1
-
-    def make(seed: int) -> Pairs:
-        grid = np.arange(n).reshape(side, side)
-        steps = [np.stack((g[:count], np.roll(g, -1, axis=0)[:count]), axis=-1) for g in (grid, grid.T)]
-        return np.concatenate(steps).reshape(-1, 2)
-
-    return Recipe(n, 2 * side * count, make, is_random=False)
 
 
 def nodes(n: int, fewest: int) -> int:

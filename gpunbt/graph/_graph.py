@@ -55,6 +55,10 @@ class Graph:
         return self._home.n
 
     @property
+    def directed(self) -> bool:
+        return self._home.directed
+
+    @property
     def n_edges(self) -> int:
         return self._home.n_edges
 

@@ -150,7 +150,9 @@ def generate(model: str, *, device: str = "auto", **parameters: Any) -> Graph:
     ----------
     model : str
         ``forest-fire`` (n, q), ``ring`` (n), ``triangle-ring`` (n), ``barabasi-albert`` (n, m),
-        ``erdos-renyi`` (n, and p or m), ``watts-strogatz`` (n, k, p) or ``square-lattice`` (side, periodic).
+        ``erdos-renyi`` (n, and p, m or k), ``watts-strogatz`` (n, k, p), ``random-regular`` (n, k),
+        ``configuration`` (n, exponent, min_degree), ``delaunay`` (n); or ``square-lattice``, ``triangular-lattice``,
+        ``honeycomb-lattice``, ``kagome-lattice`` or ``cubic-lattice`` (side, periodic).
     device : {"auto", "cpu", "cuda"}
         Where the graph is kept.
 

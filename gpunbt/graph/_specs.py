@@ -12,7 +12,7 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
-from gpunbt.graph import _generators
+from gpunbt.graph import _degrees, _generators, _lattices
 from gpunbt.graph._generators import Recipe
 from gpunbt.io import EdgeTable
 
@@ -25,7 +25,14 @@ MODELS: dict[str, Callable[..., Recipe]] = {
         _generators.barabasi_albert,
         _generators.erdos_renyi,
         _generators.watts_strogatz,
-        _generators.square_lattice,
+        _lattices.square_lattice,
+        _lattices.triangular_lattice,
+        _lattices.honeycomb_lattice,
+        _lattices.kagome_lattice,
+        _lattices.cubic_lattice,
+        _lattices.delaunay,
+        _degrees.random_regular,
+        _degrees.configuration,
     )
 }
 #: A file with no edges is an error, but a random draw with none is a result.

@@ -16,6 +16,8 @@ _MESH_BRANCHING = 16
 class Topology:
     """Nodes 0 … n − 1 and sorted edge keys."""
 
+    directed = False
+
     def __init__(self, backend: Backend, n: int, keys: Array, weights: Array = None) -> None:
         #: Of each edge, on the host; or None.
         self.weights = weights

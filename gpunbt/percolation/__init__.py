@@ -2,7 +2,9 @@
 
 from gpunbt.percolation._batch import BATCH_STEPS, BatchPeaks, batch_peaks
 from gpunbt.percolation._curves import Floats
+from gpunbt.percolation._means import grid_for, means_by_graph, means_by_group
 from gpunbt.percolation._options import KINDS, MAX_RUNS, RunOptions
+from gpunbt.percolation._peak import peaks_of
 from gpunbt.percolation._percolate import percolate, simulate
 from gpunbt.percolation._process import Batch, Process
 from gpunbt.percolation._result import Axis, Percolation, draw
@@ -21,6 +23,10 @@ __all__ = [
     "RunOptions",
     "batch_peaks",
     "draw",
+    "grid_for",
+    "means_by_graph",
+    "means_by_group",
+    "peaks_of",
     "percolate",
     "runner",
     "simulate",

@@ -77,7 +77,10 @@ class Trials:
             f"{name}_at": (np.cumsum(each) - each)[which]
             for name, each in (("points", points), ("grid", grid), ("weights", weights))
         }
-        starts |= {"sums_at": np.cumsum(sums) - sums, "seed": np.full(self.size, options.seed) if seeds is None else seeds}
+        starts |= {
+            "sums_at": np.cumsum(sums) - sums,
+            "seed": np.full(self.size, options.seed) if seeds is None else seeds,
+        }
         self._shared = {
             "trials": backend.record("Trial", member=chosen, points=self.points, grid=grid[which], **starts),
             "windows": xp.asarray(np.column_stack((0 * self.points, self.points)).astype(np.int32)),

@@ -74,6 +74,16 @@ def find_peaks(convolve: Law, sums: Sums, runs: int, opening: int = 0) -> Peaks:
     return Peaks(threshold, onset, late, all((curve[cut] < CLEAR * curve.max()).all() for curve in (s2, chi)))
 
 
+def peaks_of(p: Floats, means: Floats) -> tuple[float, float]:
+    """Where S₂ and the susceptibility peak, from the three moments at each p; NaN for a curve that only falls."""
+    s2, chi = means[:, 1], susceptibility(means[:, 0], means[:, 2])
+    first, second = (
+        float(_vertices(p, curve[None])[0]) if curve.max() > floor * (1 + 1e-9) else math.nan
+        for curve, floor in ((s2, s2[0]), (chi, chi[1]))
+    )
+    return first, second
+
+
 def is_late(threshold: Any, onset: Any, s1: Any, s2: Any) -> Any:
     """Given both clusters where S₂ is highest."""
     return threshold > onset * np.where(s1 > _LATE_RATIO * s2, _WELL_PAST, _FAR_PAST)

@@ -97,7 +97,7 @@ def simulate(
     p: Floats | None = None,
     between: Any = None,
 ) -> Percolation:
-    law, recipe = _model(graph, options.kind == "site")
+    law, recipe = model(graph, options.kind == "site")
     sides = None if between is None else two_sets(graph, between)
     grid, precision = None if p is None else law.from_p(p), options.precision
     total = options.runs if precision is None else min(options.runs, _FIRST_RUNS)
@@ -155,9 +155,11 @@ def simulate(
     )
 
 
-def _mean_cluster(graph: Graph, options: RunOptions, runs: int, grid: Floats, device: str, threads: int | None) -> Floats:
+def _mean_cluster(
+    graph: Graph, options: RunOptions, runs: int, grid: Floats, device: str, threads: int | None
+) -> Floats:
     """The same runs again, in this process."""
-    law, recipe = _model(graph, options.kind == "site")
+    law, recipe = model(graph, options.kind == "site")
     reach = min(int(law.window(grid)[1].max()), len(law.points))
     with using(device, threads), runner(graph, recipe, device, None, options.batch_size, lambda _: None) as make:
         sums = make(Batch(options.seed, 0, runs, reach, rest=True))
@@ -165,7 +167,7 @@ def _mean_cluster(graph: Graph, options: RunOptions, runs: int, grid: Floats, de
     return squares / np.where(nodes > 1e-200, nodes, np.inf)
 
 
-def _model(graph: Graph, site: bool) -> tuple[Law, Any]:
+def model(graph: Graph, site: bool) -> tuple[Law, Any]:
     """The checkpoints, and the `Recipe` of the process."""
     if not graph.n_edges:
         raise InputError("the graph has no edges, so there is nothing to simulate")

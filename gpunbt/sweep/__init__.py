@@ -1,7 +1,21 @@
 """Many graphs to one table: tasks, and the store of results."""
 
-from gpunbt.sweep._sweep import run_sweep, sweep
+from gpunbt.sweep._columns import PARAMETERS
+from gpunbt.sweep._grids import Draw, parameters_of, point_of
+from gpunbt.sweep._sweep import reading_options, run_sweep, sweep
 from gpunbt.sweep._table import open_folder
-from gpunbt.sweep._tasks import Settings
+from gpunbt.sweep._tasks import Settings, expand, next_key
 
-__all__ = ["Settings", "open_folder", "run_sweep", "sweep"]
+__all__ = [
+    "PARAMETERS",
+    "Draw",
+    "Settings",
+    "expand",
+    "next_key",
+    "open_folder",
+    "parameters_of",
+    "point_of",
+    "reading_options",
+    "run_sweep",
+    "sweep",
+]

@@ -44,6 +44,15 @@ def point_of(spec: str) -> Point:
     return Point(recipe_of(model, parameters), {"model": model, **parameters})
 
 
+def parameters_of(spec: str) -> dict[str, Any]:
+    """The columns of a row's generator; none if the model refuses it, as that row says."""
+    point, _, seed = spec.rpartition(",seed=")
+    try:
+        return point_of(point).columns | {"graph_seed": int(seed)}
+    except ValueError:
+        return {}
+
+
 def draws(spec: str, replicates: int) -> Iterator[tuple[Draw, str]]:
     """Each with a note, or "". A bad value is refused at once, unless the spec is one graph, which becomes a row."""
     model, values = parse_spec(spec)

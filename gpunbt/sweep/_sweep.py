@@ -90,11 +90,15 @@ def sweep(
         device=device,
         threads=threads,
     )
+    reading = reading_options(read_options, weight=weight, combine=combine)
+    return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)
+
+
+def reading_options(given: Mapping[str, Any] | None, **defaults: Any) -> ReadOptions:
     try:
-        reading = ReadOptions(**{"weight": weight, "combine": combine, **(read_options or {})})
+        return ReadOptions(**{**defaults, **(given or {})})
     except TypeError as error:
         raise InputError(f"read_options must be keyword arguments of read_graph: {error}") from None
-    return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)
 
 
 def run_sweep(

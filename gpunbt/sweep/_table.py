@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import GpunbtError, InputError
-from gpunbt.sweep._columns import PARAMETERS, Row, from_rows, to_pandas, valid
-from gpunbt.sweep._grids import point_of
+from gpunbt._errors import InputError
+from gpunbt.sweep._columns import Row, from_rows, to_pandas, valid
+from gpunbt.sweep._grids import parameters_of
 from gpunbt.sweep._rows import named
 from gpunbt.sweep._store import Store, Stored, read_folder
 from gpunbt.sweep._tasks import Task
@@ -80,13 +80,5 @@ def open_folder(folder: str | os.PathLike[str]) -> Any:
 
     table = read_folder(folder)
     lacks = pyarrow.compute.and_(table["model"].is_null(), table["generator"].is_valid())
-    rows = [row | _parameters(row["generator"]) for row in table.filter(lacks).to_pylist()]
+    rows = [row | parameters_of(row["generator"]) for row in table.filter(lacks).to_pylist()]
     return to_pandas(pyarrow.concat_tables([table.filter(pyarrow.compute.invert(lacks)), from_rows(rows)]))
-
-
-def _parameters(spec: str) -> Row:
-    point, _, seed = spec.rpartition(",seed=")
-    try:
-        return point_of(point).columns | {"graph_seed": int(seed)}
-    except (GpunbtError, ValueError):  # its row holds that error
-        return dict.fromkeys(PARAMETERS)

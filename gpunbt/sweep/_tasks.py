@@ -49,7 +49,11 @@ class Task(NamedTuple):
 
     def anew(self) -> "Task":
         """Under another key, so that stale rows stay as they are."""
-        return self._replace(key=hashlib.sha256(self.key.encode()).hexdigest()[:32])
+        return self._replace(key=next_key(self.key))
+
+
+def next_key(key: str) -> str:
+    return hashlib.sha256(key.encode()).hexdigest()[:32]
 
 
 def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Source]:

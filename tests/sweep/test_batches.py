@@ -74,7 +74,13 @@ def test_the_leader_wins_among_parts_that_barely_touch():
 @pytest.mark.parametrize("kind", ["bond", "site"])
 @pytest.mark.parametrize("runs", [5, 20, 64, 200])
 def test_rows_equal_reports(kind, runs):
-    graphs = [*GALLERY.values(), "forest-fire:n=1200,q=0.3", "forest-fire:n=2000,q=0.05", "square-lattice:side=30", "erdos-renyi:n=90,m=70"]
+    graphs = [
+        *GALLERY.values(),
+        "forest-fire:n=1200,q=0.3",
+        "forest-fire:n=2000,q=0.05",
+        "square-lattice:side=30",
+        "erdos-renyi:n=90,m=70",
+    ]
     table = gpunbt.sweep(graphs, kind=kind, runs=runs, seed=3)
     assert (table.method == "batch").all()
     for graph, (_, rows) in zip(graphs, table.groupby("graph", sort=False), strict=True):

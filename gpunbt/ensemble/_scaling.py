@@ -1,0 +1,176 @@
+"""`scaling`: the threshold of the infinite network, from graphs of several sizes."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import DeviceError, InputError
+from gpunbt._options import whole_number
+from gpunbt._progress import progress_bar, start_step
+from gpunbt.backend import CPU, before_sizing, driver_device, fallback_note, sized, using, worker_threads
+from gpunbt.cluster import in_flight, task_slots
+from gpunbt.ensemble._crossings import Curves, judge
+from gpunbt.ensemble._result import Scaling
+from gpunbt.ensemble._sizes import RUNS, Size, derived_seed, sizes_of
+from gpunbt.graph import Graph, as_graph
+from gpunbt.io import ReadOptions
+from gpunbt.percolation import Floats, RunOptions, grid_for, means_by_graph, means_by_group, peaks_of
+from gpunbt.report import Options
+from gpunbt.sweep import Settings, reading_options, run_sweep
+
+_FEWEST_RUNS = 8
+#: The bounds of a size are the means over so many of its graphs. They hardly vary.
+_SOLVED_GRAPHS = 8
+#: The most edges of the graphs that are made and run together.
+_PART_EDGES = 2_000_000
+
+
+def scaling(
+    graphs: Any,
+    *,
+    orders: int | Iterable[int] = (0, 1, 2),
+    runs: int | None = None,
+    seed: int = 0,
+    kind: str = "bond",
+    replicates: int | None = None,
+    read_options: Mapping[str, Any] | None = None,
+    memory_limit: float | str | None = None,
+    device: str = "auto",
+    threads: int | None = None,
+    client: Any = None,
+    progress: bool = False,
+) -> Scaling:
+    """Estimate the threshold of the infinite network, from where the curves of S₂/S₁ for several sizes cross.
+
+    Each graph's largest component is used. The output is identical for any device, thread count or cluster, but for
+    the last digits of the bounds.
+
+    Parameters
+    ----------
+    graphs
+        A generator with three or more sizes, such as ``"square-lattice:side=16,32,64,128"``. Or your own graphs: a
+        mapping from each size to its graphs, a list with a list or a folder for each size, or one list or folder, in
+        which graphs within 20% of one number of nodes are one size.
+    runs : int, optional
+        For each size, shared among its graphs; 12,288 by default.
+    replicates : int, optional
+        Graphs for each size of a random generator; by default 256, or 32 of the slow ``delaunay``.
+    seed : int
+        Of the runs, and of the generated graphs.
+    orders, kind, read_options, memory_limit, device, threads, client, progress
+        As for `sweep`. The orders are those of the bounds in the table.
+
+    Examples
+    --------
+    >>> import gpunbt
+    >>> f = gpunbt.scaling("square-lattice:side=8,16,32,periodic=true", runs=4096)
+    >>> round(f.threshold, 2), f.settled
+    (0.5, True)
+    """
+    if isinstance(orders, str):
+        raise InputError(f"a scaling takes the same orders at every size, such as (0, 1, 2); got {orders!r}")
+    where: dict[str, Any] = {"memory_limit": memory_limit, "device": device, "threads": threads}
+    options = Options.checked(
+        orders=orders, runs=0, precision=None, seed=seed, kind=kind, bracket=False, time_budget=10, **where
+    )
+    simulation = RunOptions.checked(RUNS if runs is None else runs, seed, kind, None, True, fewest_runs=_FEWEST_RUNS)
+    replicates = None if replicates is None else whole_number("replicates", replicates, 1, 100_000)
+    if client is not None:
+        task_slots(client)
+    with using(before_sizing(driver_device(device, client)), threads):
+        sizes = sizes_of(graphs, replicates, simulation.seed, reading_options(read_options))
+        p = grid_for(max(max(size.edges, size.nodes) for size in sizes))
+        steps = [simulation.runs * (size.nodes + size.edges) for size in sizes]
+        device, curves = sized(device, sum(steps)), []
+        with progress_bar(progress, "simulating", sum(steps)) as advance:
+            for size, own in zip(sizes, steps, strict=True):
+                start_step(size.name)
+                means = _means(size, simulation, p, device, client, lambda share, own=own: advance(share * own))
+                curves.append(Curves(size.nodes, means))
+        table, notes = _table(sizes, curves, p, options, client, progress)
+        notes += fallback_note(device) if client is None else ()
+    if lone := [size.name for size in sizes if size.is_random and len(size.graphs) == 1]:
+        notes.append(
+            f"one graph stands for {', '.join(lone)}: if the family is random, the interval leaves out that noise"
+        )
+    ratios = np.array([each.ratio for each in curves])
+    return Scaling(simulation.kind, simulation.runs, simulation.seed, *judge(p, curves), table, tuple(notes), p, ratios)
+
+
+# Not a tuple, which Dask would take apart in search of futures.
+@dataclasses.dataclass(frozen=True)
+class _Part:
+    first: int
+    graphs: list[str | Graph]
+    seeds: list[int]
+
+
+def _means(size: Size, options: RunOptions, p: Floats, device: str, client: Any, advance: Any) -> Floats:
+    """For each graph; or, if there is one, for each group of its runs."""
+    count = len(size.graphs)
+    seeds = [derived_seed(options.seed, "runs", size.nodes, k) for k in range(count)]
+    if count == 1:
+        own = dataclasses.replace(options, seed=seeds[0])
+        return means_by_group(_made(size.graphs[0]), own, p, device, client, lambda runs: advance(runs / own.runs))
+    each = dataclasses.replace(options, runs=-(-options.runs // count))
+    step = max(min(_PART_EDGES // (size.edges + 1), count if client is None else count // (2 * task_slots(client))), 1)
+    parts = (_Part(k, size.graphs[k : k + step], seeds[k : k + step]) for k in range(0, count, step))
+    means = np.empty((count, len(p), 3))
+    for part, found in _each(parts, client, each, p, device):
+        if found is None:
+            raise DeviceError(f"every worker that took a graph of {size.name} died")
+        means[part.first : part.first + step] = found
+        advance(len(found) / count)
+    return means
+
+
+def _each(parts: Iterator[_Part], client: Any, *arguments: Any) -> Iterator[tuple[_Part, Floats | None]]:
+    if client is not None:
+        return in_flight(client, _on_worker, parts, *arguments)
+    return ((part, _run(part, *arguments)) for part in parts)
+
+
+def _on_worker(part: _Part, *arguments: Any) -> Floats:
+    with using("cpu", worker_threads()):
+        return _run(part, *arguments)
+
+
+def _run(part: _Part, options: RunOptions, p: Floats, device: str) -> Floats:
+    pool = ThreadPoolExecutor(CPU.workers())
+    try:
+        graphs = list(pool.map(_made, part.graphs, [1] * len(part.graphs)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    with using(device):
+        return means_by_graph(graphs, part.seeds, options, p, device)
+
+
+def _made(graph: str | Graph, threads: int | None = None) -> Graph:
+    with using("cpu", threads):
+        made = as_graph(graph, device="cpu").largest_component()
+    if not made.n_edges:
+        raise InputError(f"{graph} has no edges, so the family is too sparse to percolate")
+    return made
+
+
+def _table(
+    sizes: list[Size], curves: list[Curves], p: Floats, options: Options, client: Any, progress: bool
+) -> tuple[Any, list[str]]:
+    """And the reason for each bound that is missing."""
+    import pandas
+
+    rows, notes = [], []
+    for size, own in zip(sizes, curves, strict=True):
+        solved = run_sweep(size.graphs[:_SOLVED_GRAPHS], Settings(options, ReadOptions()), 1, None, client, progress)
+        notes += [f"{size.name}: {error}" for error in solved["error"].dropna().unique()[:1]]
+        row = {"size": size.name, "graphs": len(size.graphs)} | {
+            name: solved[name].mean() for name in ("nodes", "edges")
+        }
+        for order, bounds in solved.groupby("order")["threshold"]:
+            finite = bounds[bounds < np.inf]
+            row[f"order_{order}"] = finite.mean() if len(finite) else bounds.max()
+        rows.append(row | dict(zip(("simulated", "onset"), peaks_of(p, own.means.mean(axis=0)), strict=True)))
+    return pandas.DataFrame(rows), notes
