@@ -6,7 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bench import (
+    attacks,
     cost,
+    directed,
     ensembles,
     estimates,
     high_orders,
@@ -31,6 +33,9 @@ PARTS: dict[str, Callable[[Setup], object]] = {
     "thin": order_two.thin,
     "simulation": speed.simulation,
     "variants": variants.variants,
+    "attacks": attacks.attacks,
+    "directed": directed.directed,
+    "directed-files": directed.command,
     "cost": lambda setup: [part(setup) for part in (cost.cost, plans.plans)],
     "methods": methods.methods,
     "diagnosis": order_two.diagnosis,

@@ -10,10 +10,9 @@ import gpunbt
 from bench import networks
 from bench.cost import account
 from bench.harness import Setup, heading, row, verdict
-from gpunbt.attack._attack import attack_device
 from gpunbt.attack._rankings import _Removal
 from gpunbt.backend import CPU, select, using
-from gpunbt.graph import on_device
+from gpunbt.graph import on_device, serial_device
 from gpunbt.percolation import Batch, Process
 from gpunbt.percolation.schedules import schedule_for
 from gpunbt.spectral.linalg._lanczos import kept_vectors
@@ -66,7 +65,7 @@ def _plans() -> None:
         row(name, "8 runs", *_runs(Process(_sized(*size), False), (8,)))
     graph = SimpleNamespace(n_edges=2 * 10**7, n_nodes=5 * 10**6, _home=SimpleNamespace(backend=CPU))
     with using("cpu", 2):
-        job = f"an attack of 100 runs, which `auto` gives to `{attack_device(graph, 'auto', 100)}`"  # type: ignore[arg-type]
+        job = f"an attack of 100 runs, which `auto` gives to `{serial_device(graph, 'auto', 100, 100)}`"  # type: ignore[arg-type]
     row("5 million nodes", job, *_runs(_Removal(_sized(graph.n_nodes, graph.n_edges), True), (100,)))
 
     heading(

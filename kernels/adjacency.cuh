@@ -12,16 +12,17 @@ mark_ids(Team, i64 i,
   if (!load_shared(flag)) store_shared(flag, 1);
 }
 
-// The key of each pair, doubled, plus 1 if the pair came high node first. A self-loop gives -1.
+// The key of each pair, doubled, plus 1 if the pair came high node first; an arc keeps its order. A self-loop gives -1.
 KERNEL(Solo)
 pack_pairs(Team, i64 i,
            const i64* ids,  // [pairs, 2]
            i64 lowest,
            MAYBE const i32* node,  // [ids] the node number of each id, if not itself
+           i64 directed,
            i64* keys) {      // [pairs]
   auto number = [&](i64 id) { return node ? node[id - lowest] : (i32)id; };
   const i32 u = number(ids[2 * i]), v = number(ids[2 * i + 1]);
-  keys[i] = u == v ? -1 : pack(lesser(u, v), greater(u, v)) << 1 | (u > v);
+  keys[i] = u == v ? -1 : directed ? pack(u, v) << 1 : pack(lesser(u, v), greater(u, v)) << 1 | (u > v);
 }
 
 // The lesser and the greater of the totals of an edge's two directions. Its rows add up in their order in the input.
@@ -43,9 +44,9 @@ KERNEL(Solo)
 renumber_edges(Team, i64 e,
                const i64* keys,  // [E]
                const i32* node,  // [N] new numbers; -1 for a dropped node
-               i64* renumbered) {
+               i64 directed, i64* renumbered) {
   const i32 u = node[first_of(keys[e])], v = node[second_of(keys[e])];
-  renumbered[e] = (u | v) < 0 ? -1 : pack(lesser(u, v), greater(u, v));
+  renumbered[e] = (u | v) < 0 ? -1 : directed ? pack(u, v) : pack(lesser(u, v), greater(u, v));
 }
 
 // (high node, edge number): sorted, these list each node's lower neighbours.

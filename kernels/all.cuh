@@ -27,3 +27,7 @@
 #include "batch_walks.cuh"
 #include "batch_radii.cuh"
 #include "batch_runs.cuh"
+#include "search.cuh"
+#include "digraphs.cuh"
+#include "arc_form.cuh"
+#include "directed_runs.cuh"

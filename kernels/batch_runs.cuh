@@ -147,7 +147,7 @@ run_groups(Team team, i64 item,
   const Window window = ((const Window*)windows)[item / GROUPS];
   Job job{};
   job.n = job.nodes = graph.n, job.items = site ? graph.n : graph.m, job.site = site, job.seed = trial.seed;
-  job.points = trial.points, job.opening = window.opening, job.rows = GROUPS;
+  job.points = trial.points, job.opening = window.opening, job.rows = GROUPS, job.columns = 4;
   sums += trial.sums_at;
   team.sync();
   if (first_run == 0) EACH(k, 4 * trial.points) sums[item % GROUPS * 4 * trial.points + k] = 0;

@@ -4,6 +4,7 @@
 // those pieces are the nodes (level 0), the arcs (level 1), and the paths of k ≤ g edges that lie on a simple
 // cycle of at most g + 1 edges (level k). They are numbered by level, and lexicographically within one, so a
 // state's children are consecutive and sorted by their last node. docs/high-orders.md derives the product.
+// In a directed graph every arc is a state too, on a cycle or not, so that each step has an arc for its weight.
 
 // One depth of a search's stack.
 struct Frame {
@@ -43,12 +44,12 @@ struct Near {
   }
 };
 
-// Sets near[v] = 1 + distance from the root, for the nodes that a cycle of order + 1 edges can reach.
-HD i32 measure_ball(const i64* indptr, const i32* indices, i32 root, i32 order, Near near, i32* ball, i64& steps) {
+// Sets near[v] = 1 + distance to the root, within a radius. With no directions, a short cycle never leaves that ball.
+HD i32 measure_ball(const i64* indptr, const i32* indices, i32 root, i32 radius, Near near, i32* ball, i64& steps) {
   i32 reached = 1;
   ball[0] = root;
   near.insert(root, 1);
-  for (i32 head = 0; head < reached && near[ball[head]] <= (order + 1) / 2; ++head) {
+  for (i32 head = 0; head < reached && near[ball[head]] <= radius; ++head) {
     const i32 v = ball[head];
     for (i64 p = indptr[v]; p < indptr[v + 1]; ++p)
       if (!near[indices[p]]) near.insert(ball[reached++] = indices[p], near[v] + 1);
@@ -64,7 +65,8 @@ KERNEL(Solo, Block)
 search_cycles(Team team, i64 worker,
               const i64* indptr,   // [N + 1]
               const i32* indices,  // [2E]
-              i64 n, i64 order, i64 steps,
+              MAYBE const i64* back_indptr, MAYBE const i32* back_indices,  // of the arcs inward, if directed
+              i64 n, i64 order, i64 radius, i64 steps,  // order 0 is order 1 with a radius of 0
               i32* next_root,    // [1]
               i32* searches,     // [workers, 4], zeroed
               i32* stacks,       // [workers, stride], a Frame for each level to order + 1
@@ -81,13 +83,17 @@ search_cycles(Team team, i64 worker,
   i32* ball = scratch + worker * (room + table);
   const Near near{ball + room, mask};  // negated while the node is on the path
   search.found = 0;
+  constexpr i32 FAR = 0x3fffffff;  // for a node of the path that is outside the ball
+  const bool directed = back_indptr;
+  if (!directed) back_indptr = indptr, back_indices = indices;
 
   auto push = [&](i32 v) {
     Frame& frame = stack[search.height++];
     frame.node = v;
     frame.arc = (i32)indptr[v];
     frame.first_child = stack[search.height].next_state;
-    near[v] = -near[v];
+    if (near[v]) near[v] = -near[v];
+    else near.insert(v, -FAR);
   };
   auto emit = [&](i32 level, i32 v, i32 child, bool closes) {
     const i32 state = stack[level].next_state++;
@@ -101,34 +107,38 @@ search_cycles(Team team, i64 worker,
   while (steps > 0) {
     if (search.height == 0) {
       if (load_shared(next_root) >= n || (search.root = atomic_add(next_root, 1)) >= n) break;
-      search.reached = measure_ball(indptr, indices, search.root, (i32)order, near, ball, steps);
+      search.reached = measure_ball(back_indptr, back_indices, search.root, (i32)radius, near, ball, steps);
       for (i64 level = 0; level <= order + 1; ++level) stack[level].next_state = next_state[level * n + search.root];
       push(search.root);
     }
     const i32 level = search.height - 1, v = stack[level].node;
     const i64 begin = stack[level].arc, end = indptr[v + 1];
-    if (level + 1 < order) {
+    if (level + 1 < order || (directed && level == 0)) {
+      const bool may_leave = directed && (level == 0 || level + radius < order);
       i64 p = begin;
-      while (p < end && (near[indices[p]] <= 0 || level + near[indices[p]] > order + 1)) ++p;
+      for (; p < end; ++p)
+        if (const i32 found = near[indices[p]]; found ? found > 0 && level + found <= order + 1 : may_leave) break;
       steps -= p - begin + 8;
       stack[level].arc = (i32)p + 1;
       if (p < end) {
         push(indices[p]);
         continue;
       }
-    } else {  // the children are the common neighbours of v and the root: scan the shorter row
-      const i64 lo = indptr[search.root], hi = indptr[search.root + 1];
+    } else if (level < order) {  // the children are the common neighbours of v and the root: scan the shorter row
+      const i64 lo = back_indptr[search.root], hi = back_indptr[search.root + 1];
       const bool by_root = 16 * (hi - lo) < end - begin;
       const i64 from = by_root ? lo : begin, to = by_root ? hi : end;
+      const i32* row = by_root ? back_indices : indices;
       for (i64 p = from; p < to; ++p)
-        if (near[indices[p]] == 2 && (!by_root || position_of(indices, begin, end, indices[p]) >= 0))
-          emit(level + 1, indices[p], stack[level + 2].next_state, true);
+        if (near[row[p]] == 2 && (!by_root || position_of(indices, begin, end, row[p]) >= 0))
+          emit(level + 1, row[p], stack[level + 2].next_state, true);
       steps -= to - from + 8;
     }
 
     near[v] = -near[v];
     const i32 child = stack[level].first_child;
-    if (level == 0 || near[v] == 2 || stack[level + 1].next_state > child) emit(level, v, child, near[v] == 2);
+    if (level <= 1 || near[v] == 2 || stack[level + 1].next_state > child) emit(level, v, child, near[v] == 2);
+    if (near[v] == FAR) near.erase(v);
     if (--search.height == 0) {
       for (i32 at = search.reached; at-- > 0;) near.erase(ball[at]);
       for (i64 k = 0; k <= order; ++k) next_state[k * n + search.root] = stack[k].next_state;

@@ -17,6 +17,7 @@ struct Job {
   i64 stride;   // from the checkpoints of one run to those of the next: 0 if they share them
   i64 opening;  // the first that is recorded
   i64 rows;     // of sums; run r adds to row r mod rows
+  i64 columns;  // of sums at each checkpoint
   i64 slots;    // runs in flight
   i64 words;    // of scratch for each
 };
@@ -26,21 +27,22 @@ struct Run {
   Permutation permutation;
   const i32* given;        // [items] the order, if it is not the permutation
   const i32* checkpoints;  // [points] items occupied at each
-  i64* sums;               // [points, 4]
+  i64* sums;               // [points, columns]
+  i32 columns;
   bool rest;
 
   HD Run(const Job& job, i64 run, i64 first_run, const i32* orders, const i32* all_checkpoints, i64* all_sums)
       : permutation(job.seed, run, job.items),
         given(orders ? orders + (run - first_run) * job.items : nullptr),
         checkpoints(all_checkpoints + (run - first_run) * job.stride),
-        sums(all_sums + run % job.rows * job.points * 4), rest(job.rest) {}
+        sums(all_sums + run % job.rows * job.points * job.columns), columns((i32)job.columns), rest(job.rest) {}
 
   HD i32 item(i32 place) const { return given ? given[place] : (i32)permutation(place); }
 
   // S₁² is split into 32-bit halves, so that its sum over runs cannot overflow.
   HD void record(i64 checkpoint, i64 s1, i64 s2) const { record(checkpoint, s1, s2, s1 * s1); }
   HD void record(i64 checkpoint, i64 s1, i64 s2, i64 square) const {
-    i64* at = sums + 4 * checkpoint;
+    i64* at = sums + columns * checkpoint;
     accumulate(at, s1);
     accumulate(at + 1, s2);
     accumulate(at + 2, square & 0xffffffff);

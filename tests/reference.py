@@ -122,3 +122,22 @@ def exact_weighted(graph, rates, measure):
         chance = np.where(np.array(kept)[:, None], chances, 1 - chances).prod(axis=0)
         total = total + np.outer(measure(list(itertools.compress(edges, kept))), chance)
     return total
+
+
+def strong_measures(graph, items, kind):
+    """S₁, S₂, and for each of the largest strong components the nodes that it reaches and those that reach it."""
+    if kind == "site":
+        occupied = graph.subgraph(items)
+    else:
+        occupied = nx.create_empty_copy(graph)
+        occupied.add_edges_from(items)
+    parts = sorted(nx.strongly_connected_components(occupied), key=len, reverse=True)
+    leaders = [min(part) for part in parts if len(part) == len(parts[0])]
+    reached = [(len(nx.descendants(occupied, v)) + 1, len(nx.ancestors(occupied, v)) + 1) for v in leaders]
+    return *[*map(len, parts), 0, 0][:2], reached or [(0, 0)]
+
+
+def over_subsets(items, p, measure):
+    """The mean of measure(occupied items) at each p."""
+    subsets = (subset for count in range(len(items) + 1) for subset in itertools.combinations(items, count))
+    return sum(np.outer(measure(each), p ** len(each) * (1 - p) ** (len(items) - len(each))) for each in subsets)

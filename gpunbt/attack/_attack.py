@@ -3,7 +3,7 @@
 import functools
 import math
 import numbers
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,14 @@ from gpunbt._progress import progress_bar
 from gpunbt.attack._given import given_ranks
 from gpunbt.attack._rankings import FixedRanks, RenewedRanks, by_centrality, by_degree
 from gpunbt.attack._result import Attack
+from gpunbt.attack._search import recomputed_degree, search
 from gpunbt.backend import CPU, driver_device
-from gpunbt.graph import Graph, device_for, is_weighted, on_device, placed
+from gpunbt.graph import Graph, is_weighted, on_device, placed, serial_device
 from gpunbt.percolation import KINDS, MAX_RUNS, Batch, runner
 
 RANKINGS = {"degree": by_degree, "centrality": by_centrality}
-#: A warp waits about 0.4 µs for each dependent load, so it takes about this many to keep up with a core.
-_WARPS_PER_CORE = 64
-_RUNS, _RENEWED_RUNS = 100, 10
+METHODS = (*RANKINGS, "search")
+_RUNS, _RENEWED_RUNS, _STARTS = 100, 10, 8
 
 
 def attack(
@@ -42,16 +42,17 @@ def attack(
     ----------
     graph
         Anything that `as_graph` takes, without weights. It is used whole, connected or not.
-    by : {"degree", "centrality"}, scores or sequence
-        Highest first, by degree, by non-backtracking centrality of order 1, or by scores: a mapping, Series, degree
-        view or table from nodes or edges to numbers. Or the labels of nodes, or pairs of them for edges, in order.
-        Ties, and whatever is left out, are drawn at random in each run.
+    by : {"degree", "centrality", "search"}, scores or sequence
+        ``"search"`` looks for the order that breaks the graph up soonest. Otherwise the highest goes first: by degree,
+        by non-backtracking centrality of order 1, or by scores, which are a mapping, Series, degree view or table from
+        nodes or edges to numbers. Or give the labels of nodes, or pairs of them for edges, in order. Ties, and whatever
+        is left out, are drawn at random in each run.
     kind : {"site", "bond"}, optional
         Whether a sequence names nodes or edges. By default nodes, if its first item is one.
     recompute : float, optional
         Rank what is left again after each such share of the nodes.
     runs : int, optional
-        By default 100, or 10 with `recompute`.
+        By default 100, or 10 with `recompute`. For a search, the independent starts: 8 by default.
     seed, device, threads, client, progress
         As for `percolate`.
 
@@ -63,58 +64,83 @@ def attack(
     ('hub', [1.0, 0.25, 0.25, 0.25, 0.0], 0.1875)
     """
     seed, kind = whole_number("seed", seed), None if kind is None else one_of("kind", kind, KINDS)
-    runs = whole_number("runs", (_RENEWED_RUNS if recompute else _RUNS) if runs is None else runs, 1, MAX_RUNS)
+    is_search = isinstance(by, str) and one_of("by", by, METHODS) == "search"
+    usual = _STARTS if is_search else _RENEWED_RUNS if recompute else _RUNS
+    runs = whole_number("runs", usual if runs is None else runs, 1, MAX_RUNS)
+    if isinstance(by, str) and kind == "bond":
+        raise InputError(f"{by} ranks nodes; to remove edges, give them in order")
+    if is_search and recompute is not None:
+        raise InputError("a search makes its own order; recompute goes with degree or centrality")
     local = driver_device(device, client)
     with placed(graph, local, threads, 0) as (graph, _):
         if is_weighted(graph):
             raise InputError(
                 "an attack removes whole nodes or edges, so it takes no weights; read the graph without weight="
             )
-        name, recipe, site, is_certain = _plan(graph, by, kind, recompute)
-        runs, items = 1 if is_certain else runs, graph.n_nodes if site else graph.n_edges
+        if graph.directed:
+            raise InputError(
+                "an attack is not defined for a directed graph; read it without directed=True (--directed)"
+            )
+        plan = (
+            _searched(graph, seed, runs, device, client, progress) if is_search else _plan(graph, by, kind, recompute)
+        )
+        made, items = 1 if plan.is_certain else runs, graph.n_nodes if plan.site else graph.n_edges
         with (
-            progress_bar(progress, "attacking", runs) as advance,
-            runner(graph, recipe, attack_device(graph, device, runs), client, None, advance) as make,
+            progress_bar(progress, "attacking", made) as advance,
+            runner(graph, plan.recipe, serial_device(graph, device, made, made), client, None, advance) as make,
         ):
-            s1, s2 = make(Batch(seed, 0, runs, items + 1))[0, ::-1, :2].T / (runs * graph.n_nodes)
-        first = recipe(on_device(graph, CPU)).orders(Batch(seed, 0, 1, items + 1))["orders"][0, ::-1]
-    removed = np.arange(items + 1) / items
+            s1, s2 = make(Batch(seed, 0, made, items + 1))[0, ::-1, :2].T / (made * graph.n_nodes)
+        first = plan.recipe(on_device(graph, CPU)).orders(Batch(seed, 0, 1, items + 1))["orders"][0, ::-1]
+    removed, kind = np.arange(items + 1) / items, "site" if plan.site else "bond"
+    beside: dict[str, Any] = {"random failure": []}
+    beside |= {} if plan.rival is None else {"recomputed degree": graph.labels[plan.rival].tolist()}
     return Attack(
-        name,
-        "site" if site else "bond",
-        runs,
+        plan.name,
+        kind,
+        runs if is_search else made,
         seed,
         float(removed[s2.argmax()]) if s2.any() else math.nan,
         float(s1[1:].mean()),
         removed,
         s1,
         s2,
-        graph.labels[first if site else graph.edges[first]],
-        functools.partial(
-            attack, graph, by=[], kind="site" if site else "bond", seed=seed, device=local, threads=threads
-        ),
+        graph.labels[first if plan.site else graph.edges[first]],
+        {
+            name: functools.partial(attack, graph, by=order, kind=kind, seed=seed, device=local, threads=threads)
+            for name, order in beside.items()
+        },
     )
 
 
-def attack_device(graph: Graph, device: str, runs: int) -> str:
-    """Every step is measured, so on a GPU a lone warp makes a run. Only many runs at once make up for that."""
-    is_few = runs < _WARPS_PER_CORE * CPU.workers()
-    return "cpu" if device == "auto" and is_few else device_for(graph, device, runs)
+class _Plan(NamedTuple):
+    name: str
+    #: Of the process.
+    recipe: Any
+    site: bool
+    #: Whether it leaves nothing to chance.
+    is_certain: bool
+    #: For a search, the order by recomputed degree.
+    rival: Any = None
 
 
-def _plan(graph: Graph, by: Any, kind: str | None, recompute: float | None) -> tuple[str, Any, bool, bool]:
-    """Its name; the recipe of the process; whether it removes nodes; and whether it leaves nothing to chance."""
+def _searched(graph: Graph, seed: int, runs: int, device: str, client: Any, progress: bool) -> _Plan:
+    with progress_bar(progress, "searching", runs) as advance:
+        bar, ranks = recomputed_degree(graph, seed), np.empty(graph.n_nodes, dtype=np.int64)
+        found = search(graph, seed, runs, bar, serial_device(graph, device, runs, 1000 * runs), client, advance)
+    ranks[found.order[::-1]] = np.arange(graph.n_nodes)
+    return _Plan("search", functools.partial(FixedRanks, site=True, ranks=ranks), True, True, bar.order)
+
+
+def _plan(graph: Graph, by: Any, kind: str | None, recompute: float | None) -> _Plan:
     if isinstance(by, str):
-        ranking = RANKINGS[one_of("by", by, RANKINGS)]
-        if kind == "bond":
-            raise InputError(f"{by} ranks nodes; to remove edges, give them in order")
+        ranking = RANKINGS[by]
         if recompute is not None:
             if isinstance(recompute, bool) or not isinstance(recompute, numbers.Real) or not 0 < recompute <= 1:
                 raise InputError(f"recompute must be a share of the nodes, above 0 and at most 1; got {recompute!r}")
-            return by, functools.partial(RenewedRanks, ranking=ranking, share=float(recompute)), True, False
+            return _Plan(by, functools.partial(RenewedRanks, ranking=ranking, share=float(recompute)), True, False)
         site, ranks = True, ranking(on_device(graph, CPU))
     elif recompute is not None:
         raise InputError("a given order cannot be recomputed; recompute goes with degree or centrality")
     else:
         by, site, ranks = given_ranks(graph, by, kind)
-    return by, functools.partial(FixedRanks, site=site, ranks=ranks), site, bool(np.bincount(ranks).max() == 1)
+    return _Plan(by, functools.partial(FixedRanks, site=site, ranks=ranks), site, bool(np.bincount(ranks).max() == 1))

@@ -1,11 +1,13 @@
 """The result of `attack`."""
 
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
 
+from gpunbt._errors import InputError
 from gpunbt.percolation import Floats
 
 
@@ -15,11 +17,11 @@ class Attack:
 
     Attributes
     ----------
-    by : {"degree", "centrality", "order", "scores"}
+    by : {"degree", "centrality", "search", "order", "scores"}
     kind : {"site", "bond"}
         Whether nodes or edges were removed.
     runs, seed : int
-        One run if nothing was left to chance.
+        One run if nothing was left to chance. For a search, its starts.
     threshold : float
         The share removed at which mean S₂ peaks, where the giant breaks up; ``nan`` if there never is a second cluster.
     robustness : float
@@ -42,11 +44,23 @@ class Attack:
     s1: Floats = field(repr=False)
     s2: Floats = field(repr=False)
     order: NDArray[Any] = field(repr=False)
-    #: Simulates random failure, for the plot.
-    _failure: Callable[[], "Attack"] = field(repr=False)
+    #: The attacks that the plot shows beside it.
+    _beside: dict[str, Callable[[], "Attack"]] = field(repr=False)
+
+    def removals(self, share: float) -> int | None:
+        """The number of removals after which no cluster holds this share of the nodes, going by `s1`.
+
+        It is None if even a lone node holds that share, and only edges are removed.
+        """
+        if isinstance(share, bool) or not isinstance(share, numbers.Real) or not 0 < share <= 1:
+            raise InputError(f"share must be a share of the nodes, above 0 and at most 1; got {share!r}")
+        return int((self.s1 < share).argmax()) if self.s1[-1] < share else None
 
     def plot(self, path: Any = None, *, ax: Any = None) -> Any:
-        """The figure of S₁ and S₂ by the share removed, beside random failure; saved to `path` if given."""
+        """The figure of S₁ and S₂ by the share removed; saved to `path` if given.
+
+        Beside them stands random failure, and for a search recomputed degree as well.
+        """
         from gpunbt.attack._plot import draw_attack  # Matplotlib is slow to load
 
-        return draw_attack(self, self._failure(), path, ax)
+        return draw_attack(self, {name: make() for name, make in self._beside.items()}, path, ax)

@@ -11,7 +11,7 @@ import gpunbt
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
-from gpunbt.attack import RANKINGS, read_listing
+from gpunbt.attack import METHODS, read_listing
 from gpunbt.backend import before_sizing, driver_device, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
@@ -25,7 +25,7 @@ def attack(
     by: Annotated[
         str,
         typer.Option(
-            metavar="degree|centrality|FILE",
+            metavar="degree|search|centrality|FILE",
             help="What goes first. A file lists nodes or edges: in order, or with scores.",
         ),
     ] = "degree",
@@ -33,7 +33,8 @@ def attack(
         float | None, typer.Option(metavar="SHARE", help="Rank again after each such share of the nodes.")
     ] = None,
     runs: Annotated[
-        int | None, typer.Option(help="Ties are drawn anew in each. Default: 100, or 10 with --recompute.")
+        int | None,
+        typer.Option(help="Each draws its ties anew. Default: 100; 10 with --recompute; 8 starts of a search."),
     ] = None,
     seed: o.Seed = 0,
     json: o.Json = False,
@@ -53,8 +54,10 @@ def attack(
     delimiter: o.Delimiter = None,
     encoding: o.Encoding = None,
     member: o.Member = None,
+    directed: o.Refused = False,
 ) -> None:
     """Remove nodes or edges in a chosen order, and say when the graph breaks up."""
+    o.refuse_directed(directed, "an attack")
     reading, device = (
         ReadOptions(format, columns, header, bipartite, delimiter, encoding, member),
         o.with_gpus(device, gpus),
@@ -65,7 +68,7 @@ def attack(
     local = driver_device(device, scheduler or gpus or None)
     with using(before_sizing(local), threads):
         loaded = build(load_table(graph, reading), local)
-        chosen = by if by in RANKINGS else _read_order(by, loaded)
+        chosen = by if by in METHODS else _read_order(by, loaded)
         with connect(scheduler, gpus=gpus) as client:
             where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}
             result = gpunbt.attack(loaded, by=chosen, recompute=recompute, runs=runs, seed=seed, **where)
@@ -81,6 +84,7 @@ def attack(
     }
     summary |= {"runs": result.runs, "seed": result.seed, "robustness": result.robustness, "notes": notes}
     summary["threshold"] = None if math.isnan(result.threshold) else result.threshold
+    summary["removals"] = {"half": result.removals(0.5), "tenth": result.removals(0.1)}
     if json:
         print_json(summary)
     else:
@@ -95,7 +99,7 @@ def _read_order(path: str, graph: gpunbt.Graph) -> Any:
     try:
         return read_listing(path, graph)
     except FileNotFoundError:
-        raise InputError(f"--by must be degree, centrality or a file; there is no file {path!r}") from None
+        raise InputError(f"--by must be degree, centrality, search or a file; there is no file {path!r}") from None
 
 
 def _print(summary: dict[str, Any], result: gpunbt.Attack) -> None:
@@ -112,6 +116,10 @@ def _print(summary: dict[str, Any], result: gpunbt.Attack) -> None:
             "no second cluster" if share is None else f"{share:#.4g} removed ({round(share * count):,} {items})",
         ),
         ("robustness R", f"{result.robustness:#.4g}"),
+        *(
+            (f"no cluster of a {part}", "never" if needed is None else f"after {counted(needed, 'removal')}")
+            for part, needed in summary["removals"].items()
+        ),
         ("first removed", harmless(", ".join(map(str, result.order[:10].tolist())))),
     ]
     print_table(["", ""], rows)

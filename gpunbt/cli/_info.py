@@ -1,5 +1,6 @@
 """``gpunbt info``"""
 
+from gpunbt._options import counted
 from gpunbt.backend import before_sizing, using
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import print_json, print_table
@@ -22,12 +23,15 @@ def info(
     weight: o.Weight = None,
     combine: o.Combine = None,
     decimal: o.Decimal = None,
+    directed: o.Directed = False,
 ) -> None:
     """Show how a file was understood, and its nodes, edges, components and triangles."""
-    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
+    reading = ReadOptions(
+        format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
+    )
     with using(before_sizing(device), threads):
         table = load_table(graph, reading)
-        with placed(build(table, device, reading.weight, combine), device, threads, 100) as (loaded, backend):
+        with placed(build(table, device, reading), device, threads, 100) as (loaded, backend):
             counts = summarise(loaded, backend)
     labels = first_labels(loaded, 5)
     total = None if loaded.weights is None else float(loaded.weights.sum())
@@ -36,6 +40,7 @@ def info(
             {
                 "format": table.format,
                 "read_as": table.details,
+                "directed": loaded.directed,
                 **counts,
                 "total_weight": total,
                 "labels": labels,
@@ -43,18 +48,19 @@ def info(
             }
         )
         return
-    largest = counts.pop("largest_component")
-    rows = [
-        ("format", table.format),
-        *table.details.items(),
-        *((name, f"{count:,}") for name, count in counts.items()),
-    ]
-    rows.append(
-        (
-            "largest component",
-            f"{largest['nodes']:,} nodes, {largest['edges']:,} edges, {largest['triangles']:,} triangles",
+    largest, edges = counts.pop("largest_component"), "arcs" if loaded.directed else "edges"
+    rows = [("format", table.format), *table.details.items()]
+    rows += [("nodes", f"{counts['nodes']:,}"), (edges, f"{counts['edges']:,}")]
+    if loaded.directed:
+        strong = (
+            f"{counts['strong_components']:,}; the largest has {counted(counts['largest_strong_component'], 'node')}"
         )
-    )
+        rows += [("with a reverse", f"{counts['reciprocity']:.1%}"), ("strong components", strong)]
+        rows.append(("weak components", f"{counts['components']:,}"))
+    else:
+        rows += [(name, f"{counts[name]:,}") for name in ("triangles", "components")]
+    triangles = "" if loaded.directed else f", {largest['triangles']:,} triangles"
+    rows.append(("largest component", f"{largest['nodes']:,} nodes, {largest['edges']:,} {edges}{triangles}"))
     rows += [] if total is None else [("total weight", f"{total:,.12g}")]
     rows.append(("first labels", ", ".join(map(repr, labels))))
     print_table(["", ""], rows + [("note", note) for note in loaded.notes])

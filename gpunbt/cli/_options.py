@@ -60,6 +60,8 @@ Combine = Annotated[
     str | None,
     Option(metavar="sum|mean|max", help="For a pair listed in both directions. Default: max if they agree, else sum."),
 ]
+Directed = Annotated[bool, Option("--directed", help="Follow the directions. An undirected edge is two arcs.")]
+Refused = Annotated[bool, Option("--directed", hidden=True)]
 Decimal = Annotated[str | None, Option(metavar="point|comma", help="The weights' decimal mark, if 1,500 is in doubt.")]
 
 
@@ -81,6 +83,11 @@ def check_plot(path: str | None, inputs: list[str]) -> None:
 
         picture_format(path)
         check_writable(path, inputs)
+
+
+def refuse_directed(directed: bool, what: str) -> None:
+    if directed:
+        raise InputError(f"{what} is not defined for a directed graph; leave out --directed")
 
 
 def with_gpus(device: str, gpus: bool) -> str:

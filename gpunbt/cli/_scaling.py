@@ -41,8 +41,10 @@ def scaling(
     delimiter: o.Delimiter = None,
     encoding: o.Encoding = None,
     member: o.Member = None,
+    directed: o.Refused = False,
 ) -> None:
     """Estimate the threshold of the infinite network, from graphs of several sizes."""
+    o.refuse_directed(directed, "a scaling")
     o.check_plot(plot, graphs)
     reading = {"format": format, "columns": columns, "header": header, "bipartite": bipartite}
     with connect(scheduler, workers, gpus) as client:

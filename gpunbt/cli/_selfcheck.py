@@ -69,7 +69,11 @@ def _operations() -> dict[str, _Operation]:
     def simulation(graph: Any, kind: str, runs: int) -> Callable[[str], Any]:
         def run(device: str) -> Any:
             result = percolate(graph, kind=kind, runs=runs, device=device)
-            return np.concatenate((result.s1, result.s2, result.susceptibility, result.interval))
+            return [
+                *np.ravel([result.s1, result.s2, result.susceptibility]),
+                *result.interval,
+                *np.ravel(np.array(result.mean_cluster)),
+            ]
 
         return run
 
@@ -109,6 +113,19 @@ def _operations() -> dict[str, _Operation]:
 
         return run
 
+    arcs = np.concatenate((small, small[np.arange(len(small)) % 3 > 0, ::-1]))
+
+    def directed_radii(device: str) -> Any:
+        graphs = (
+            as_graph(arcs, weight=each, directed=True, device=device) for each in (None, 1 + np.arange(len(arcs)) % 3)
+        )
+        return [radii(graph, orders)(device) for graph, orders in zip(graphs, ((0, 2, 3), (0, 1, 2)), strict=True)]
+
+    def directed_runs(device: str) -> Any:
+        graph = as_graph(arcs, directed=True, device=device)
+        results = (percolate(graph, kind=kind, runs=8, device=device) for kind in ("bond", "site"))
+        return np.concatenate([curve for each in results for curve in (each.s1, each.s2, each.s_out, each.s_in)])
+
     peaks = ["simulated", "simulated_low", "onset", "onset_high"]
     known = [3, 2, 2, 2, (1 + math.sqrt(5)) / 2, 1.324717957244746]
     return {
@@ -131,6 +148,11 @@ def _operations() -> dict[str, _Operation]:
         "batch: bond runs and peaks": _Operation(batch("bond", peaks)),
         "batch: site runs and peaks": _Operation(batch("site", peaks)),
         "attack": _Operation(lambda device: attack(small, runs=16, device=device).s2),
+        "search for the worst attack": _Operation(
+            lambda device: attack(small[:60], by="search", runs=2, device=device).order
+        ),
+        "directed radii, orders 0-3": _Operation(directed_radii, 1e-8),
+        "directed percolation": _Operation(directed_runs),
         "spanning": _Operation(spanning),
         "bond percolation, small graph": _Operation(simulation(small, "bond", 100)),
         "site percolation, small graph": _Operation(simulation(small, "site", 100)),

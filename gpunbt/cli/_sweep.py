@@ -55,6 +55,7 @@ def sweep(
     weight: o.Weight = None,
     combine: o.Combine = None,
     decimal: o.Decimal = None,
+    directed: o.Directed = False,
 ) -> None:
     """Run many graphs into one table. Exits with 1 if any row holds an error."""
     options = Options.checked(
@@ -70,7 +71,10 @@ def sweep(
         threads=threads,
     )
     settings = Settings(
-        options, ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
+        options,
+        ReadOptions(
+            format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
+        ),
     )
     if csv is not None:
         check_writable(csv, inputs=graphs)

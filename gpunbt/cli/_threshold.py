@@ -50,6 +50,7 @@ def threshold(
     weight: o.Weight = None,
     combine: o.Combine = None,
     decimal: o.Decimal = None,
+    directed: o.Directed = False,
 ) -> None:
     """Predict and simulate the percolation threshold of a graph's largest component."""
     options = Options.checked(
@@ -65,12 +66,14 @@ def threshold(
         threads=threads,
         curves=plot is not None,
     )
-    reading = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
+    reading = ReadOptions(
+        format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
+    )
     _check_outputs(graph, plot, centrality, options.simulation.runs)
     local = driver_device(options.device, scheduler or gpus or None)
     with using(before_sizing(local), threads):
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), local, reading.weight, combine).largest_component()
+            loaded = build(load_table(graph, reading), local, reading).largest_component()
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:
@@ -96,7 +99,7 @@ def _check_outputs(graph: str, plot: str | None, centrality: str | None, runs: i
 
 def _print_report(report: dict[str, Any]) -> None:
     simulation = report["simulation"]
-    size = f"{counted(report['nodes'], 'node')}, {counted(report['edges'], 'edge')}"
+    size = f"{counted(report['nodes'], 'node')}, {counted(report['edges'], 'arc' if report['directed'] else 'edge')}"
     print(f"{size} (largest component), on {report['device']}\n")
     rows, compared = [], "onset" if simulation and simulation["late_peak"] else "threshold"
     for bound in report["spectral"]:

@@ -106,20 +106,17 @@ def judge(p: Floats, curves: list[Curves]) -> Verdict:
     drifts = bias > _SETTLED_BIAS * last.at and abs(step) > blur
     strays = abs(whole) > _SETTLED_SPREAD * last.at + math.hypot(last.noise, recent[0].noise)
     low, high = last.at - last.noise - bias, last.at + last.noise + bias
+    ways = ["fall" if later.at < earlier.at else "rise" for earlier, later in itertools.pairwise(recent)]
+    moves = " and then ".join(dict.fromkeys(ways))
     listed = ", ".join(f"{each.at:.4g}" for each in recent)
+    reason, settled = f"The crossings have not settled: they {moves} as the graphs grow ({listed})", False
     if drifts or strays:
-        way = step if drifts else whole
         reach = last.noise + max(bias, abs(whole) / gain)
-        low, high = (last.at - reach, high) if way < 0 else (low, last.at + reach)
-        reason = (
-            f"The crossings have not settled: they {'fall' if way < 0 else 'rise'} as the graphs grow ({listed}). "
-            f"The infinite network's threshold may be much {'lower, or 0' if way < 0 else 'higher'}."
-        )
+        low, high = last.at - reach if "fall" in ways else low, last.at + reach if "rise" in ways else high
+        beyond = {"fall": "much lower, or 0", "rise": "much higher"}.get(moves, "far from these")
+        reason += f". The infinite network's threshold may be {beyond}."
     elif high - last.at > _SETTLED_REACH * last.at:
-        reason = (
-            f"The crossings have not settled: they {'fall' if whole < 0 else 'rise'} as the graphs grow ({listed}), "
-            "but are too noisy to say by how much. Try more runs, or more graphs."
-        )
+        reason += ", but are too noisy to say by how much. Try more runs, or more graphs."
     else:
-        return Verdict(last.at, (max(low, 0.0), min(high, 1.0)), True, crossings, "The crossings have settled.")
-    return Verdict(last.at, (max(low, 0.0), min(high, 1.0)), False, crossings, reason)
+        reason, settled = "The crossings have settled.", True
+    return Verdict(last.at, (max(low, 0.0), min(high, 1.0)), settled, crossings, reason)

@@ -37,6 +37,8 @@ def derived_seed(*parts: object) -> int:
 
 def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOptions) -> list[Size]:
     """Smallest first."""
+    if reading.directed:
+        raise InputError("a scaling is not defined for directed graphs")
     sizes, loose = list[Size](), list[Graph]()
     for name, item, is_group in _items(graphs):
         if is_spec(item):
@@ -100,7 +102,9 @@ def _loaded(items: Any, reading: ReadOptions) -> list[Graph]:
         if isinstance(source.data, str | os.PathLike):
             graph = read_graph(source.data, device="cpu", **asdict(reading))
         else:
-            graph = as_graph(source.data.spec if isinstance(source.data, Draw) else source.data, device="cpu")
+            graph = as_graph(
+                source.data.spec if isinstance(source.data, Draw) else source.data, weight=reading.weight, device="cpu"
+            )
         if is_weighted(graph) or graph.directed:
             raise InputError(f"{source.name}: a scaling takes neither weighted nor directed graphs")
         graphs.append(graph.largest_component())

@@ -44,7 +44,7 @@ def summarize(table: Any) -> Any:
     means = [*_MEANS, *(name for name in _RATES if rows[name].notna().any())]
     numbers = ["nodes", "edges", *means]
     rows["not_percolating"], rows["failed"] = rows["threshold"] == np.inf, rows["error"].notna()
-    rows["late_peaks"] = rows["late_peak"].isin([True])
+    rows["late_peaks"] = rows["late_peak"].isin([True]).astype(bool)
     rows[numbers] = rows[numbers].astype(np.float64).replace(np.inf, np.nan)
 
     # A graph that could not be read has no order, and failed at every order of its point.

@@ -1,8 +1,9 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
 from gpunbt.graph._batch import SMALL_EDGES, SMALL_NODES, GraphBatch, Growth, as_keys
+from gpunbt.graph._digraph import Digraph, StrongCore
 from gpunbt.graph._generators import Recipe
-from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device, outside_note
+from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device, outside_note, serial_device
 from gpunbt.graph._input import as_graph, build, generate, load_table, placed, read_graph
 from gpunbt.graph._lookup import edge_numbers, find_edges, find_nodes, listed, node_numbers, two_sets
 from gpunbt.graph._specs import NO_EDGES, format_spec, is_spec, parse_spec, recipe_of
@@ -17,10 +18,12 @@ __all__ = [
     "SMALL_EDGES",
     "SMALL_NODES",
     "Core",
+    "Digraph",
     "Graph",
     "GraphBatch",
     "Growth",
     "Recipe",
+    "StrongCore",
     "Topology",
     "Triangles",
     "as_graph",
@@ -44,6 +47,7 @@ __all__ = [
     "placed",
     "read_graph",
     "recipe_of",
+    "serial_device",
     "summarise",
     "two_sets",
     "walk",

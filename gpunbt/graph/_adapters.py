@@ -10,7 +10,6 @@ from gpunbt._errors import GpunbtError, InputError
 from gpunbt.backend import CPU, holding
 from gpunbt.io import (
     COUNT,
-    DIRECTION_IGNORED,
     STRONG,
     WEIGHTS_IGNORED,
     EdgeTable,
@@ -24,6 +23,7 @@ from gpunbt.io import (
     label_array,
     named_pair,
     names_or_ids,
+    oriented,
 )
 
 _EXPECTED = "give a path, pairs of nodes or a graph"
@@ -142,7 +142,7 @@ def _mapping(data: Mapping[Any, Any], options: ReadOptions) -> EdgeTable:
 def _networkx(graph: Any, options: ReadOptions) -> EdgeTable:
     number = {node: position for position, node in enumerate(graph)}
     pairs = np.array([(number[u], number[v]) for u, v in graph.edges()], dtype=np.int64).reshape(-1, 2)
-    table = EdgeTable(pairs, label_array(list(number))).noting(DIRECTION_IGNORED, when=graph.is_directed())
+    table = EdgeTable(pairs, label_array(list(number))).directing(graph.is_directed())
     return table.with_attributes((attributes for *_, attributes in graph.edges(data=True)), options)
 
 
@@ -153,13 +153,13 @@ def _igraph(graph: Any, options: ReadOptions) -> EdgeTable:
     if options.weight in graph.es.attributes():
         table.with_weights(graph.es[options.weight], options)
     table.noting(WEIGHTS_IGNORED, when=graph.is_weighted() and options.weight is None)
-    return table.noting(DIRECTION_IGNORED, when=graph.is_directed())
+    return table.directing(graph.is_directed())
 
 
 def _networkit(graph: Any, options: ReadOptions) -> EdgeTable:
     nodes, rows = np.array(list(graph.iterNodes()), dtype=np.int64), list(graph.iterEdgesWeights())
     pairs = np.array([row[:2] for row in rows], dtype=np.int64).reshape(-1, 2)
-    table = EdgeTable(np.searchsorted(nodes, pairs), nodes).noting(DIRECTION_IGNORED, when=graph.isDirected())
+    table = EdgeTable(np.searchsorted(nodes, pairs), nodes).directing(graph.isDirected())
     return table.weighing(np.array([row[2] for row in rows]) if graph.isWeighted() else None, options.weight)
 
 
@@ -177,9 +177,12 @@ def _cudf(frame: Any, options: ReadOptions) -> EdgeTable:
     """It stays on the device if its names settle the columns; otherwise it is weighed as any table is."""
     names = list(frame.columns)
     pair = (0, 1) if len(names) == 2 else named_pair(list(map(str, names)), STRONG)
-    if pair is None or options.weight not in (None, COUNT):
+    if pair is None or options.weight not in (None, COUNT) or (options.directed and len(names) > 2):
         return from_frame(frame.to_pandas(), options)
-    table = _array(_cudf_pairs(frame, (names[position] for position in pair)), options)
+    pair, notes = (
+        oriented(list(map(str, names)), pair, lambda _: "swap the columns") if options.directed else (pair, [])
+    )
+    table = _array(_cudf_pairs(frame, (names[position] for position in pair)), options).noting(*notes)
     return table.noting(
         f"nodes are in columns {names[pair[0]]!r} and {names[pair[1]]!r}; other columns ignored", when=len(names) > 2
     )
@@ -194,7 +197,7 @@ def _cugraph(graph: Any, options: ReadOptions) -> EdgeTable:
         pairs = pairs[pairs[:, 0] <= pairs[:, 1]]
     labels = xp.unique(xp.concatenate((graph.nodes().to_cupy(), pairs.ravel())))
     table = EdgeTable(xp.searchsorted(labels, pairs.ravel()).reshape(-1, 2), labels)
-    return table.noting(DIRECTION_IGNORED, when=graph.is_directed()).noting(WEIGHTS_IGNORED, when=graph.is_weighted())
+    return table.directing(graph.is_directed()).noting(WEIGHTS_IGNORED, when=graph.is_weighted())
 
 
 def _sparse(matrix: Any, options: ReadOptions) -> EdgeTable:

@@ -5,6 +5,7 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt.backend import CPU, Array, Backend
+from gpunbt.graph._digraph import Digraph
 from gpunbt.graph._topology import Topology, is_new
 from gpunbt.graph._weights import merge
 
@@ -14,7 +15,12 @@ MAX_EDGES = 2**30 - 64
 
 
 def clean(
-    backend: Backend, pairs: Array, n: int | None, weights: Array = None, combine: str | None = None
+    backend: Backend,
+    pairs: Array,
+    n: int | None,
+    weights: Array = None,
+    combine: str | None = None,
+    directed: bool = False,
 ) -> tuple[Topology, Array | None, list[str], str | None]:
     """The graph, the id of each of its nodes, a note on what was dropped, and the rule that combined weights.
 
@@ -40,10 +46,13 @@ def clean(
         raise InputError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,}")
 
     keys = xp.empty(count, dtype=np.int64)
-    backend.launch("pack_pairs", count, ids=pairs, lowest=lowest, node=node, keys=keys, work=4 * count)
+    backend.launch(
+        "pack_pairs", count, ids=pairs, lowest=lowest, node=node, directed=int(directed), keys=keys, work=4 * count
+    )
+    kind = Digraph if directed else Topology
     if weights is not None:
         keys, weights, notes, rule = merge(backend, keys, weights, combine)
-        return Topology(backend, n, _within_limit(keys), weights), ids, notes, rule
+        return kind(backend, n, _within_limit(keys), weights), ids, notes, None if directed else rule
     if backend is not CPU or not (keys[1:] >= keys[:-1]).all():
         backend.sort(keys)
     loops = count - backend.total(keys >= 0)
@@ -56,7 +65,7 @@ def clean(
 
     dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
     parts = [counted(number, what) for what, number in dropped.items() if number]
-    return Topology(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else [], None
+    return kind(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else [], None
 
 
 def _within_limit(keys: Array) -> Array:

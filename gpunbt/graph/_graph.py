@@ -10,12 +10,16 @@ from gpunbt._errors import InputError
 from gpunbt._lazy import lazy
 from gpunbt._options import counted
 from gpunbt.backend import CPU, Array, Backend, holding, sized
+from gpunbt.graph._digraph import Digraph
 from gpunbt.graph._topology import NODE_BITS, Topology
 from gpunbt.io import Numbered
 
+#: A warp waits about 0.4 µs for each dependent load, so it takes about this many to keep up with a core.
+_WARPS_PER_CORE = 64
+
 
 class Graph:
-    """A simple undirected graph that keeps the user's node labels.
+    """A simple graph that keeps the user's node labels.
 
     Make one with `read_graph`, `as_graph` or `generate`. It never changes, and it remembers the structure
     that it has worked out, so reuse it across calls.
@@ -23,6 +27,8 @@ class Graph:
     Attributes
     ----------
     n_nodes, n_edges : int
+    directed : bool
+        Whether each edge is an arc, from its first end to its second.
     labels : numpy.ndarray
         The label of each node.
     edges : numpy.ndarray
@@ -83,7 +89,10 @@ class Graph:
         return weights
 
     def largest_component(self) -> "Graph":
-        """The component with most nodes. A tie goes to more edges, then to the earliest node."""
+        """The component with most nodes. A tie goes to more edges, then to the earliest node.
+
+        Directions are ignored in finding it.
+        """
         part, nodes = self._home.largest_component()
         if part is self._home:
             return self
@@ -95,14 +104,14 @@ class Graph:
         """The graph in a device's memory. It is copied there once."""
         if backend.name not in self._copies:
             keys = backend.xp.asarray(self._home.backend.to_host(self._home.keys))
-            self._copies.setdefault(backend.name, Topology(backend, self.n_nodes, keys, self._home.weights))
+            self._copies.setdefault(backend.name, self._home.like(backend, self.n_nodes, keys, self._home.weights))
         return self._copies[backend.name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._on(CPU).keys, self.labels, self.notes, self._home.weights)
+        return _restore, (self._on(CPU).keys, self.labels, self.notes, self._home.weights, self.directed)
 
     def __repr__(self) -> str:
-        edge = "edge" if self.weights is None else "weighted edge"
+        edge = "weighted " * (self.weights is not None) + ("arc" if self.directed else "edge")
         return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, edge)})"
 
 
@@ -120,6 +129,11 @@ def device_for(graph: Graph, device: str, passes: float) -> str:
     return device if graph._home.backend is not CPU else sized(device, passes * (graph.n_edges + graph.n_nodes))
 
 
+def serial_device(graph: Graph, device: str, runs: int, passes: float) -> str:
+    """The same, if on a GPU a lone warp makes each run. Only many runs at once make up for that."""
+    return "cpu" if device == "auto" and runs < _WARPS_PER_CORE * CPU.workers() else device_for(graph, device, passes)
+
+
 def is_weighted(graph: Graph) -> bool:
     """Whether any weight is other than 1."""
     return graph._home.is_weighted
@@ -131,5 +145,7 @@ def first_labels(graph: Graph, count: int) -> list[Any]:
     return labels[np.arange(min(count, graph.n_nodes))].tolist()
 
 
-def _restore(keys: Array, labels: Array, notes: tuple[str, ...], weights: Array = None) -> Graph:
-    return Graph(Topology(CPU, len(labels), keys, weights), labels, notes)
+def _restore(
+    keys: Array, labels: Array, notes: tuple[str, ...], weights: Array = None, directed: bool = False
+) -> Graph:
+    return Graph((Digraph if directed else Topology)(CPU, len(labels), keys, weights), labels, notes)

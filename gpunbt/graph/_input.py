@@ -8,14 +8,25 @@ from typing import Any, NoReturn
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt._options import counted
 from gpunbt.backend import CPU, Backend, before_sizing, holding, sized, using
 from gpunbt.graph._adapters import adapt
 from gpunbt.graph._clean import clean
+from gpunbt.graph._digraph import both_ways
 from gpunbt.graph._graph import Graph, device_for
 from gpunbt.graph._specs import NO_EDGES, from_model, from_spec, is_spec
 from gpunbt.graph._topology import Topology
 from gpunbt.graph._weights import row_weights
-from gpunbt.io import WEIGHTS_IGNORED, EdgeTable, Numbered, ReadOptions, lookalikes, read_table
+from gpunbt.io import (
+    DIRECTED_HINT,
+    DIRECTION_IGNORED,
+    WEIGHTS_IGNORED,
+    EdgeTable,
+    Numbered,
+    ReadOptions,
+    lookalikes,
+    read_table,
+)
 
 #: Cleaning an edge costs about as much as this many steps of a simulation.
 _CLEANING_STEPS = 50
@@ -34,6 +45,7 @@ def read_graph(
     weight: str | int | None = None,
     combine: str | None = None,
     decimal: str | None = None,
+    directed: bool = False,
     device: str = "auto",
 ) -> Graph:
     """Read a graph file. Its content decides the format, and each option overrides one guess.
@@ -67,6 +79,8 @@ def read_graph(
         such pairs agree, as in a mirrored listing, and ``"sum"`` otherwise.
     decimal : {"point", "comma"}, optional
         The decimal mark of the weights, where a number such as 1,500 leaves it in doubt.
+    directed : bool
+        Follow the directions. Each row is an arc, unless the file says that it is undirected: then it is two.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -84,12 +98,16 @@ def read_graph(
     ...     gpunbt.read_graph(path)
     Graph(3 nodes, 2 edges)
     """
-    options = ReadOptions(format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal)
+    options = ReadOptions(
+        format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
+    )
     with using(before_sizing(device)):
-        return build(load_table(path, options), device, options.weight, combine)
+        return build(load_table(path, options), device, options)
 
 
-def as_graph(data: Any, *, weight: Any = None, combine: str | None = None, device: str = "auto") -> Graph:
+def as_graph(
+    data: Any, *, weight: Any = None, combine: str | None = None, directed: bool = False, device: str = "auto"
+) -> Graph:
     """Make a Graph from whatever holds a network.
 
     Parameters
@@ -102,6 +120,8 @@ def as_graph(data: Any, *, weight: Any = None, combine: str | None = None, devic
         As for `read_graph`, or a number for each row of edges.
     combine : {"sum", "mean", "max"}, optional
         As for `read_graph`.
+    directed : bool
+        As for `read_graph`. A directed `Graph` stays so.
     device : {"auto", "cpu", "cuda"}
         Where the graph is cleaned and kept.
 
@@ -112,16 +132,18 @@ def as_graph(data: Any, *, weight: Any = None, combine: str | None = None, devic
     [7, 400000000]
     """
     with using(before_sizing(device)):
-        options = ReadOptions(weight=None if _is_array(weight) else weight, combine=combine)
-        if isinstance(data, Graph):
-            if weight is None and combine is None:
-                return data
+        options = ReadOptions(weight=None if _is_array(weight) else weight, combine=combine, directed=directed)
+        if not isinstance(data, Graph):
+            table = load_table(data, options) if isinstance(data, str | os.PathLike) else adapt(data, options)
+            return build(table, device, options, weight if _is_array(weight) else None)
+        if options.directed and not data.directed and any(DIRECTED_HINT in note for note in data.notes):
+            raise InputError("this Graph has lost its directions; give directed=True when it is read")
+        if weight is not None and not _is_array(weight):
+            _refuse_name(weight)
+        if weight is not None or combine is not None:
             table = EdgeTable(data.edges, data.labels, list(data.notes))
-            return (
-                build(table, device, weight, combine) if _is_array(weight) or weight is None else _refuse_name(weight)
-            )
-        is_name = isinstance(data, str | os.PathLike)
-        return build(load_table(data, options) if is_name else adapt(data, options), device, weight, combine)
+            data = build(table, device, ReadOptions(combine=combine, directed=data.directed), weight)
+        return _as_arcs(data) if options.directed and not data.directed else data
 
 
 @contextlib.contextmanager
@@ -176,16 +198,29 @@ def load_table(name: str | os.PathLike[str], options: ReadOptions) -> EdgeTable:
     return from_spec(str(name))
 
 
-def build(table: EdgeTable, device: str, weight: Any = None, combine: str | None = None) -> Graph:
-    """With weights, the rule that combined them joins the table's details."""
-    if combine is not None and weight is None:
+def build(table: EdgeTable, device: str, options: ReadOptions | None = None, weights: Any = None) -> Graph:
+    """`weights` is a number for each row, from the user. The rule that combined weights joins the table's details."""
+    options = options or ReadOptions()
+    weight = options.weight if weights is None else weights
+    if options.combine is not None and weight is None:
         raise InputError("combine is a rule for weights, so it needs weight= (--weight), when the graph is read")
+    if options.directed:
+        table.notes = [note for note in table.notes if note != DIRECTION_IGNORED and DIRECTED_HINT not in note]
+    elif DIRECTION_IGNORED in table.notes and not any(DIRECTED_HINT in note for note in table.notes):
+        table.notes.insert(table.notes.index(DIRECTION_IGNORED) + 1, f"they can be followed{DIRECTED_HINT}")
     steps = _CLEANING_STEPS * len(table.pairs)
     with using(sized(device, steps) if holding(table.pairs) is CPU else device) as backend:
-        return _build(table, backend, weight, combine)
+        if options.directed and np.all(table.two_way):  # so that an edge that is listed twice counts once
+            return _as_arcs(_build(table, backend, weight, None, False))
+        return _build(table, backend, weight, options.combine, bool(options.directed))
 
 
-def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None) -> Graph:
+def _as_arcs(graph: Graph) -> Graph:
+    note = "the input is undirected, so each edge is two arcs"
+    return Graph(both_ways(graph._home), graph._labels, (*graph.notes, note))
+
+
+def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None, directed: bool) -> Graph:
     pairs, labels = table.pairs, table.labels
     prefix = f"{table.source}: " if table.source else ""
     if NO_EDGES in table.notes:
@@ -200,9 +235,14 @@ def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None)
             raise InputError(f"{prefix}{error}") from None
     if holding(pairs) is not backend:
         pairs = holding(pairs).to_host(pairs)
+    if directed and np.any(table.two_way):  # some rows of a file, so on the host
+        pairs = np.concatenate((pairs, pairs[table.two_way, ::-1]))
+        weights = None if weights is None else np.concatenate((weights, weights[table.two_way]))
+        table.noting(f"read {counted(int(np.sum(table.two_way)), 'undirected edge')} as two arcs each")
     if labels is not None and not isinstance(labels, Numbered) and holding(labels) is not backend:
         labels = holding(labels).to_host(labels)
-    topology, ids, notes, rule = clean(backend, pairs, None if labels is None else len(labels), weights, combine)
+    n = None if labels is None else len(labels)
+    topology, ids, notes, rule = clean(backend, pairs, n, weights, combine, directed)
     table.details |= {"combine": rule} if rule else {}
     table.noting(*lookalikes(labels))
     if not topology.n_edges:

@@ -108,7 +108,7 @@ def from_model(model: str, parameters: dict[str, Any]) -> EdgeTable:
     recipe = recipe_of(model, parameters)
     pairs = recipe.pairs(whole_number("seed", parameters.get("seed", 0)))
     table = EdgeTable.numbered(pairs, recipe.nodes, first=0, format=f"{model.replace('_', '-')} model")
-    return table.noting(NO_EDGES, when=not len(pairs))
+    return table.directing(False).noting(NO_EDGES, when=not len(pairs))
 
 
 def _value(name: str, text: str) -> int | float | bool:

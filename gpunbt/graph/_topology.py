@@ -28,6 +28,14 @@ class Topology:
         #: What a graph library could not do.
         self.notes: list[str] = []
 
+    def like(self, backend: Backend, n: int, keys: Array, weights: Array = None) -> "Topology":
+        """Another graph that is as directed as this one."""
+        return Topology(backend, n, keys, weights)
+
+    @property
+    def n_arcs(self) -> int:
+        return self.n_edges if self.directed else 2 * self.n_edges
+
     @lazy
     def adjacency(self) -> Adjacency:
         return Adjacency(self.backend, self.n, self.keys)
@@ -61,7 +69,7 @@ class Topology:
 
     def tails(self) -> Array:
         """The node that each arc leaves."""
-        tails = self.backend.xp.empty(2 * self.n_edges, dtype=np.int32)
+        tails = self.backend.xp.empty(self.n_arcs, dtype=np.int32)
         self.backend.launch("row_numbers", self.adjacency.rows, offsets=self.adjacency.indptr, rows=tails)
         return tails
 
@@ -73,7 +81,7 @@ class Topology:
         if (n := nodes.size) == self.n:
             return self
         number = self.backend.numbering(nodes, self.n)
-        return Topology(self.backend, n, self.renumbered(number, n), self.weights_within(number))
+        return self.like(self.backend, n, self.renumbered(number, n), self.weights_within(number))
 
     def weights_within(self, number: Array) -> Array:
         """Those of the edges that `renumbered` keeps."""
@@ -91,14 +99,20 @@ class Topology:
         """The keys, in their old order, of the edges between the `n` nodes that have a new number other than −1."""
         keys = self.backend.xp.empty(self.n_edges, dtype=np.int64)
         self.backend.launch(
-            "renumber_edges", keys.size, keys=self.keys, node=number, renumbered=keys, work=2 * keys.size
+            "renumber_edges",
+            keys.size,
+            keys=self.keys,
+            node=number,
+            directed=int(self.directed),
+            renumbered=keys,
+            work=2 * keys.size,
         )
         return keys if n == self.n else self.backend.kept(keys, keys >= 0)
 
     @lazy
     def components(self) -> Array:
         """A label in 0 … n − 1 for each node, equal within a component."""
-        labels = self.backend.components(self.n, self.keys, self.notes)
+        labels = None if self.directed else self.backend.components(self.n, self.keys, self.notes)
         if labels is None:
             parent = self.backend.xp.arange(self.n, dtype=np.int32)
             labels = self.backend.xp.empty(self.n, dtype=np.int32)
@@ -112,7 +126,7 @@ class Topology:
         low, high = self.keys >> NODE_BITS, self.keys & (2**NODE_BITS - 1)
         nodes = xp.unique(xp.concatenate((low, high)))
         keys = xp.searchsorted(nodes, low) << NODE_BITS | xp.searchsorted(nodes, high)
-        return Topology(self.backend, nodes.size, keys, self.weights), nodes
+        return self.like(self.backend, nodes.size, keys, self.weights), nodes
 
     @property
     def is_mostly_isolated(self) -> bool:
@@ -121,7 +135,7 @@ class Topology:
     def largest_component(self) -> tuple["Topology", Array]:
         """The one with most nodes; among those, most edges; then the lowest node. Also the numbers of its nodes."""
         if not self.n_edges:
-            return (self if self.n == 1 else Topology(self.backend, 1, self.keys)), self.backend.xp.zeros(
+            return (self if self.n == 1 else self.like(self.backend, 1, self.keys)), self.backend.xp.zeros(
                 1, dtype=np.int32
             )
         if self.is_mostly_isolated:

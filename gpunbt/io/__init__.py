@@ -2,6 +2,7 @@
 
 from gpunbt.io._cells import cells_of, read_cells
 from gpunbt.io._edges import (
+    DIRECTED_HINT,
     DIRECTION_IGNORED,
     WEIGHTS_IGNORED,
     EdgeTable,
@@ -20,12 +21,14 @@ from gpunbt.io._read import read_table
 from gpunbt.io._source import is_companion, read_bytes
 from gpunbt.io._text import shown, whole_number_in
 from gpunbt.io.formats._numpy import from_sparse
+from gpunbt.io.tables._directions import oriented
 from gpunbt.io.tables._frames import from_array, from_arrow, from_frame, text_of
 from gpunbt.io.tables._names import STRONG, named_pair, source_and_target
 from gpunbt.io.tables._rows import Row
 
 __all__ = [
     "COUNT",
+    "DIRECTED_HINT",
     "DIRECTION_IGNORED",
     "FORMATS",
     "STRONG",
@@ -50,6 +53,7 @@ __all__ = [
     "named_pair",
     "names_or_ids",
     "numbers_in",
+    "oriented",
     "read_bytes",
     "read_cells",
     "read_table",

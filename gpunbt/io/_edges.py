@@ -17,6 +17,8 @@ from gpunbt.io._options import COUNT, ReadOptions
 from gpunbt.io._text import shown
 
 DIRECTION_IGNORED = "edge directions ignored"
+DIRECTED_HINT = " (see --directed)"
+ASYMMETRY = f"the matrix is not symmetric, and its directions were ignored{DIRECTED_HINT}"
 NAMES_UNUSED = "node names are missing or repeated, so labels are node ids"
 WEIGHT_HINT = " (see --weight)"
 WEIGHTS_IGNORED = f"edge weights ignored{WEIGHT_HINT}"
@@ -56,6 +58,8 @@ class EdgeTable:
     source: str = ""
     #: A float for each row, if the user asked for weights and the input has them.
     weights: Any = None
+    #: Whether the input says that a row is an undirected edge: for each, or for all. Any other is an arc, if asked.
+    two_way: Any = False
 
     @classmethod
     def numbered(cls, pairs: Any, n: int, first: int = 1, format: str = "") -> Self:
@@ -93,9 +97,14 @@ class EdgeTable:
         if labels is None:
             labels, positions = np.unique(pairs, return_inverse=True)
             pairs = positions.reshape(-1, 2)
-        return replace(
-            self, pairs=pairs[rows], labels=labels, weights=None if self.weights is None else self.weights[rows]
-        )
+        weights = None if self.weights is None else self.weights[rows]
+        two_way = self.two_way[rows] if np.ndim(self.two_way) else self.two_way
+        return replace(self, pairs=pairs[rows], labels=labels, weights=weights, two_way=two_way)
+
+    def directing(self, is_arc: Any) -> Self:
+        """What the input declares, for each row or for all."""
+        self.two_way = np.logical_not(is_arc)
+        return self.noting(DIRECTION_IGNORED, when=bool(np.any(is_arc)))
 
     def weighing(self, values: Any, weight: Any) -> Self:
         """For a format with one value on each edge, or None: they are the weights, if the user asked for any."""
@@ -277,10 +286,21 @@ def is_symmetric(matrix: NDArray[Any]) -> bool:
     return matrix.shape == matrix.T.shape and np.allclose(matrix, matrix.T, rtol=1e-6, atol=0, equal_nan=True)
 
 
+def asymmetry(table: EdgeTable, n: int) -> list[str]:
+    """A note, if the entries of a square matrix fill neither one triangle nor both alike."""
+    if len(table.labels) != n:
+        return []
+    u, v = table.pairs.T
+    upper, lower = np.sort((u * n + v)[u < v]), np.sort((v * n + u)[u > v])
+    is_lopsided = upper.size and lower.size and not np.array_equal(upper, lower)
+    return [ASYMMETRY] * bool(is_lopsided)
+
+
 def from_dense(matrix: NDArray[Any], options: ReadOptions) -> EdgeTable:
     """A symmetric one lists each edge twice by design, which needs no note unless two weights are to be combined."""
-    is_halved = not options.bipartite and options.weight is None and is_symmetric(matrix)
+    is_halved = not options.bipartite and options.weight is None and not options.directed and is_symmetric(matrix)
     pairs = np.argwhere(np.triu(matrix) if is_halved else matrix)
     table = from_entries(pairs, matrix[pairs[:, 0], pairs[:, 1]].astype(np.float64), matrix.shape, 0, options)
     table.format = "dense matrix"
+    table.noting(*asymmetry(table, len(matrix)))
     return table.noting("read as an adjacency matrix")

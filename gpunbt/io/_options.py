@@ -57,6 +57,8 @@ class ReadOptions:
     weight: str | int | None = None
     combine: str | None = None
     decimal: str | None = None
+    #: None when it is off, as a sweep's key holds only the options that are set.
+    directed: bool | None = None
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -78,6 +80,11 @@ class ReadOptions:
             self.weight = self.weight.strip() if isinstance(self.weight, str) else int(self.weight)
         if self.combine is not None:
             one_of("combine", self.combine, COMBINES)
+        if self.directed not in (None, False, True):
+            raise InputError(f"directed must be True or False, got {self.directed!r}")
+        self.directed = True if self.directed else None
+        if self.directed and self.combine is not None:
+            raise InputError("directed arcs keep their own weights, so there is nothing to combine; leave combine out")
         if self.decimal is not None:
             self.decimal = _DECIMAL_MARKS[one_of("decimal", self.decimal, _DECIMAL_MARKS)]
         if self.delimiter is not None:
@@ -93,4 +100,4 @@ class ReadOptions:
 
     def for_objects(self) -> "ReadOptions":
         """Without the options that only a file can take."""
-        return ReadOptions(weight=self.weight, combine=self.combine)
+        return ReadOptions(weight=self.weight, combine=self.combine, directed=self.directed)

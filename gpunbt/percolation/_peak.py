@@ -65,7 +65,8 @@ def find_peaks(convolve: Law, sums: Sums, runs: int, opening: int = 0) -> Peaks:
     # sites tends to 1, which is no peak either.
     from_zero = grid[0] == 0
     threshold = onset = _NO_PEAK
-    if s2.max() > from_zero * s2[0] * (1 + 1e-9):
+    # Where a directed graph has one cycle or none, the S₂ of its sites only rises to a lone node.
+    if s2.max() > from_zero * max(s2[0], sums.shape[2] > 4) * (1 + 1e-9):
         threshold = _peak(grid, s2, runs, lambda p: resampled(sums[:, :, 1], p))
     if chi.max() > from_zero * chi[1] * (1 + 1e-9):
         onset = _peak(grid, chi, runs, resampled_chi)

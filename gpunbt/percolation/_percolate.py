@@ -11,7 +11,7 @@ from gpunbt._errors import InputError
 from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
 from gpunbt.backend import driver_device, thread_limit, using
-from gpunbt.graph import Graph, device_for, is_weighted, placed, two_sets
+from gpunbt.graph import Graph, device_for, is_weighted, placed, serial_device, two_sets
 from gpunbt.percolation._curves import Convolution, Floats, Law
 from gpunbt.percolation._options import RunOptions
 from gpunbt.percolation._peak import Peak, Peaks, find_peaks, moments, needed_window, susceptibility
@@ -98,6 +98,9 @@ def simulate(
     between: Any = None,
 ) -> Percolation:
     law, recipe = model(graph, options.kind == "site")
+    if graph.directed and between is not None:
+        raise InputError("spanning (between=) is not defined for a directed graph")
+    device = serial_device(graph, device, options.passes, 10 * options.passes) if graph.directed else device
     sides = None if between is None else two_sets(graph, between)
     grid, precision = None if p is None else law.from_p(p), options.precision
     total = options.runs if precision is None else min(options.runs, _FIRST_RUNS)
@@ -108,7 +111,7 @@ def simulate(
         runs = _Runs(make, options.seed, law)
         if not options.curves and total >= 2 * GROUPS and options.runs * law.items >= _PILOT_STEPS:
             is_road = options.kind == "bond" and _SKIPPING_EDGES <= graph.n_edges < _SKIPPING_DENSITY * graph.n_nodes
-            runs.narrow(grid, may_skip=is_road and isinstance(law, Convolution))
+            runs.narrow(grid, may_skip=is_road and isinstance(law, Convolution) and not graph.directed)
         while True:
             peaks = runs.extend(total)
             width = (peaks.onset.interval[1] - peaks.onset.interval[0]) / peaks.onset.at
@@ -127,7 +130,8 @@ def simulate(
         ):
             joined = make(Batch(options.seed, 0, total, len(law.points))).sum(axis=0)[:, :1] / total
         spanning = np.clip(law.means(joined, grid)[:, 0], 0, 1)
-    s1, s2, square = runs.curves(grid).T
+    s1, s2, square, *reached = runs.curves(grid).T
+    s_out, s_in = [each / graph.n_nodes for each in reached] or (None, None)
     is_rate = isinstance(law, Rates)
     threshold, onset = (peak if is_rate else _as_rate(peak) for peak in (peaks.threshold, peaks.onset))
     return Percolation(
@@ -149,7 +153,11 @@ def simulate(
         rate_interval=threshold.interval,
         onset_rate_interval=onset.interval,
         _is_weighted=is_rate,
-        _mean_cluster=functools.partial(
+        s_out=s_out,
+        s_in=s_in,
+        _mean_cluster=None
+        if graph.directed
+        else functools.partial(
             _mean_cluster, graph, options, total, grid, driver_device(device, client), thread_limit.get()
         ),
     )
@@ -217,10 +225,15 @@ class _Runs:
         return self.extend(total)
 
     def curves(self, grid: Floats) -> Floats:
-        """The means of S₁, S₂ and S₁² at each p."""
-        means = self.convolve.means(moments(self.sums.sum(axis=0)) / self.done, grid)
+        """The means of S₁, S₂ and S₁² at each p, and of any further columns."""
+
+        def at(p: Floats, sums: Sums, runs: int) -> Floats:
+            total = sums.sum(axis=0)
+            return self.convolve.means(np.column_stack((moments(total), total[:, 4:])) / runs, p)
+
+        means = at(grid, self.sums, self.done)
         if self.pilot is not None and (early := self.convolve.window(grid)[0] < self.opening).any():
-            means[early] = self.convolve.means(moments(self.pilot.sum(axis=0)) / GROUPS, grid[early])
+            means[early] = at(grid[early], self.pilot, GROUPS)
         return means
 
 

@@ -39,13 +39,19 @@ def draw_curves(
             )
         if result.spanning is not None:
             handles += left.plot(axis.x, result.spanning, color="#0072b2", lw=2, label="spanning chance (left)")
+        if result.s_out is not None:
+            handles += left.plot(axis.x, result.s_out, color="#0072b2", lw=2, label="$S_{out}$, outbreak size (left)")
+            handles += left.plot(
+                axis.x, result.s_in, color="#009e73", lw=2, ls="-.", label="$S_{in}$, its chance (left)"
+            )
         handles += _draw_bounds(left, bounds)
 
         marks = [value for value in bounds.values() if value <= 1 or (is_rate and math.isfinite(value))]
         _set_range(left, result, axis, marks)
         left.set_xlabel(r"rate $\beta = -\ln(1 - p)$" if is_rate else "occupation probability $p$")
         shown = axis.x <= left.get_xlim()[1]
-        tallest = result.s1[shown].max(initial=0) if result.spanning is None else 1
+        highest = result.s1 if result.s_out is None else np.maximum(result.s_out, result.s_in)
+        tallest = highest[shown].max(initial=0) if result.spanning is None else 1
         left.set(ylim=(0, 1.05 * tallest or 1), ylabel="$S_1$, largest cluster / $N$")
         right.set_ylim(0, 1.15 * top)
         right.set_ylabel("$S_2$, second largest cluster / $N$", color=S2_COLOUR)

@@ -19,7 +19,8 @@ GROUPS = 64
 #: Up to this many edges or sites, every step is a checkpoint.
 _EXACT_ITEMS = 1024
 
-#: [GROUPS, checkpoints, 4]: the sums of S₁, of S₂, and of the low and high halves of S₁².
+#: [GROUPS, checkpoints, 4]: the sums of S₁, of S₂, and of the low and high halves of S₁². A directed graph has two
+#: more columns: the nodes that the largest cluster reaches, and those that reach it.
 Sums = NDArray[np.int64]
 #: The nodes of a union-find, and the arrays of the graph for its kernel.
 Forest = tuple[int, dict[str, Any]]
@@ -67,6 +68,7 @@ class Process:
         """With two sets of nodes, the runs record only whether a cluster joins them, in the place of S₁."""
         self.graph, self.site, self.between = graph, site, between
         self.nodes = graph.n + 2 * (between is not None)
+        self.columns = 6 if graph.directed else 4
         self.items = graph.n if site else graph.n_edges
         #: The items occupied at each checkpoint; on average, if `orders` gives each run its own.
         self.points = checkpoints(self.items)

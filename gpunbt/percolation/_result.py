@@ -36,11 +36,15 @@ class Percolation:
         Occupation probabilities.
     s1, s2 : numpy.ndarray
         The mean sizes of the two largest clusters at each `p`, divided by the number of nodes.
+        In a directed graph they are strongly connected.
+    s_out, s_in : numpy.ndarray or None
+        For a directed graph, the share of the nodes that the largest cluster reaches, and the share that reach it: the
+        size of an outbreak, and its chance. Both include the cluster itself.
     susceptibility : numpy.ndarray
         The variance of the largest cluster's size over its mean, in nodes.
-    mean_cluster : numpy.ndarray
+    mean_cluster : numpy.ndarray or None
         The mean size, in nodes, of the cluster that holds a random occupied node outside the largest; 0 where there is
-        no such node. The first read makes the same runs again, in this process.
+        no such node. The first read makes the same runs again, in this process. None for a directed graph.
     rate : numpy.ndarray
         β at each `p`.
     spanning : numpy.ndarray or None
@@ -67,6 +71,8 @@ class Percolation:
     rate_interval: tuple[float, float] = field(default=(0.0, math.inf), repr=False)
     onset_rate_interval: tuple[float, float] = field(default=(0.0, math.inf), repr=False)
     _is_weighted: bool = field(default=False, repr=False)
+    s_out: Floats | None = field(default=None, repr=False)
+    s_in: Floats | None = field(default=None, repr=False)
     _mean_cluster: Callable[[], Floats] | None = field(default=None, repr=False)
 
     @lazy

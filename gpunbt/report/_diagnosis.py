@@ -30,7 +30,7 @@ def diagnose(
     if bound is None or bound.ipr is None:
         return None
     if error is None:
-        if is_weighted(graph) or bound.threshold >= 1 - FAR or not _stays_local(bound):
+        if is_weighted(graph) or graph.directed or bound.threshold >= 1 - FAR or not _stays_local(bound):
             return None
         sentence = f"The bounds are probably far too low: the cluster that starts at order {bound.order}'s stays small."
     else:

@@ -34,6 +34,7 @@ class Report:
     Attributes
     ----------
     nodes, edges : int
+    directed : bool
     device, kind : str
     spectral : tuple of SpectralRadius
         The orders that finished, lowest first.
@@ -41,7 +42,7 @@ class Report:
         For each order that did not, the reason.
     simulation : Percolation or None
     degree_moment : float
-        The estimate ⟨d⟩/(⟨d²⟩ − ⟨d⟩); ``nan`` with weights.
+        The estimate ⟨d⟩/(⟨d²⟩ − ⟨d⟩); ``nan`` with weights or directions.
     triangle_free : float or None
         For sites, Radicchi and Castellano's estimate.
     finite_size : float or None
@@ -70,6 +71,10 @@ class Report:
     _resources: dict[str, Any] = field(repr=False)
 
     @property
+    def directed(self) -> bool:
+        return self._graph.directed
+
+    @property
     def _simulated(self) -> float:
         return reference(self.simulation, self._graph)[0]
 
@@ -80,7 +85,7 @@ class Report:
 
     @lazy
     def finite_size(self) -> float | None:
-        if is_weighted(self._graph):
+        if is_weighted(self._graph) or self.directed:
             return None
         return next((finite_size(bound) for bound in self.spectral if bound.order == 2 and self.kind == "bond"), None)
 
@@ -102,6 +107,7 @@ class Report:
         return {
             "nodes": self.nodes,
             "edges": self.edges,
+            "directed": self.directed,
             "device": self.device,
             "spectral": [self._bound(bound) for bound in self.spectral],
             "unfinished": [{"order": order, "error": error} for order, error in self.unfinished.items()],
@@ -155,7 +161,9 @@ class Report:
         if math.isfinite(curves.rate[-1]):
             curves = percolate(self._graph, runs=curves.runs, seed=curves.seed, kind=curves.kind, **self._resources)
         bounds = {bound.order: (bound.threshold, bound.rate) for bound in self.spectral}
-        return draw(curves, bounds, f"{self.nodes:,} nodes, {self.edges:,} edges", path, ax)
+        return draw(
+            curves, bounds, f"{self.nodes:,} nodes, {self.edges:,} {'arcs' if self.directed else 'edges'}", path, ax
+        )
 
     def _rates(self, **rates: Any) -> dict[str, Any]:
         plain = {name: list(map(_finite, x)) if isinstance(x, tuple) else _finite(x) for name, x in rates.items()}

@@ -18,6 +18,7 @@ from gpunbt.report._report import Report, compared, reference
 from gpunbt.spectral import (
     OutOfTimeError,
     SpectralRadius,
+    check_bracket,
     is_plainly_zero,
     node_scores,
     radius_on,
@@ -25,6 +26,10 @@ from gpunbt.spectral import (
 )
 
 _CROWDING_EDGES = 20_000_000
+_NO_STRONG_GIANT = (
+    "no percolation means that no large strong component can form, as the graph lacks long cycles; "
+    "a node may still reach many others"
+)
 
 
 def threshold(
@@ -32,6 +37,7 @@ def threshold(
     *,
     weight: Any = None,
     combine: str | None = None,
+    directed: bool = False,
     orders: int | Iterable[int] | str = (0, 1, 2),
     runs: int | None = None,
     precision: float | None = None,
@@ -52,8 +58,8 @@ def threshold(
     ----------
     graph
         Anything that `as_graph` takes.
-    weight, combine
-        As for `as_graph`. A `Graph` that was read with weights keeps them.
+    weight, combine, directed
+        As for `as_graph`. A `Graph` keeps its weights and directions. The largest component is found without these.
     orders : int, iterable of int or "auto"
         With ``"auto"``, the order rises until its bound meets the simulated interval or `time_budget` ends.
         An order that does not fit or converge goes into the report's `unfinished`, and the others are kept.
@@ -89,8 +95,8 @@ def threshold(
         device=device,
         threads=threads,
     )
-    if weight is not None or combine is not None:
-        graph = as_graph(graph, weight=weight, combine=combine, device=driver_device(device, client))
+    if weight is not None or combine is not None or directed is not False:
+        graph = as_graph(graph, weight=weight, combine=combine, directed=directed, device=driver_device(device, client))
     return run_job(graph, options, client, progress)
 
 
@@ -99,8 +105,8 @@ def run_job(graph: Any, options: Options, client: Any = None, progress: bool = F
     with using(before_sizing(local), options.threads), contextlib.ExitStack() as stack:
         with progress_bar(progress, "reading", None):
             graph = as_graph(graph, device=local).largest_component()
-        if options.bracket and is_weighted(graph):
-            raise InputError("a bracket is proved in whole numbers, so it takes no weights")
+        if options.bracket:
+            check_bracket(graph)
         if options.simulation.kind == "site" and is_weighted(graph):
             raise InputError("weights are chances of edges, so site percolation takes none")
         device = device_for(graph, options.device, options.passes)
@@ -143,7 +149,9 @@ def _solve(
         for order in orders or ():
             solver.attempt(order)
             advance(1)
-        if options.simulation.kind == "site":
+        if graph.directed and any(not bound.radius for bound in solver.finished):
+            notes.append(_NO_STRONG_GIANT)
+        if options.simulation.kind == "site" and not graph.directed:
             try:
                 triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
             except (ConvergenceError, MemoryLimitError) as error:
@@ -152,7 +160,9 @@ def _solve(
             "device": backend.name,
             "spectral": tuple(solver.finished),
             "unfinished": solver.unfinished,
-            "degree_moment": math.nan if is_weighted(graph) else _ratio(2 * graph.n_edges, topology.n_wedges),
+            "degree_moment": math.nan
+            if is_weighted(graph) or graph.directed
+            else _ratio(2 * graph.n_edges, topology.n_wedges),
             "triangle_free": triangle_free,
         }
 

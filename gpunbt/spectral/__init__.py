@@ -1,6 +1,13 @@
 """Spectral radii of non-backtracking matrices, and the matrices themselves."""
 
-from gpunbt.spectral._radius import is_plainly_zero, passes_for, radius_on, spectral_radius, triangle_free_radius
+from gpunbt.spectral._radius import (
+    check_bracket,
+    is_plainly_zero,
+    passes_for,
+    radius_on,
+    spectral_radius,
+    triangle_free_radius,
+)
 from gpunbt.spectral._result import SpectralRadius, node_scores
 from gpunbt.spectral.methods._batch import CORNERLESS, solve_batch
 from gpunbt.spectral.operators._matrices import nonbacktracking_matrix, reduced_matrix
@@ -10,6 +17,7 @@ __all__ = [
     "CORNERLESS",
     "OutOfTimeError",
     "SpectralRadius",
+    "check_bracket",
     "is_plainly_zero",
     "node_scores",
     "nonbacktracking_matrix",

@@ -4,7 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 
 from gpunbt._errors import ConvergenceError, GpunbtError, MemoryLimitError
 from gpunbt.spectral._problem import Method, Problem, Solution
-from gpunbt.spectral.methods import _arnoldi, _batch, _contracted, _elimination, _lanczos, _node_form, _structure
+from gpunbt.spectral.methods import (
+    _arc_form,
+    _arnoldi,
+    _batch,
+    _contracted,
+    _elimination,
+    _lanczos,
+    _node_form,
+    _structure,
+)
 
 
 def _always(problem: Problem) -> bool:
@@ -16,6 +25,7 @@ _ON_NODES: tuple[tuple[Method, Callable[[Problem], bool]], ...] = (
     (_batch.METHOD, _always),
     (_lanczos.METHOD, _always),
     (_node_form.METHOD, _always),
+    (_arc_form.METHOD, _always),
 )
 _ON_STATES: tuple[tuple[Method, Callable[[Problem], bool]], ...] = (
     (_structure.METHOD, _always),

@@ -25,7 +25,7 @@ class Solution(NamedTuple):
     #: Without weights the radius, and with them the β at which the radius is 1. The other is None.
     radius: float | None
     rate: float | None
-    #: The Perron vector by node: from order 1, on the core. None for a radius of 0.
+    #: The Perron vector by node: on the core, if the problem is. None for a radius of 0.
     scores: Array
     residual: float
     #: Products, or factorisations.
@@ -61,9 +61,13 @@ class Problem:
         return self.graph.is_weighted
 
     @property
+    def is_on_core(self) -> bool:
+        return self.order > 0 or self.graph.directed
+
+    @property
     def has_walks(self) -> bool:
-        """From order 1, only the core matters. It must be large enough for a cycle that a walk may go round."""
-        return self.order > 0 and self.order + 2 <= self.graph.n_edges and self.order + 2 <= self.graph.core.n
+        """Whether only the core matters, and is large enough for a cycle that a walk may go round."""
+        return self.is_on_core and self.order + 2 <= self.graph.n_edges and self.order + 2 <= self.graph.core.n
 
     @lazy
     def _budget(self) -> int:

@@ -7,7 +7,7 @@ from gpunbt._errors import InputError
 from gpunbt._options import parse_size, rate_of, whole_number
 from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import Backend
-from gpunbt.graph import Graph, Topology, on_device, placed
+from gpunbt.graph import Graph, Topology, is_weighted, on_device, placed
 from gpunbt.spectral._bracket import bracket as prove
 from gpunbt.spectral._plan import solve
 from gpunbt.spectral._problem import Problem
@@ -75,8 +75,8 @@ def radius_on(
 ) -> SpectralRadius:
     problem = Problem(on_device(graph, backend), order, limit, deadline)
     start_step(f"order {order}")
-    if bracket and problem.is_weighted:
-        raise InputError("a bracket is proved in whole numbers, so it takes no weights")
+    if bracket:
+        check_bracket(graph)
     found = solve(problem)
     radius = found.radius or 0.0 if found.rate is None else -1 / math.expm1(-found.rate)
     lower, upper = prove(problem, found) if bracket else (None, None)
@@ -86,6 +86,13 @@ def radius_on(
     return SpectralRadius(
         order, radius, threshold, found.residual, found.work, lower, upper, graph, scores, rate, found.method
     )
+
+
+def check_bracket(graph: Graph) -> None:
+    if is_weighted(graph):
+        raise InputError("a bracket is proved in whole numbers, so it takes no weights")
+    if graph.directed:
+        raise InputError("a bracket is not available for a directed graph")
 
 
 def is_plainly_zero(graph: Topology, order: int) -> bool:

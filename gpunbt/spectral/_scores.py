@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._lazy import lazy
-from gpunbt.backend import Array, holding, using
-from gpunbt.graph import NODE_BITS, Graph, Topology, on_device
+from gpunbt.backend import CPU, Array, holding, using
+from gpunbt.graph import NODE_BITS, Digraph, Graph, Topology, on_device
 from gpunbt.spectral._plan import attempt, plan
 from gpunbt.spectral._problem import VECTOR_TOLERANCE, Problem, Solution
+from gpunbt.spectral._upstream import onto_upstream
 
 #: The error of the vector behind `ipr` and the estimates, which a report always reads.
 _ROUGH = 1e-3
@@ -45,7 +46,9 @@ class Scores:
                 elif must:
                     raise outcome
             scores = np.abs(backend.to_host(solution.scores))
-            if self.order and not solution.has_trees:
+            if isinstance(on_host := on_device(self.graph, CPU) if self.graph.directed else None, Digraph):
+                scores = onto_upstream(on_host, self.order, scores, solution, self.limit, must)
+            elif self.order and not solution.has_trees:
                 scores = _onto_trees(problem.graph, scores, solution)
         scores /= scores.max()
         return scores / math.sqrt(float((scores * scores).sum()))

@@ -30,7 +30,7 @@ def named(task: Task) -> Row:
 def _shared(settings: Settings) -> Row:
     simulation = {name: getattr(settings.options.simulation, name) for name in ("kind", "runs", "seed")}
     return simulation | {
-        "directed": False,
+        "directed": bool(settings.reading.directed),
         "parameters": settings.json,
         "gpunbt_version": __version__,
         "format_version": FORMAT_VERSION,
@@ -44,7 +44,7 @@ def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
 
 def report_rows(task: Task, settings: Settings, report: dict[str, Any], seconds: float) -> list[Row]:
     """From `Report.to_dict`."""
-    shared = named(task) | _shared(settings) | {name: report[name] for name in ("nodes", "edges", "device")}
+    shared = named(task) | _shared(settings) | {name: report[name] for name in ("nodes", "edges", "directed", "device")}
     shared |= {"notes": "; ".join(report["notes"]), "seconds": seconds}
     for name in ("finite_size", "degree_moment", "triangle_free"):
         shared[name] = report[name] and _or_infinite(report[name]["threshold"])

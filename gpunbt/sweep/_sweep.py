@@ -33,6 +33,7 @@ def sweep(
     kind: str = "bond",
     weight: str | int | None = None,
     combine: str | None = None,
+    directed: bool = False,
     replicates: int = 1,
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
@@ -51,7 +52,7 @@ def sweep(
     graphs
         Files, folders, generator grids such as ``"forest-fire:n=5000,q=0.1,0.2"``, and anything else that
         `as_graph` takes: one, an iterable of them, or a mapping from names to them.
-    weight, combine : optional
+    weight, combine, directed : optional
         As for `read_graph`, for every file and object.
     replicates : int
         Graphs for each point of a generator grid, with consecutive seeds.
@@ -90,7 +91,7 @@ def sweep(
         device=device,
         threads=threads,
     )
-    reading = reading_options(read_options, weight=weight, combine=combine)
+    reading = reading_options(read_options, weight=weight, combine=combine, directed=directed)
     return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt._lazy import lazy
 from gpunbt.graph import Graph, as_graph, is_spec
-from gpunbt.io import ReadOptions, is_companion, is_konect_name, read_bytes
+from gpunbt.io import DIRECTED_HINT, ReadOptions, is_companion, is_konect_name, read_bytes
 from gpunbt.report import Options
 from gpunbt.sweep._grids import Draw, draws
 
@@ -90,8 +90,15 @@ def prepare(position: int, source: Source, settings: Settings) -> Task:
         else:
             is_weighed = isinstance(data, Graph) and data.weights is not None
             reading = ReadOptions() if is_weighed else settings.reading
-            data = as_graph(data, weight=reading.weight, combine=reading.combine, device="cpu")
-            content.update(data.edges.tobytes() + repr((data.n_nodes, data.notes)).encode())
+            data = as_graph(
+                data,
+                weight=reading.weight,
+                combine=reading.combine,
+                directed=bool(settings.reading.directed),
+                device="cpu",
+            )
+            notes = tuple(note for note in data.notes if DIRECTED_HINT not in note)  # which stored keys never held
+            content.update(data.edges.tobytes() + repr((data.n_nodes, notes)).encode() + b"arcs" * data.directed)
             content.update(b"" if data.weights is None else data.weights.tobytes())
     except GpunbtError as error:
         data = InputError(f"{source.name}: {error}")

@@ -64,14 +64,15 @@ def _member(task: Task, settings: Settings) -> _Member | Graph | None:
     """Or, for a graph that no batch takes, itself if it has been read."""
     if isinstance(task.data, Draw):
         recipe = point_of(task.data.point).recipe
-        if settings.reading.weight is not None or not suits_a_batch(recipe.nodes, recipe.edges, settings.options):
+        is_plain = settings.reading.weight is None and not settings.reading.directed
+        if not is_plain or not suits_a_batch(recipe.nodes, recipe.edges, settings.options):
             return None
         made = recipe.make(task.data.checked_seed)
         if isinstance(made, Growth):
             return _Member(task, recipe.nodes, made, (), None)
         return _Member(task, recipe.nodes, as_keys(made), (NO_EDGES,) * (not len(made)), None)
     graph = load(task, settings, settings.options.device)
-    if graph.weights is not None or not suits_a_batch(graph.n_nodes, graph.n_edges, settings.options):
+    if graph.weights is not None or graph.directed or not suits_a_batch(graph.n_nodes, graph.n_edges, settings.options):
         return graph
     return _Member(task, graph.n_nodes, on_device(graph, CPU).keys, graph.notes, graph)
 
@@ -155,7 +156,7 @@ def load(task: Task, settings: Settings, device: str) -> Graph:
             table = read_table(task.name, reading, _content(task, task.data))
         else:
             table = load_table(task.data, reading)
-        return build(table, "cpu" if len(table.pairs) <= 2 * SMALL_EDGES else device, reading.weight, reading.combine)
+        return build(table, "cpu" if len(table.pairs) <= 2 * SMALL_EDGES else device, reading)
 
 
 def _content(task: Task, path: Path) -> bytes:

@@ -1,4 +1,5 @@
 import collections
+import itertools
 import random
 
 import networkx as nx
@@ -148,3 +149,52 @@ def test_the_kernels_draw_as_python_does(seed):
         assert generate("barabasi-albert", n=400, m=m, seed=seed).edges.tolist() == barabasi_albert_in_python(
             400, m, seed
         )
+
+
+@pytest.mark.parametrize(
+    ("model", "nodes", "degree", "triangles"),
+    [("triangular", 36, 6, 72), ("honeycomb", 72, 3, 0), ("kagome", 108, 4, 72), ("cubic", 216, 6, 0)],
+)
+def test_lattices(model, nodes, degree, triangles):
+    torus, plain = (as_networkx(generate(f"{model}-lattice", side=6, periodic=each)) for each in (True, False))
+    assert (
+        dict(torus.degree) == dict.fromkeys(range(nodes), degree) and sum(nx.triangles(torus).values()) == 3 * triangles
+    )
+    assert len(plain) == nodes and nx.is_connected(plain) and set(plain.edges) != set(torus.edges)
+    assert all(torus.has_edge(*edge) for edge in plain.edges) and nx.is_planar(plain) == (model != "cubic")
+    assert generate(f"{model}-lattice", side=3, periodic=True).notes == generate(f"{model}-lattice", side=2).notes == ()
+
+
+def test_delaunay():
+    graph = as_networkx(generate("delaunay", n=2000, seed=1))
+    assert len(graph) == 2000 and nx.is_planar(graph) and 5.95 < 2 * graph.size() / 2000 < 6
+    assert np.var([degree for _, degree in graph.degree]) == pytest.approx(1.78, abs=0.25)
+
+
+def test_every_small_regular_graph_is_simple():
+    for k, n in (pair for pair in itertools.combinations(range(1, 14), 2) if pair[0] * pair[1] % 2 == 0):
+        for seed in range(3):
+            graph = generate("random-regular", n=n, k=k, seed=seed)
+            assert graph.notes == () and np.bincount(graph.edges.ravel()).tolist() == [k] * n
+    with pytest.raises(gpunbt.InputError, match="must be even"):
+        generate("random-regular", n=5, k=3)
+
+
+def test_a_regular_graph_has_the_triangles_of_a_uniform_one():
+    counts = [
+        sum(nx.triangles(as_networkx(generate("random-regular", n=200, k=4, seed=k))).values()) for k in range(150)
+    ]
+    assert np.mean(counts) / 3 == pytest.approx(3**3 / 6, abs=0.6)
+
+
+def test_the_degrees_of_the_configuration_model():
+    graph = generate("configuration", n=40_000, exponent=2.5, min_degree=2)
+    counts, values = np.bincount(np.bincount(graph.edges.ravel()), minlength=201), np.arange(2, 201)
+    bins, law = [0, 1, 2, 3, 5, 8, 18, 48], values**-2.5 / (values**-2.5).sum()
+    assert graph.notes == () and counts[2:201].sum() == 40_000
+    assert chisquare(np.add.reduceat(counts[2:], bins), 40_000 * np.add.reduceat(law, bins)).pvalue > 1e-3
+
+
+def test_a_mean_degree():
+    assert np.array_equal(generate("erdos-renyi", n=101, k=2.5).edges, generate("erdos-renyi", n=101, p=0.025).edges)
+    assert gpunbt.sweep("erdos-renyi:n=20,k=2,2.5", orders=0, runs=0).k.tolist() == [2, 2.5]

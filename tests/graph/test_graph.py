@@ -62,7 +62,11 @@ def test_graph_libraries_keep_labels_and_isolated_nodes():
     source.add_node(2.5)
     graph = gpunbt.as_graph(source)
     assert graph.labels.tolist() == [(0, 1), "a", 7, 2.5] and edge_set(graph) == pairs(((0, 1), "a"), ("a", 7))
-    assert graph.notes == ("edge directions ignored", "dropped 1 reverse duplicate")
+    assert graph.notes == (
+        "edge directions ignored",
+        "they can be followed (see --directed)",
+        "dropped 1 reverse duplicate",
+    )
     named = igraph.Graph([(0, 2)], n=3, vertex_attrs={"name": ["x", "y", "z"]})
     assert gpunbt.as_graph(named).labels.tolist() == ["x", "y", "z"] and edge_set(gpunbt.as_graph(named)) == pairs("xz")
 

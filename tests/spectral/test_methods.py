@@ -12,6 +12,9 @@ from tests import reference
 from tests.gallery import GALLERY, beads, random_graph, theta
 from tests.real_data import FOLDER, needs_data
 
+#: tests/directed/ forces the other.
+UNDIRECTED = [name for name in METHODS if name != "arc-form"]
+
 
 @functools.cache
 def expected(name, order):
@@ -32,7 +35,7 @@ def check(method, outcome, radius, order):
         assert outcome.radius == (radius if radius in (0, 1) and order else pytest.approx(radius, rel=1e-9))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", UNDIRECTED)
 def test_each_method_on_the_gallery(method, device):
     outcomes = {(name, order): forced(method, GALLERY[name], order, device) for name in GALLERY for order in range(4)}
     for (name, order), outcome in outcomes.items():
@@ -41,7 +44,7 @@ def test_each_method_on_the_gallery(method, device):
     assert sum(isinstance(outcome, Solution) for outcome in outcomes.values()) >= 6
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", UNDIRECTED)
 def test_each_method_on_random_graphs(method):
     for seed in range(150):
         for order in range(3):

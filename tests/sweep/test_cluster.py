@@ -36,6 +36,17 @@ def test_the_same_table_as_the_serial_run(client, write, tmp_path):
     assert set(client.run(worker_threads).values()) == {1}
 
 
+def test_scalings_searches_and_directed_runs_are_the_same(client):
+    digraph = gpunbt.as_graph(np.random.default_rng(0).integers(300, size=(900, 2)), directed=True)
+    for job in (
+        lambda **where: gpunbt.scaling("erdos-renyi:n=30,60,120,k=4", runs=90, replicates=9, **where).ratios,
+        lambda **where: gpunbt.scaling("square-lattice:side=4,8,16", runs=200, **where).ratios,
+        lambda **where: gpunbt.attack("square-lattice:side=9", by="search", runs=5, **where).order,
+        lambda **where: gpunbt.percolate(digraph, runs=100, **where).s_in,
+    ):
+        assert np.array_equal(job(client=client), job())
+
+
 def test_batches_in_flight_are_bounded(client, tmp_path, monkeypatch):
     monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_STEPS", 1)  # a graph is a batch
 

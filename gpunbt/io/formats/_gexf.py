@@ -10,6 +10,8 @@ from gpunbt.io._text import INTEGER
 from gpunbt.io.formats._records import Records
 from gpunbt.io.formats._xml import walk
 
+_IS_ARC = {"directed": True, "undirected": False, "mutual": False, "double": False}
+
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
     records = Records(options)
@@ -23,14 +25,14 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         where, get = path[-2:], attributes.get
         if where == ["gexf", "graph"]:
             records.begin_graph()
-            records.directed = get("defaultedgetype") == "directed"
+            records.directed = get("defaultedgetype", "").lower() == "directed"
         elif where == ["nodes", "node"]:
             records.add_node(get("id"), get("label"))
         elif where == ["graph", "edges"] and INTEGER.fullmatch(get("count", "")):
             declared.append(int(attributes["count"]))
         elif where == ["edges", "edge"]:
-            records.add_edge(get("source"), get("target"), attributes)
-            records.directed |= get("type") == "directed"
+            kind = get("type", "").lower()
+            records.add_edge(get("source"), get("target"), attributes, _IS_ARC.get(kind))
         elif where == ["graph", "attributes"]:
             of_edges = get("class") != "node"
         elif where == ["attributes", "attribute"] and of_edges:

@@ -52,7 +52,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
                 elif len(path) == 2:
                     fields.setdefault(key, _unquoted(token))
                 elif path == ["graph"] and key == "directed":
-                    records.directed = token == "1"
+                    records.directed = _unquoted(token).lower() in ("1", "true")
                 key = None
         if path or key is not None:
             raise InputError("the file ends inside a list; it is cut short")

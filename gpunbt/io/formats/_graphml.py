@@ -12,6 +12,8 @@ from gpunbt.io._text import number_in
 from gpunbt.io.formats._records import Records
 from gpunbt.io.formats._xml import walk
 
+_IS_ARC = {"directed": True, "true": True, "1": True, "undirected": False, "false": False, "0": False}
+
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
     records = Records(options)
@@ -20,6 +22,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     # NetworkX declares a key for each type that the weights have. Each may have a default.
     defaults: dict[str | None, str] = {}
     last_key = None
+    edge_defaults: dict[int, bool] = {}
 
     def start(path: list[str], attributes: dict[str, str]) -> None:
         nonlocal node, in_name, last_key
@@ -36,13 +39,16 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
                 name_keys.add(get("id"))
         elif where == ["graphml", "graph"]:
             records.begin_graph()
-            records.directed = get("edgedefault") == "directed"
+        if where[-1] == "graph":  # a nested one has a default of its own
+            outer = [is_arc for depth, is_arc in edge_defaults.items() if depth < len(path)]
+            edge_defaults[len(path)] = _IS_ARC.get(get("edgedefault", "").lower(), any(outer[-1:]))
         elif where == ["graph", "node"]:
             records.add_node(get("id"), None)
             node = attributes["id"]
         elif where == ["graph", "edge"]:
-            records.add_edge(get("source"), get("target"), {})
-            records.directed |= get("directed") == "true"
+            records.add_edge(
+                get("source"), get("target"), {}, _IS_ARC.get(get("directed", "").lower(), edge_defaults[len(path) - 1])
+            )
         elif where == ["edge", "data"] and last_key in defaults and records.values[-1] is not None:
             raise InputError(f"an edge has two values of {records.wanted!r}")
         elif where == ["graph", "hyperedge"]:

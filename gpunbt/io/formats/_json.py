@@ -11,6 +11,7 @@ from gpunbt.io._edges import EdgeTable, from_neighbours, label_array
 from gpunbt.io._limits import check_depth
 from gpunbt.io._options import ReadOptions
 from gpunbt.io.formats._records import Records
+from gpunbt.io.tables._directions import oriented
 from gpunbt.io.tables._frames import Columns, text_of
 from gpunbt.io.tables._names import source_and_target
 
@@ -21,18 +22,29 @@ _EXPECTED = "expected nodes and links, Cytoscape's elements, a list of edges, or
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
-    found = parse(text)
+    found, declared, is_wrapped = parse(text), None, False
     while isinstance(found, dict) and not {"links", "edges", "adjacency"} & found.keys():
         inner = found.get("elements", found.get("graph"))
         if not isinstance(inner, dict | list) or _is_neighbours(found):
             break
+        declared, is_wrapped = _flag(found, declared), True
         found = inner
     if isinstance(found, list) and found and all(isinstance(item, dict) and "data" in item for item in found):
         edges = [item for item in found if "source" in _fields(item)]
         found = {"nodes": [item for item in found if "source" not in _fields(item)], "edges": edges}
+        is_wrapped = True
     if isinstance(found, dict) and {"links", "edges", "adjacency"} & found.keys():
         is_listed = "nodes" in found or "adjacency" in found
-        table = _node_link(found, options) if is_listed else _table(found.get("links", found.get("edges")), options)
+        declared = _flag(found, declared)
+        if is_listed:  # Cytoscape and the JSON Graph Format are directed unless they say otherwise, and NetworkX is not
+            table = _node_link(found, options, is_wrapped if declared is None else declared)
+            is_silent = declared is None and not is_wrapped and bool(options.directed) and bool(np.all(table.two_way))
+            table.noting(
+                'the file declares no directions; to read its links as arcs, add "directed": true', when=is_silent
+            )
+        else:
+            table = _table(found.get("links", found.get("edges")), options)
+            table = table if declared is None else table.directing(declared)
     elif isinstance(found, dict) and _is_neighbours(found):
         table = from_neighbours((node, map(text_of, neighbours)) for node, neighbours in found.items())
     elif isinstance(found, dict) and _is_dict_of_dicts(found):
@@ -42,6 +54,16 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         table = _table(found, options)
     table.format = "JSON"
     return table
+
+
+def _flag(fields: dict[str, Any], default: bool | None = None) -> bool | None:
+    """Whether a graph or a link says that it is directed. Graphology has its own words."""
+    if isinstance(value := fields.get("directed"), int):
+        return bool(value)
+    if fields.get("undirected") is True:
+        return False
+    kind = options.get("type") if isinstance(options := fields.get("options"), dict) else None
+    return kind != "undirected" if kind in ("directed", "undirected", "mixed") else default
 
 
 def parse(text: str) -> Any:
@@ -90,7 +112,7 @@ def _id(value: Any) -> str | None:
     return None if value is None else text_of(value)
 
 
-def _node_link(found: dict[str, Any], options: ReadOptions) -> EdgeTable:
+def _node_link(found: dict[str, Any], options: ReadOptions, directed: bool) -> EdgeTable:
     nodes, links = found.get("nodes", []), found.get("links", found.get("edges"))
     if isinstance(nodes, dict):
         nodes = [{**_fields(fields), "id": key} for key, fields in nodes.items()]
@@ -113,6 +135,7 @@ def _node_link(found: dict[str, Any], options: ReadOptions) -> EdgeTable:
     keys = list(links[0]) if links else ["source", "target"]
     if (pair := source_and_target(keys)) is None:
         raise InputError(f"its JSON links have no source and target, only {keys[:8]}")
+    pair, notes = oriented(keys, pair, lambda _: "rename them source and target") if options.directed else (pair, [])
     ends = [link.get(keys[k]) for link in links for k in pair]
 
     # D3 links may give positions in the list of nodes.
@@ -122,14 +145,14 @@ def _node_link(found: dict[str, Any], options: ReadOptions) -> EdgeTable:
     if are_positions and not has_ids and set(map(_id, ends)) <= set(ids) and ids != list(map(str, range(len(ids)))):
         raise InputError("its JSON links may give the nodes' names or their positions; give each node an id")
     records = Records(options)
-    records.directed = found.get("directed") is True
+    records.directed = directed
     for position, (node, fields) in enumerate(zip(ids, nodes, strict=True)):
         records.add_node(
             *((str(position), node) if by_position else (node, _id(fields.get("name", fields.get("label")))))
         )
     for k, link in enumerate(links):
-        records.add_edge(_id(ends[2 * k]), _id(ends[2 * k + 1]), _flattened(link))
-    return records.table("JSON")
+        records.add_edge(_id(ends[2 * k]), _id(ends[2 * k + 1]), _flattened(link), _flag(link))
+    return records.table("JSON").noting(*notes)
 
 
 def _table(rows: Any, options: ReadOptions) -> EdgeTable:

@@ -68,7 +68,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     u, v = table.pairs.T
     if not np.array_equal(np.sort(u * header.nodes + v), np.sort(v * header.nodes + u)):
         raise InputError("an edge is listed from one end only, which METIS does not allow; the file is damaged")
-    table.pairs = table.pairs[u <= v]
+    table.pairs, table.two_way = table.pairs[u <= v], True
     return table.weighing(np.array(values)[u <= v] if header.step == 2 else None, options.weight)
 
 

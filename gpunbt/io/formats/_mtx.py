@@ -46,7 +46,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         values = _values(entries[:, 2:]) if value_columns else None
         pairs = entries[:, :2].astype(np.int64)
         table = from_entries(pairs, values, (sizes[0], sizes[1]), 1, options).noting(*notes)
-    table.format = "Matrix Market"
+    table.format, table.two_way = "Matrix Market", symmetric
     return table.noting(DIRECTION_IGNORED, when=not symmetric and len(table.labels) == sizes[0])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import DIRECTION_IGNORED, EdgeTable, from_entries
+from gpunbt.io._edges import ASYMMETRY, DIRECTION_IGNORED, EdgeTable, from_entries
 from gpunbt.io._limits import check_declared_nodes
 from gpunbt.io._options import ReadOptions
 from gpunbt.io.tables._frames import from_array
@@ -53,13 +53,13 @@ def from_sparse(matrix: Any, xp: Any, options: ReadOptions) -> EdgeTable:
     pairs = xp.stack((entries.row, entries.col), axis=1).astype(np.int64)
     table = from_entries(pairs, entries.data, matrix.shape, 0, options)
     n = len(table.labels)
-    if n != matrix.shape[0]:
+    if n != matrix.shape[0] or options.directed:
         return table
     u, v = table.pairs[:, 0], table.pairs[:, 1]
     upper, lower = xp.sort((u * n + v)[u < v]), xp.sort((v * n + u)[u > v])
-    if (
-        table.weights is None and upper.size == lower.size and bool((upper == lower).all())
-    ):  # each edge is stored twice, by design
+    is_symmetric, has_both = upper.size == lower.size and bool((upper == lower).all()), bool(upper.size and lower.size)
+    if table.weights is not None:
+        return table.noting(ASYMMETRY, when=has_both and not is_symmetric)
+    if is_symmetric:  # each edge is stored twice, by design
         table.pairs = table.pairs[u <= v]
-        return table
-    return table.noting(DIRECTION_IGNORED, when=table.weights is None and bool(upper.size and lower.size))
+    return table.noting(DIRECTION_IGNORED, when=has_both and not is_symmetric)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import DIRECTION_IGNORED, NAMES_UNUSED, EdgeTable, names_or_ids
+from gpunbt.io._edges import DIRECTION_IGNORED, NAMES_UNUSED, EdgeTable, asymmetry, names_or_ids
 from gpunbt.io._numbers import is_numeral, numbers_in
 from gpunbt.io._options import COUNT, ReadOptions
 from gpunbt.io._text import integers, lines, shown
@@ -28,7 +28,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     ends: list[int] = []
     matrices: list[list[str]] = []
     values: list[str] = []  # Pajek's default is 1
-    section, directed = "", False
+    section, are_arcs = "", list[bool]()
     for number, _, line in lines(text):
         words = line.split()
         if not words or words[0].startswith(("%", "#", "/*")):
@@ -54,7 +54,6 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
             matrices[-1] += words
         elif section in _LINKS:
             words = _RELATION.sub("", line).split() or words
-            directed |= section.startswith("*arcs")
             if section.endswith("list"):
                 first, *others = integers(words, number, "a vertex number")
                 ends += [end for other in others for end in (first, abs(other))]
@@ -62,6 +61,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
             else:
                 ends += integers([*words, ""][:2], number, "two vertex numbers")
                 values.append(words[2] if len(words) > 2 and not _DRAWING.fullmatch(words[2]) else "1")
+            are_arcs += [section.startswith("*arcs")] * (len(values) - len(are_arcs))
         elif section not in _OTHER_DATA:
             raise InputError(f"line {number}: expected *Vertices, got {shown(line)}")
     if not sizes:
@@ -79,7 +79,13 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         table.labels, table.notes = names_or_ids([names.get(vertex) for vertex in ids], ids)
     table.noting(*notes, when=decimal != "")
     weights = np.concatenate([listed, *(grid[grid != 0] for grid in grids)])
-    return table.noting(DIRECTION_IGNORED, when=directed).weighing(weights, options.weight)
+    # A two-mode matrix holds ties, and a square one arcs.
+    table.two_way = ~np.array(
+        are_arcs + [len(sizes) == 1 or grid.size == sizes[0] ** 2 for grid in grids for _ in grid[grid != 0]],
+        dtype=np.bool_,
+    )
+    table.noting(*asymmetry(table, sizes[0]), when=bool(grids) and not are_arcs)
+    return table.noting(DIRECTION_IGNORED, when=any(are_arcs)).weighing(weights, options.weight)
 
 
 def _entries(values: np.ndarray, sizes: list[int]) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
-from gpunbt.io._edges import DIRECTION_IGNORED, WEIGHTS_IGNORED, EdgeTable, names_or_ids
+from gpunbt.io._edges import WEIGHTS_IGNORED, EdgeTable, names_or_ids
 from gpunbt.io._options import ReadOptions
 from gpunbt.io._text import shown
 
@@ -24,7 +24,9 @@ class Records:
         self.names: dict[str, str | None] = {}
         self.ends: list[str] = []
         self.graphs = 0
+        #: Whether an edge is an arc if it does not say; and what each says, or None.
         self.directed = False
+        self.are_arcs: list[bool | None] = []
         self.weighted = False
 
     def begin_graph(self) -> None:
@@ -39,11 +41,14 @@ class Records:
             raise InputError(f"two nodes have the id {shown(node)}")
         self.names[node] = name or None
 
-    def add_edge(self, source: str | None, target: str | None, attributes: Mapping[str, Any]) -> None:
+    def add_edge(
+        self, source: str | None, target: str | None, attributes: Mapping[str, Any], is_arc: bool | None = None
+    ) -> None:
         if source is None or target is None:
             raise InputError("an edge lacks its source or its target")
         self.ends += (source, target)
         self.values.append(None)
+        self.are_arcs.append(is_arc)
         for name, value in attributes.items():
             self.set_attribute(name, value)
 
@@ -66,7 +71,7 @@ class Records:
             self.values = [default if value is None else value for value in self.values]
             notes.append(f"the default weight, {default}, stands on {counted(lacking, 'edge')}")
         table = EdgeTable(pairs, labels, notes, format).with_weights(self.values, self.options)
-        return table.noting(DIRECTION_IGNORED, when=self.directed).noting(
+        return table.directing([self.directed if each is None else each for each in self.are_arcs]).noting(
             WEIGHTS_IGNORED, when=self.weighted and not self.wanted
         )
 

@@ -67,8 +67,8 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     if preamble.bipartite if options.bipartite is None else options.bipartite:
         edges = edges.split_sides()
 
-    directed = preamble.directed or any(cell.lower() == "directed" for cell in body[0].cells[2:])
-    edges.noting(*notes).noting(DIRECTION_IGNORED, when=directed)
+    edges.noting(*notes).noting(DIRECTION_IGNORED, when=preamble.directed)
+    edges.two_way = preamble.undirected or edges.two_way
     edges.format = edges.format or f"{preamble.format or ''} edge list".strip()
     delimiter = DELIMITER_NAMES.get(dialect.delimiter, dialect.delimiter)
     edges.details = {"delimiter": delimiter, "header": ", ".join(names) or "none", **edges.details}
@@ -155,6 +155,9 @@ class _Text(Table):
             return values if self.text.count(",", self.start) <= len(values) * (width - 1) else None
         may_be_thousands = ((values == 0) | ((values >= 1) & (values < 1000) & (values == values.round(3)))).all()
         return None if may_be_thousands and _THREE_DECIMALS.search(self.text, self.start) else values
+
+    def cells(self, column: int) -> list[str]:
+        return ["".join(row.cells[column : column + 1]) for row in self._rows()]
 
     def attribute(self, name: str) -> list[str | None] | None:
         entry = re.compile(rf"""[{{,] *(['"]+){re.escape(name)}\1: *(?:np\.\w+\()?(?:(['"]+)(.*?)\2|([^,)}}]*))""")

@@ -78,6 +78,9 @@ class Columns(Table):
     def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
         return numbers_in(self._cells(column, self._kept), decimal)
 
+    def cells(self, column: int) -> list[str]:
+        return list(map(text_of, self._cells(column, self._kept).tolist()))
+
     def place(self, row: int) -> str:
         return f"row {np.arange(self.length)[self._kept][row]}"
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
-from gpunbt.io._edges import EdgeTable, from_entries, is_symmetric, label_array, side_labels
+from gpunbt.io._edges import EdgeTable, asymmetry, from_entries, is_symmetric, label_array, side_labels
 from gpunbt.io._options import ReadOptions
 from gpunbt.io._text import shown, whole_number_in
 
@@ -68,7 +68,8 @@ def from_labelled(
     values = values[rows, columns]
     axes = axes._replace(rows=axes.rows[rows], columns=axes.columns[columns])
     nodes = _nodes_of_columns(values, axes, options)
-    if halved and nodes is not None and options.weight is None and is_symmetric(values[:, np.argsort(nodes)]):
+    halved = halved and options.weight is None and not options.directed
+    if halved and nodes is not None and is_symmetric(values[:, np.argsort(nodes)]):
         values, nodes = np.triu(values[:, np.argsort(nodes)]), np.sort(nodes)
     i, j = np.nonzero(values)
     entries = values[i, j]
@@ -81,6 +82,7 @@ def from_labelled(
     else:
         n = max(len(values), int(nodes.max()) + 1)
         table = from_entries(np.column_stack((i, nodes[j])) + 1, entries, (n, n), 1, options)
+        table.noting(*asymmetry(table, n))
         added = [label for label, node in zip(axes.columns, nodes.tolist(), strict=False) if node >= len(values)]
         if len(set(labels := (axes.rows or axes.columns) + added)) == n:
             table.labels = label_array(labels)

@@ -54,7 +54,7 @@ _NOMINATION = re.compile(r"friend|nomin|alter|choice|neighbou?r|peer|advi[cs]|pa
 
 
 @functools.lru_cache(1024)
-def _words(name: str) -> tuple[str, ...]:
+def words(name: str) -> tuple[str, ...]:
     return tuple(word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name))
 
 
@@ -65,7 +65,7 @@ def _are_partners(first: str, second: str) -> bool:
 
 def kinship(first: str, second: str) -> int:
     """How strongly two names, in this order, say "the two ends of an edge"."""
-    a, b = _words(first), _words(second)
+    a, b = words(first), words(second)
     plain = "".join(a), "".join(b)
     bare = [re.sub("|".join(sorted(_FILLER, reverse=True)), "", name) for name in plain]
     different = [pair for pair in zip(a, b, strict=False) if pair[0] != pair[1]] if len(a) == len(b) else []
@@ -103,28 +103,28 @@ def twin_names(names: Sequence[str]) -> Pair | None:
 
 def is_measure(name: str) -> bool:
     """Whether a column holds something about an edge or its ends, such as a weight, a time or a class."""
-    return not _MEASURE.isdisjoint(_words(name))
+    return not _MEASURE.isdisjoint(words(name))
 
 
 def is_attribute(name: str) -> bool:
     """The same, or the number of the record."""
-    return is_measure(name) or _RECORD.fullmatch("".join(_words(name))) is not None
+    return is_measure(name) or _RECORD.fullmatch("".join(words(name))) is not None
 
 
 def may_mark_ties(name: str) -> bool:
     """Whether a 0 in such a column could mean "no edge"."""
     return not is_attribute(name) or not {"weight", "w", "value", "count", "interaction", "relation"}.isdisjoint(
-        _words(name)
+        words(name)
     )
 
 
 def nominations(names: Sequence[str]) -> tuple[list[int], bool]:
     """The longest series of columns such as friend1, friend2, …, and whether its name is that of a survey question."""
     series: dict[tuple[str, ...], list[int]] = {}
-    for position, words in enumerate(map(_words, names)):
-        if len(words) > 1 and words[-1].isdigit() and not is_measure(names[position]):
-            series.setdefault(words[:-1], []).append(position)
-    stem = max(series, key=lambda words: len(series[words]), default=())
+    for position, parts in enumerate(map(words, names)):
+        if len(parts) > 1 and parts[-1].isdigit() and not is_measure(names[position]):
+            series.setdefault(parts[:-1], []).append(position)
+    stem = max(series, key=lambda parts: len(series[parts]), default=())
     return series.get(stem, []), _NOMINATION.search("".join(stem)) is not None
 
 
@@ -133,13 +133,13 @@ def sounds_like_nodes(name: str) -> bool:
 
 
 def is_called_a_node(name: str) -> bool:
-    return not _ENDS.isdisjoint(_words(name))
+    return not _ENDS.isdisjoint(words(name))
 
 
 def share_an_end(first: str, second: str) -> bool:
     """Whether two names close with the same node and its mark, such as "interactor A"."""
-    last = _words(first)[-2:]
-    return len(last) == 2 and last[0] in _ENDS and last == _words(second)[-2:]
+    last = words(first)[-2:]
+    return len(last) == 2 and last[0] in _ENDS and last == words(second)[-2:]
 
 
 def two_kinds(names: Sequence[str], pair: Pair) -> list[str]:

@@ -23,6 +23,7 @@ class Preamble:
     delimiter: str | None = None
     edges: int | None = None
     directed: bool = False
+    undirected: bool = False
     bipartite: bool = False
     #: The last few, without their marks.
     comments: list[str] = field(default_factory=list)
@@ -45,6 +46,7 @@ def read_preamble(text: str) -> Preamble:
             elif sizes := _SNAP_SIZES.search(line):
                 found.format, found.edges = "SNAP", int(sizes[1].replace(",", ""))
             found.directed |= line.lower().startswith("# directed")
+            found.undirected |= line.lower().startswith("# undirected") or bool(kind and kind[1] != "asym")
             after_kind = kind is not None
         elif line:
             break

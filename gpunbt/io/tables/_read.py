@@ -12,6 +12,7 @@ from gpunbt.io._edges import WEIGHT_HINT, EdgeTable, bad_weight, from_neighbours
 from gpunbt.io._numbers import TRUTH
 from gpunbt.io._options import COUNT, ReadOptions
 from gpunbt.io._text import is_number, whole_number_in
+from gpunbt.io.tables._directions import mark_rows, oriented
 from gpunbt.io.tables._evidence import BLANK
 from gpunbt.io.tables._names import Pair, may_mark_ties, positions, two_kinds
 from gpunbt.io.tables._readings import Reading, choose
@@ -41,8 +42,11 @@ def read_rows(table: Table, options: ReadOptions, declared: Pair | None = None) 
         edges = from_lists(([row[k] for k in chosen if k < len(row)] for row in table.rows()), bool(table.names))
         return edges.noting("read as an adjacency list: a node, then its neighbours")
 
-    pair = chosen[0], chosen[1]
-    edges = table.edges(pair, is_guess=not given)
+    pair, notes = (chosen[0], chosen[1]), list[str]()
+    if options.directed and not given and not declared:
+        pair, notes = oriented(table.names, pair, lambda reverse: f"use {table.option(reverse)}")
+    edges = table.edges(pair, is_guess=not given).noting(*notes)
+    mark_rows(table, pair, edges, bool(options.directed))
     edges.details["columns"] = f"{pair[0] + 1} and {pair[1] + 1} of {table.width}"
     attributes = table.attribute(options.weight) if isinstance(options.weight, str) else None
     weight = None if attributes else _weight_column(table, pair, options.weight, declared is not None)

@@ -40,6 +40,10 @@ class Table(ABC):
     def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
         """A float for each of those edges, NaN where the cell is no number; and notes."""
 
+    @abstractmethod
+    def cells(self, column: int) -> list[str]:
+        """The text for each of those edges."""
+
     def attribute(self, name: str) -> list[str | None] | None:
         """For each of those edges, a value from the dict that ends its row; None if rows have no such thing."""
         return None

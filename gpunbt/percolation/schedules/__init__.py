@@ -4,12 +4,15 @@ from gpunbt.backend import CPU
 from gpunbt.percolation._process import Advance, Batch, Process, Sums
 from gpunbt.percolation.schedules import _gpu
 from gpunbt.percolation.schedules._cpu import ThreadEach
+from gpunbt.percolation.schedules._directed import DirectedEach, DirectedThreadEach
 from gpunbt.percolation.schedules._schedule import Schedule
 
 
 def schedule_for(process: Process) -> Schedule:
     """The one place that asks which device the runs are on."""
-    return ThreadEach(process) if process.graph.backend is CPU else _gpu.schedule_for(process)
+    if process.graph.backend is CPU:
+        return DirectedThreadEach(process) if process.graph.directed else ThreadEach(process)
+    return DirectedEach(process) if process.graph.directed else _gpu.schedule_for(process)
 
 
 def tally(process: Process, batch: Batch, batch_size: int | None = None, advance: Advance | None = None) -> Sums:

@@ -64,7 +64,7 @@ class Schedule(ABC):
     def slots(self, batch: Batch, batch_size: int | None) -> int:
         """As many as there is work and memory for."""
         process = self.process
-        each, fixed = 4 * self.words + process.order_bytes, 32 * process.groups * len(process.points)
+        each, fixed = 4 * self.words + process.order_bytes, 8 * process.columns * process.groups * len(process.points)
         wanted = self.usable(min(self.full_slots, batch_size or self.full_slots), batch.end - batch.first)
         return (self.backend.allow(fixed + each, fixed + each * wanted, "one percolation run", None) - fixed) // each
 
@@ -98,6 +98,7 @@ class Schedule(ABC):
             stride=len(process.points) * process.has_own_checkpoints,
             opening=batch.opening,
             rows=len(sums),
+            columns=process.columns,
             slots=slots,
             words=self._even_words,
         )
@@ -110,7 +111,11 @@ class Schedule(ABC):
                 busy = min(slots, end - first)
                 backend.launch(self.kernel, busy, work=backend.launch_steps, start_at=start, stop_at=stop, **given)
                 advance((end - first) * (stop - start) / batch.reach)
-        return backend.to_host(sums)[:, : batch.reach].reshape(-1, process.groups, batch.reach, 4).sum(axis=0)
+        return (
+            backend.to_host(sums)[:, : batch.reach]
+            .reshape(-1, process.groups, batch.reach, process.columns)
+            .sum(axis=0)
+        )
 
     def _allocate(self, slots: int, batch: Batch) -> tuple[int, Array, Array]:
         """Scratch and sums. Another process may take what was free: then halve the slots."""
@@ -119,7 +124,11 @@ class Schedule(ABC):
             slots = self.usable(slots, batch.end - batch.first)
             try:
                 scratch = xp.zeros(slots * words, dtype=np.int32)
-                return slots, scratch, xp.zeros((self.rows(slots), len(self.process.points), 4), dtype=np.int64)
+                return (
+                    slots,
+                    scratch,
+                    xp.zeros((self.rows(slots), len(self.process.points), self.process.columns), dtype=np.int64),
+                )
             except MemoryError:
                 if slots == 1:
                     raise

@@ -5,6 +5,7 @@ from gpunbt.backend import Array
 from gpunbt.spectral._problem import Method, Problem, Solution
 from gpunbt.spectral.linalg._arnoldi import TOLERANCE, arnoldi
 from gpunbt.spectral.linalg._basis import Eigenpair, Product, positive
+from gpunbt.spectral.methods._both_ways import both_ways
 from gpunbt.spectral.operators._chances import Chances
 from gpunbt.spectral.operators._structure import carried_back
 
@@ -44,4 +45,4 @@ def _solve(problem: Problem) -> Solution:
     )
 
 
-METHOD = Method("arnoldi", lambda problem: problem.exceeds_one, _solve)
+METHOD = Method("arnoldi", lambda problem: problem.exceeds_one, both_ways(_solve))

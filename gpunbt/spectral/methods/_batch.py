@@ -65,7 +65,7 @@ def _suits(problem: Problem) -> bool:
     is_small = (
         graph.n <= SMALL_NODES and graph.n_edges <= SMALL_EDGES and 4 * words + 8 * doubles <= (problem.limit or np.inf)
     )
-    return is_small and problem.order <= 2 and not problem.is_weighted and not problem.refining
+    return is_small and problem.order <= 2 and not problem.is_weighted and not (problem.refining or graph.directed)
 
 
 def _solve(problem: Problem) -> Solution:

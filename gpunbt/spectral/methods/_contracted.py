@@ -10,6 +10,7 @@ from gpunbt.spectral._problem import Method, Problem, Solution
 from gpunbt.spectral.linalg._arnoldi import TOLERANCE, arnoldi
 from gpunbt.spectral.linalg._basis import Eigenpair, residual_of
 from gpunbt.spectral.linalg._root import find_root
+from gpunbt.spectral.methods._both_ways import both_ways
 from gpunbt.spectral.operators._structure import carried_back, contracted
 
 
@@ -33,5 +34,5 @@ def _solve(problem: Problem) -> Solution:
 METHOD = Method(
     "contracted",
     lambda problem: problem.exceeds_one and not problem.is_weighted and problem.structure.has_long_chains,
-    _solve,
+    both_ways(_solve),
 )

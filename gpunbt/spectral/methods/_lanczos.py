@@ -36,4 +36,4 @@ def _solve(problem: Problem) -> Solution:
     return Solution.of(pair, rate, pair.vector)
 
 
-METHOD = Method("lanczos", lambda problem: problem.order == 0 and problem.graph.n_edges > 0, _solve)
+METHOD = Method("lanczos", lambda problem: not problem.is_on_core and problem.graph.n_edges > 0, _solve)

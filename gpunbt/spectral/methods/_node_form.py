@@ -44,9 +44,11 @@ def _solve(problem: Problem) -> Solution:
     return Solution.of(pair, form.value_at(pair.value) if problem.is_weighted else None, pair.vector)._replace(gap=gap)
 
 
-METHOD = Method(
-    "node-form", lambda problem: problem.order <= 2 and problem.has_walks and not problem.cuts_no_corner, _solve
-)
+def _suits(problem: Problem) -> bool:
+    return problem.order <= 2 and not (problem.graph.directed or problem.cuts_no_corner) and problem.has_walks
+
+
+METHOD = Method("node-form", _suits, _solve)
 
 
 def _form(core: Core, order: int, limit: int | None) -> NodeForm:

@@ -12,5 +12,5 @@ def _solve(problem: Problem) -> Solution:
 
 
 METHOD = Method(
-    "structure", lambda problem: (problem.order > 0 or not problem.graph.n_edges) and not problem.exceeds_one, _solve
+    "structure", lambda problem: (problem.is_on_core or not problem.graph.n_edges) and not problem.exceeds_one, _solve
 )

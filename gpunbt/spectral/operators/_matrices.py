@@ -121,6 +121,8 @@ def reduced_matrix(
     limit = parse_size(memory_limit)
     with using(device, threads) as backend:
         topology, xp = on_device(as_graph(graph, device=device), backend), backend.xp
+        if topology.directed:
+            raise InputError("M is not defined for a directed graph; use nonbacktracking_matrix")
         if topology.is_weighted:
             raise InputError(
                 "M needs one probability for all edges, so it takes no weights; use nonbacktracking_matrix"
@@ -162,7 +164,7 @@ def _check_paths(graph: Topology, order: int, return_paths: bool, budget: int) -
     """Count paths as walks of rising order: an upper bound at first, and exact at the order itself."""
     longest = min(order + 1, graph.n)
     counts, exact = _walk_counts(graph, None, longest), order <= 1
-    if order == 2 and longest == 3:
+    if order == 2 and longest == 3 and not graph.directed:
         counts[3], exact = counts[3] - 6 * graph.core.triangles.total, True
     for counted_order in range(2, longest + 2):
         rows, entries = (counts[k] if k < graph.n else 0 for k in (order, order + 1))

@@ -15,7 +15,7 @@ from gpunbt._lazy import lazy
 from gpunbt._options import format_size
 from gpunbt._progress import report
 from gpunbt.backend import Array, Backend, Rows
-from gpunbt.graph import Topology
+from gpunbt.graph import Digraph, Topology
 from gpunbt.spectral.linalg._arnoldi import MIN_ROWS
 from gpunbt.spectral.operators._walks import Neighbours, Successors, ragged_ranges
 
@@ -74,7 +74,7 @@ class CycleTrie:
             self.graph.backend.launch("trie_product", rows, level_start=start, x=x, y=y, **self._links)
 
     def reversals(self) -> tuple[Array, Array]:
-        first, end = self.graph.n, self.graph.n + 2 * self.graph.n_edges
+        first, end = self.graph.n, self.graph.n + self.graph.n_arcs * (not self.graph.directed)
         return self.graph.backend.xp.arange(first, end, dtype=np.int32), self._closing[first:end]
 
     def node_scores(self, x: Array) -> Array:
@@ -115,9 +115,9 @@ class CycleTrie:
 
 def count_states(graph: Topology, order: int, most: int, deadline: float = math.inf) -> Array | None:
     """The states by level and root, or None as soon as there are more than `most`."""
-    if graph.n + 2 * graph.n_edges > most:
+    if graph.n + graph.n_arcs > most:
         return None
-    counts = graph.backend.xp.zeros((order + 2, graph.n), dtype=np.int32)
+    counts = graph.backend.xp.zeros((max(order, 1) + 2, graph.n), dtype=np.int32)
     return counts if _search(graph, order, counts, {}, most, deadline) else None
 
 
@@ -130,8 +130,12 @@ def _search(
     deadline: float,
 ) -> bool:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
+    radius, order = (order + 1) // 2, max(order, 1)
     stride = 4 * (order + 2) + 32  # padded, so that two threads share no cache line
-    workers, room, table = search_scratch(backend, n, stride, lambda: _largest_ball(graph, (order + 1) // 2))
+    workers, room, table = search_scratch(backend, n, stride, lambda: _largest_ball(graph, radius, order))
+    inward = (
+        {name: graph.inward[name] for name in ("back_indptr", "back_indices")} if isinstance(graph, Digraph) else {}
+    )
     next_root = xp.zeros(1, dtype=np.int32)
     searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, room + table))
     indptr, indices = graph.adjacency.indptr, graph.adjacency.indices
@@ -142,6 +146,7 @@ def _search(
         indices=indices,
         n=n,
         order=order,
+        radius=radius,
         steps=backend.serial_steps,
         next_root=next_root,
         searches=searches,
@@ -152,6 +157,7 @@ def _search(
         table=table,
         mask=0 if room == n else table // 2 - 1,
         next_state=next_state,
+        **inward,
         **filled,
     )
     found = 0
@@ -173,13 +179,14 @@ def search_scratch(backend: Backend, n: int, stride: int, largest_ball: Callable
     return max(1, min(wanted, words // (room + table + stride))), room, table
 
 
-def _largest_ball(graph: Topology, radius: int) -> int:
-    """At most so many nodes lie within this distance of any one."""
+def _largest_ball(graph: Topology, radius: int, order: int) -> int:
+    """At most so many nodes lie within this distance of any one, or on a path that has left them."""
+    graph = graph.reversed if isinstance(graph, Digraph) else graph
     x, y = graph.backend.xp.ones(graph.n, dtype=np.float64), graph.backend.xp.empty(graph.n, dtype=np.float64)
     for _ in range(radius):
         Neighbours(graph).apply(x, y)
         x = graph.backend.xp.minimum(y + 1, float(graph.n))
-    return int(graph.backend.extent(x)[1])
+    return int(graph.backend.extent(x)[1]) + order * graph.directed
 
 
 def _check(deadline: float) -> None:

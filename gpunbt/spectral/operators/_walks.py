@@ -27,7 +27,7 @@ class Walks(Protocol):
         """y ← Ax, by sums and differences of at most three times the largest degree entries of x."""
 
     def reversals(self) -> tuple[Array, Array]:
-        """The states that are single directed edges, and the state of each one's reverse."""
+        """The states that are single directed edges, and the state of each one's reverse. None, if it is directed."""
 
     def last_arcs(self) -> Array:
         """The arc that each state ends with, whose weight a step to it takes; −1 if no step leads to it."""
@@ -106,7 +106,7 @@ def restricted(walks: Walks, alive: Array) -> Product:
 def is_sparse(walks: Walks) -> bool:
     """Whether `successors` would take no more memory than the solver's vectors do, or little in any case."""
     graph = walks.graph
-    mean_row = graph.n_wedges / (2 * graph.n_edges) + 1
+    mean_row = graph.n_wedges / graph.n_arcs + 1
     return mean_row <= 6 or mean_row * walks.size <= 5e6
 
 
