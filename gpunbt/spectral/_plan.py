@@ -25,7 +25,7 @@ _ON_NODES: tuple[tuple[Method, Callable[[Problem], bool]], ...] = (
     (_batch.METHOD, _always),
     (_lanczos.METHOD, _always),
     (_node_form.METHOD, _always),
-    (_arc_form.METHOD, _always),
+    (_arc_form.METHOD, _arc_form.is_worthwhile),
 )
 _ON_STATES: tuple[tuple[Method, Callable[[Problem], bool]], ...] = (
     (_structure.METHOD, _always),

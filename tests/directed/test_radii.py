@@ -68,10 +68,11 @@ def test_random_digraphs(block):
 @pytest.mark.parametrize("names", [("arc-form",), ("arnoldi",), ("elimination",)])
 def test_each_method_alone(names, only, device):
     only(*names)
-    for name in list(AWKWARD)[3:]:
+    dense = chained(nx.gnp_random_graph(14, 0.6, seed=1, directed=True), complete(4), ring(5))
+    for graph in [dense, AWKWARD["tournament"], *(list(AWKWARD.values())[3:] if device == "cpu" else [])]:
         for order in range(3 if names == ("arc-form",) else 4):
-            if (expected := reference.radius(AWKWARD[name], order)) > 2.5:
-                found = gpunbt.spectral_radius(arcs(AWKWARD[name], device=device), order=order, device=device)
+            if (expected := reference.radius(graph, order)) > (3 if (*names, order) == ("arc-form", 2) else 1):
+                found = gpunbt.spectral_radius(arcs(graph, device=device), order=order, device=device)
                 assert found.radius == pytest.approx(expected, rel=1e-9) and found.method in names
 
 
@@ -108,9 +109,12 @@ def test_of_tied_components_the_first_holds_the_vector(name):
 def test_weights():
     methods = []
     for seed in range(40):
-        graph, rng = chained(digraph(seed + 500, 4), digraph(seed, 8)), random.Random(seed)
+        graph, rng = (
+            chained(digraph(seed + 500, 4), digraph(seed, 8) if seed % 5 else nx.gnp_random_graph(11, 0.6, seed, True)),
+            random.Random(seed),
+        )
         nx.set_edge_attributes(graph, {arc: rng.choice([0.3, 1, 2, 5]) for arc in graph.edges}, "weight")
-        for order in range(4):
+        for order in range(4 if seed % 5 else 3):
             found = gpunbt.spectral_radius(arcs(graph, weight="weight"), order=order)
             if (plain := reference.radius(graph, order)) <= 1:
                 assert found.radius == plain

@@ -5,6 +5,7 @@ radius of P lies between the least (Ps)ᵢ/sᵢ on any one strong component and 
 the tiniest entries of s accurate enough for that. Arnoldi helps them where they are slow.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -55,10 +56,10 @@ class _Solver:
         s /= float(s[leader])
         return _Ratios(math.log(lower), math.log(backend.total(s * self.y, s) / backend.total(s, s)), math.log(upper))
 
-    def relax(self, found: _Ratios, goal: float) -> _Ratios:
-        """Until the bounds are within the goal, or far closer to each other than to 1."""
+    def relax(self, found: _Ratios, goal: float, closer: float) -> _Ratios:
+        """Until the bounds are within the goal, or so many times closer to each other than to 1."""
         end, may_help = self.form.products + _PRODUCTS_PER_ROUND, True
-        while (width := found.upper - found.lower) > (wanted := max(goal, min(abs(found.value) / 30, 0.05))):
+        while (width := found.upper - found.lower) > (wanted := max(goal, min(abs(found.value) / closer, 0.05))):
             if self.form.products > min(end, _MOST_PRODUCTS):
                 raise ConvergenceError("its vector spans too many decades, or parts of the graph are nearly tied")
             scale = (1 - _SHIFT) / math.exp(found.value)
@@ -76,7 +77,7 @@ class _Solver:
             self.form.step(x, y, _STEPS, scale, _SHIFT)
 
         def is_hopeless(products: int, residual: float) -> bool:
-            return self.form.products > _MOST_PRODUCTS
+            return self.form.products > _MOST_PRODUCTS or (products > 100 and residual > 1e-3)
 
         pair = arnoldi(self.backend, product, self.s, 2 * MIN_ROWS, max(tolerance, TOLERANCE), is_hopeless)
         self.s = self.backend.xp.abs(pair.vector)
@@ -87,39 +88,60 @@ class _Solver:
         return self.s * self.backend.xp.asarray(~np.isin(self.core.labels, lagging))
 
 
+def is_worthwhile(problem: Problem) -> bool:
+    """A graph that is mostly chains has a radius near 1."""
+    return problem.graph.directed and problem.graph.core.n_edges > 1.2 * problem.graph.core.n
+
+
 def _solve(problem: Problem) -> Solution:
+    """Secant steps on u, and at order 2 a pass over the triangles whenever P is nearer its root than it is to the truth."""
     core, order = problem.graph.core, problem.order
     assert isinstance(core, StrongCore)
     solver = _Solver(core, order, problem.limit)
     form = solver.form
-    u, highest = form.chances.range() if form.chances else (-math.log(2 * core.n_edges**0.5), -math.log(_FLOORS[order]))
-    u, slope, doubt, lowest_x = min(u, highest - 1), 1.0, 0.1 * (order == 2), 0.0
+    u, highest = form.chances.range() if form.chances else (-math.log(core.n_edges) / 2, -math.log(_FLOORS[order]))
+    u, slope, passes = min(u, highest - 1), 1.0, _Passes(order)
     before: tuple[float, float] | None = None
     form.move_to(u)
     found = solver.ratios()
     for _ in range(_MOST_ROUNDS):
         goal = _ERROR * slope
-        # A pass is worth making once P is nearer its root than it is to the truth.
-        enough = max(doubt * min(math.exp(u), 0.1) if form.chances is None else doubt / 30, goal / 3)
-        found = solver.relax(found, enough)
-        if before and abs(u - before[0]) > 1e-7 and abs(found.value - before[1]) > 5 * (found.upper - found.lower):
+        enough = max(passes.doubt / 3, goal / 3)
+        found = solver.relax(found, enough, 3 if passes.changes else 30)
+        if before and abs(u - before[0]) > 1e-7 and abs(found.value - before[1]) > 10 * (found.upper - found.lower):
             slope = min(max((found.value - before[1]) / (u - before[0]), 1e-4), 1.0)
         if abs(found.value) > enough:
             if u == highest and found.value < 0:
                 raise ConvergenceError("the radius is too near 1")
-            before, u = (u, found.value), min(u - min(max(found.value / slope, -2.0), 2.0), highest)
-            form.move_to(u)
+            before = None if passes.changes and found.upper - found.lower > abs(found.value) / 10 else (u, found.value)
+            form.move_to(u := min(u - min(max(found.value / slope, -3.0), 3.0), highest))
             found = solver.ratios()
-            continue
-        if order == 2:
-            lowest_x, model, found, before = form.measure(solver.s), found, solver.ratios(), None
-            earlier, doubt = doubt, max(abs(new - old) for new, old in zip(found, model, strict=True))
-            if 1e-8 < earlier < 0.01 and doubt > 10 * earlier:
-                raise ConvergenceError("the passes over the triangles diverge")
-        if max(found.upper, -found.lower) + doubt <= goal and lowest_x > -1e-9:
+        elif (residual := max(found.upper, -found.lower)) + passes.doubt <= goal:
             radius, rate = (math.exp(-u), None) if form.chances is None else (None, math.exp(u))
-            return Solution(radius, rate, solver.leading_vector(), max(found.upper, -found.lower), form.products)
+            return Solution(radius, rate, solver.leading_vector(), residual, form.products)
+        elif order == 2:
+            lowest_x, model, found, before = form.measure(solver.s), found, solver.ratios(), None
+            passes.add(max(abs(new - old) for new, old in zip(found, model, strict=True)), lowest_x)
     raise ConvergenceError("the iteration on the nodes did not settle")
+
+
+class _Passes:
+    """What each has changed, and from that how far P may still be from the truth."""
+
+    def __init__(self, order: int) -> None:
+        self.changes: list[float] = []
+        self.doubt = 0.01 * (order == 2)
+
+    def add(self, change: float, lowest_x: float) -> None:
+        self.changes.append(max(change, 1e-16))
+        rate = max((later / earlier for earlier, later in itertools.pairwise(self.changes[-3:])), default=0.01)
+        if rate > 10 and 1e-7 < change and self.changes[-2] < 0.01:
+            raise ConvergenceError("the passes over the triangles diverge")
+        # The rate is trusted once it has been seen twice. No weight of walks is negative.
+        self.doubt = (
+            change * min(3 * rate, 1) if len(self.changes) > 2 else max(change * min(rate, 1), min(change, 1e-8))
+        )
+        self.doubt = max(self.doubt, -lowest_x / 10)
 
 
 METHOD = Method("arc-form", lambda problem: problem.graph.directed and problem.order <= 2 and problem.has_walks, _solve)
