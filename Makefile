@@ -9,7 +9,7 @@ CUDA ?= 13
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 SOURCES := pyproject.toml CMakeLists.txt $(wildcard kernels/*.cuh kernels/host/*)
 
-.PHONY: demo test test-slow test-all test-gpu test-floors test-cugraph test-dockerfile bench paper dist
+.PHONY: demo test test-slow test-all test-gpu test-floors test-cugraph test-dockerfile docs examples bench paper dist
 
 demo: $(VENV)/installed
 	$(BIN)/gpunbt threshold barabasi-albert:n=20000,m=3,seed=1
@@ -51,6 +51,14 @@ test-cugraph:
 # The Dockerfile's own RUN steps in a clean folder, for a machine with no Docker engine: 2 GB.
 test-dockerfile:
 	$(PYTHON) tests/dockerfile_steps.py $(ARGS)
+
+# Any warning, such as a broken link, fails it.
+docs: $(VENV)/installed-test
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+
+# Renews the outputs and the pictures in the README and in docs/.
+examples: $(VENV)/installed-test
+	$(BIN)/python -m tests.manual
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m bench $(ARGS)

@@ -42,7 +42,7 @@ class Dismantler {
   HD void remove_greedily(Draws draws, i32 bonus) {
     i32* degree = weight;
     i64* tree = (i64*)links;  // [2N] a tournament of scores, with random ranks to break their ties
-    i32 *rank = trial, *ranked = best;
+    i32* ranked = best;
     auto worth = [&](i32 d) { return (i64)(16 + (d > FEW ? 0 : bonus / greater(d, 1) - bonus / FEW)) << 31; };
     auto change = [&](i32 v, i64 by) {
       i64 at = (i64)n + v;

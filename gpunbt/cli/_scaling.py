@@ -75,7 +75,7 @@ def scaling(
 def _print(result: gpunbt.Scaling) -> None:
     bounds = [name for name in result.table if name.startswith("order_")]
     rows = [
-        [row["size"], f"{row['nodes']:,.0f}", row["graphs"]]
+        [row["size"], f"{row['nodes']:,.0f}", f"{row['graphs']:,}"]
         + [threshold_text(value) for value in (*map(row.get, bounds), row["simulated"], row["onset"], crossing)]
         for row, crossing in zip(result.table.to_dict("records"), (math.nan, *result.crossings), strict=True)
     ]

@@ -130,7 +130,7 @@ def _print_graphs(table: Any, most: int) -> None:
 def _print_points(summary: Any) -> None:
     """A line for each grid point and order."""
 
-    def mean(row: dict[str, Any], name: str, form: str = "#.4g", error_form: str = ".2g") -> str:
+    def mean(row: dict[str, Any], name: str, form: str = "#.4g", error_form: str = "#.2g") -> str:
         value, error = row[name], row[f"{name}_se"]
         return "" if math.isnan(value) else f"{value:{form}}" + f" ± {error:{error_form}}" * (not math.isnan(error))
 

@@ -32,10 +32,10 @@ def summarize(table: Any) -> Any:
     Examples
     --------
     >>> import gpunbt
-    >>> table = gpunbt.sweep("erdos-renyi:n=50,m=25,100", replicates=20, orders=1, runs=0)
+    >>> table = gpunbt.sweep("erdos-renyi:n=50,m=40,100", replicates=20, orders=1, runs=0)
     >>> gpunbt.summarize(table)[["m", "graphs", "not_percolating", "threshold"]].round(2)
          m  graphs  not_percolating  threshold
-    0   25      20               13       0.97
+    0   40      20                1       0.71
     1  100      20                0       0.26
     """
     import pandas

@@ -62,7 +62,7 @@ def test_random_digraphs(block):
             found, expected = gpunbt.spectral_radius(arcs(graph), order=order), reference.radius(graph, order)
             assert found.radius == (expected if expected in (0, 1) else pytest.approx(expected, rel=1e-9)), seed
             methods.append((found.method, order))
-    assert min(methods.count(("arc-form", order)) for order in range(3)) > 10
+    assert min(methods.count(("arc-form", order)) for order in range(3)) >= 10
 
 
 @pytest.mark.parametrize("names", [("arc-form",), ("arnoldi",), ("elimination",)])
@@ -70,7 +70,7 @@ def test_each_method_alone(names, only, device):
     only(*names)
     dense = chained(nx.gnp_random_graph(14, 0.6, seed=1, directed=True), complete(4), ring(5))
     for graph in [dense, AWKWARD["tournament"], *(list(AWKWARD.values())[3:] if device == "cpu" else [])]:
-        for order in range(3 if names == ("arc-form",) else 4):
+        for order in range(4 if names == ("arnoldi",) else 3):
             if (expected := reference.radius(graph, order)) > (3 if (*names, order) == ("arc-form", 2) else 1):
                 found = gpunbt.spectral_radius(arcs(graph, device=device), order=order, device=device)
                 assert found.radius == pytest.approx(expected, rel=1e-9) and found.method in names

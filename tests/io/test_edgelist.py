@@ -111,6 +111,7 @@ def test_a_line_that_may_be_a_comment_gets_a_note(write):
     assert [note[:6] for note in graph.notes] == ["line 3", "line 4"] and "as a comment" in graph.notes[0]
 
 
+@pytest.mark.slow
 def test_a_late_oddity_leaves_the_fast_path(write):
     ring = "".join(f"{k} {k + 1}\n" for k in range(200_000))
     for last, nodes in (("007 9\n", 200_002), ("2.5 9\n", 200_002), ("7.0 9\n", 200_001)):

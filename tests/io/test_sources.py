@@ -82,6 +82,7 @@ def test_several_members_need_a_choice(write):
     assert read_edges(path, member="a.txt") == EDGES
 
 
+@pytest.mark.slow
 def test_limits(write, monkeypatch):
     with pytest.raises(gpunbt.InputError, match="more than 4 layers"):
         gpunbt.read_graph(write(functools.reduce(lambda data, _: gzip.compress(data), range(5), TEXT)))

@@ -50,11 +50,12 @@ class _Solver:
         self.form.step(s, self.y)
         self.y /= s
         leader = int(s.argmax())
-        lower, upper = backend.extent(self.y[self.labels == self.labels[leader]])[0], backend.extent(self.y)[1]
-        if not 0 < lower <= upper < math.inf:
+        lower, (least, upper) = backend.extent(self.y[self.labels == self.labels[leader]])[0], backend.extent(self.y)
+        if not 0 < least <= upper < math.inf:
             raise ConvergenceError("an edge is all but certain, or the passes over the triangles diverge")
         s /= float(s[leader])
-        return _Ratios(math.log(lower), math.log(backend.total(s * self.y, s) / backend.total(s, s)), math.log(upper))
+        value = max(backend.total(s * self.y, s) / backend.total(s, s), lower)  # lesser components drag it down
+        return _Ratios(math.log(lower), math.log(value), math.log(upper))
 
     def relax(self, found: _Ratios, goal: float, closer: float) -> _Ratios:
         """Until the bounds are within the goal, or so many times closer to each other than to 1."""
@@ -94,7 +95,7 @@ def is_worthwhile(problem: Problem) -> bool:
 
 
 def _solve(problem: Problem) -> Solution:
-    """Secant steps on u, and at order 2 a pass over the triangles whenever P is nearer its root than it is to the truth."""
+    """Secant steps on u; and at order 2 a pass over the triangles whenever P is nearer its root than the truth."""
     core, order = problem.graph.core, problem.order
     assert isinstance(core, StrongCore)
     solver = _Solver(core, order, problem.limit)
@@ -135,7 +136,7 @@ class _Passes:
     def add(self, change: float, lowest_x: float) -> None:
         self.changes.append(max(change, 1e-16))
         rate = max((later / earlier for earlier, later in itertools.pairwise(self.changes[-3:])), default=0.01)
-        if rate > 10 and 1e-7 < change and self.changes[-2] < 0.01:
+        if rate > 10 and change > 1e-7 and self.changes[-2] < 0.01:
             raise ConvergenceError("the passes over the triangles diverge")
         # The rate is trusted once it has been seen twice. No weight of walks is negative.
         self.doubt = (
