@@ -8,7 +8,7 @@ struct Member {
   i64 n, m;
 };
 
-#define EACH(i, count) for (i32 i = team.lane(), end_of_##i = (i32)(count); i < end_of_##i; i += Team::width)
+#define EACH(i, count) ROLLED for (i32 i = team.lane(), end_of_##i = (i32)(count); i < end_of_##i; i += Team::width)
 
 // For memory that is the team's own, which one CPU thread need not lock.
 HD i32 take(i32* at, i32 count) {

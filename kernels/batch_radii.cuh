@@ -81,7 +81,7 @@ template <class Team> struct SmallSolver {
     int k = 0;
     while (k < KRYLOV) {
       f64 *w = row(k + 1), overlap = 0;
-      for (int power = 0; power < POWER; ++power) {
+      ROLLED for (int power = 0; power < POWER; ++power) {
         // Order 0 has a real spectrum, and takes Chebyshev's roots for the part from −λ to 0.8λ.
         const f64 shift = value * (walks.kind != NEIGHBOURS ? 0.3 : 0.1 + (power & 1 ? -0.9 : 0.9) * (power & 2 ? 0.383 : 0.924));
         step(power ? w : row(k), w, alive, shift, 1 / (value + shift));
@@ -108,7 +108,7 @@ template <class Team> struct SmallSolver {
   // Leaves the Perron vector in row 0. It stops early if its pace would not settle it in `cycles`.
   HD Answer iterate(i32 cycles) {
     f64 earlier = 1;
-    for (i32 cycle = 0; cycle < cycles; ++cycle) {
+    ROLLED for (i32 cycle = 0; cycle < cycles; ++cycle) {
       normalise(basis, subtract_and_dot(basis, 0, basis, basis));
       step(basis, row(1), alive, 0, 1);
       const f64 value = subtract_and_dot(row(1), 0, basis, basis);
@@ -131,22 +131,18 @@ template <class Team> struct SmallSolver {
     team.sync();
     EACH(s, size) alive[s] = 1;
     i32 rounds = 0, most = 0;
-    if (walks.kind == NEIGHBOURS) {
-      EACH(s, size) most = greater(most, (i32)(basis[s] = (f64)(walks.indptr[s + 1] - walks.indptr[s])));
-      if (!(most = team.max(most))) return {0};
-      Answer found = iterate(cycles);
-      if (magnitude(found.radius - most) < 1e-12 * most) found.radius = most;  // a regular graph's, exactly
-      return found;
+    if (walks.kind == NEIGHBOURS) EACH(s, size) basis[s] = (f64)(walks.indptr[s + 1] - walks.indptr[s]);
+    ROLLED for (int both_ways = 0; walks.kind != NEIGHBOURS && both_ways < 1 + (rounds > 1); ++both_ways) {
+      const i32 more = walks.prune(alive, basis, both_ways, DEEPEST);
+      if (more < 0) return {-1};
+      if (rounds += more, !both_ways) EACH(s, size) endless[s] = alive[s];
     }
-    if ((rounds = walks.prune(alive, basis, false, DEEPEST)) < 0) return {-1};
-    EACH(s, size) endless[s] = alive[s];
-    const i32 more = rounds > 1 ? walks.prune(alive, basis, true, DEEPEST) : 0;
-    if (more < 0) return {-1};
     EACH(s, size) most = greater(most, (i32)basis[s]);
     if (!(most = team.max(most))) return {0};
-    Answer found = most == 1 ? Answer{1} : iterate(cycles);
-    if (most > 1 && found.radius < 1 + 1e-6) return {-1};  // rings that lead to rings, or too near that to tell
-    for (rounds += more; rounds > 1; --rounds) step(basis, basis, endless, 0, 1 / found.radius);  // back into what leads to the support
+    Answer found = most == 1 && walks.kind != NEIGHBOURS ? Answer{1} : iterate(cycles);
+    if (walks.kind == NEIGHBOURS && magnitude(found.radius - most) < 1e-12 * most) found.radius = most;  // a regular graph's, exactly
+    if (walks.kind != NEIGHBOURS && most > 1 && found.radius < 1 + 1e-6) return {-1};  // rings that lead to rings, or too near that to tell
+    for (; rounds > 1; --rounds) step(basis, basis, endless, 0, 1 / found.radius);  // back into what leads to the support
     return found;
   }
 
@@ -189,7 +185,7 @@ solve_small(Team team, i64 g,
   SmallWalks<Team> walks(team, graph, indptr, indices, keys, integers + team.worker * words, (i32)room, memory);
   Answer found{-1};
   bool fits = true, has_arcs = false;
-  for (int kind = 0; kind < KINDS; ++kind) {
+  ROLLED for (int kind = 0; kind < KINDS; ++kind) {
     if (kind == ARCS && wanted >> ARCS) walks.find_core();
     if (kind == WEDGES && wanted >> WEDGES) fits = walks.find_wedges((i32)room);
     if (!(wanted >> kind & 1)) continue;

@@ -341,7 +341,7 @@ find_peaks(Team team, i64 t,
   }
   const f64 *s2 = curves.s2, *chi = curves.chi;
   Peak both[2];
-  for (int k = 0; k < 2; ++k) both[k] = curves.peak(k ? chi : s2, window.opening ? 0 : k ? chi[1] : s2[0], near, order, draws);
+  ROLLED for (int k = 0; k < 2; ++k) both[k] = curves.peak(k ? chi : s2, window.opening ? 0 : k ? chi[1] : s2[0], near, order, draws);
   if (team.lane() != 0) return;
   const i32 top = curves.top(s2);
   const f64 high_chi = clear * chi[curves.top(chi)];

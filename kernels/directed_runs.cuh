@@ -38,19 +38,20 @@ class DirectedRun {
       const i64 goal = 2 * (i64)occupied(first - 1) + items / 256 + 8;
       for (stop = first + 1; stop < end && run.checkpoints[stop] <= goal;) ++stop;
       occupy(first, stop);
+      // A frame is the arcs from `begins` on, whose ends are joined by its checkpoint. Frame 0 has those that stay apart.
+      i32 begins[34] = {0}, highs[34] = {stop};
       next = first;
-      i32 begins[34] = {split(0, stop - 1)}, highs[34] = {stop - 1};
       for (i32 depth = 0, lo = first; depth >= 0;) {
         const i32 begin = begins[depth], hi = highs[depth];
         if (begin < saved.waiting && lo < hi) {
-          ++depth, begins[depth] = split(begin, highs[depth] = lo + (hi - lo) / 2);
+          const i32 middle = depth ? lo + (hi - lo) / 2 : stop - 1;
+          ++depth, begins[depth] = split(begin, highs[depth] = middle);
           continue;
         }
         for (; next < hi; ++next) record();
-        for (; saved.waiting > begin; --saved.waiting) unite(arcs[saved.waiting - 1]);
+        for (; depth && saved.waiting > begin; --saved.waiting) unite(arcs[saved.waiting - 1]);
         lo = hi + 1, --depth;
       }
-      for (; next < stop; ++next) record();
     }
   }
 
@@ -189,15 +190,15 @@ class DirectedRun {
   HD void record() const {
     const i32 first = occupied(next - 1), end = occupied(next);
     for (i32 at = first; site && at < end && saved.lead < 2; ++at) offer(order[at], 1);
-    if (saved.leader >= 0 && (saved.anchor < 0 || root(saved.anchor) != root(saved.leader))) {
-      saved.anchor = saved.leader, ++saved.epoch;
-      for (int inward = 0; inward < 2; ++inward) saved.reached[inward] = 0, search(inward, saved.anchor);
-    } else {
-      for (i32 at = first, epoch = saved.epoch; at < end; ++at) {
-        if (!site) prefetch(keys + order[lesser(at + 12, end - 1)]);
-        const i64 key = site ? 0 : keys[order[at]], tail = site ? order[at] : first_of(key), head = site ? order[at] : second_of(key);
-        if (site ? marks[2 * head] == -epoch : (marks[2 * tail] == epoch) & (marks[2 * head] != epoch)) search(0, (i32)head);
-        if (site ? marks[2 * tail + 1] == -epoch : (marks[2 * head + 1] == epoch) & (marks[2 * tail + 1] != epoch)) search(1, (i32)tail);
+    const bool is_new = saved.leader >= 0 && (saved.anchor < 0 || root(saved.anchor) != root(saved.leader));
+    if (is_new) saved.anchor = saved.leader, ++saved.epoch, saved.reached[0] = saved.reached[1] = 0;
+    for (i32 at = first - is_new, epoch = saved.epoch; at < (is_new ? first : end); ++at) {  // from the anchor, or on from each new item
+      if (!site && !is_new) prefetch(keys + order[lesser(at + 12, end - 1)]);
+      const i64 key = is_new ? pack(saved.anchor, saved.anchor) : site ? pack(order[at], order[at]) : keys[order[at]];
+      ROLLED for (int inward = 0; inward < 2; ++inward) {
+        const i64 from = inward ? second_of(key) : first_of(key), to = inward ? first_of(key) : second_of(key);
+        const i32 mark = marks[2 * to + inward];
+        if (is_new || (site ? mark == -epoch : (marks[2 * from + inward] == epoch) & (mark != epoch))) search(inward, (i32)to);
       }
     }
     Largest& largest = saved.largest;

@@ -7,8 +7,10 @@ constexpr i64 VECTOR_TILE = 1024;
 
 #ifdef __CUDACC_RTC__
 #define UNROLLED _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")  // where copies of the body would only cost registers and time to compile
 #else
 #define UNROLLED
+#define ROLLED
 #endif
 
 // out[j] = Σ_r weights[r] basis[r, j] for the tile's columns. `out` may be the last row.

@@ -18,7 +18,8 @@ cupy = pytest.importorskip("cupy", reason="CuPy is not installed")
 ROOT = Path(__file__).parents[2]
 
 
-def compile_for(architecture, output):
+def compile_for(architecture):
+    """The log, the binary and the PTX."""
     from cupy.cuda import nvrtc
 
     program = nvrtc.createProgram(cuda_source(), "gpunbt.cu", [], [])
@@ -26,20 +27,15 @@ def compile_for(architecture, output):
         nvrtc.compileProgram(program, [*OPTIONS, f"-arch={architecture}", "--ptxas-options=-v"])
     except nvrtc.NVRTCError:
         pytest.fail(nvrtc.getProgramLog(program))
-    return nvrtc.getProgramLog(program), getattr(nvrtc, output)(program)
+    return nvrtc.getProgramLog(program), nvrtc.getCUBIN(program), nvrtc.getPTX(program).decode()
 
 
 @pytest.mark.parametrize("architecture", [75, *(pytest.param(k, marks=pytest.mark.slow) for k in (80, 90, 100, 120))])
-def test_every_kernel_compiles_without_spills(architecture):
-    log, binary = compile_for(f"sm_{architecture}", "getCUBIN")
+def test_every_kernel_compiles_without_spills_or_floating_point_atomics(architecture):
+    log, binary, ptx = compile_for(f"sm_{architecture}")
     spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads", log)
     assert binary and "warning" not in log
     assert set(spills) == {(name, "0", "0") for name in entries()}
-
-
-@pytest.mark.slow
-def test_atomics_are_integer_only():
-    ptx = compile_for("compute_90", "getPTX")[1].decode()
     assert set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+)\s", ptx)) == {"u32", "s32", "b32", "u64"}
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gpunbt.backend._source import cuda_source
-from tests.emulator import build
+from tests.emulator import build, workloads
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer runtimes")]
 BREAKS = {
@@ -21,8 +21,8 @@ BREAKS = {
 
 
 def sanitized(sanitizer, work, fault):
-    source = cuda_source().replace(*BREAKS[fault])
-    assert (source == cuda_source()) == (fault == "none")
+    source = workloads.source_with(*BREAKS[fault])
+    assert (BREAKS[fault][0] in cuda_source()) and (source == cuda_source()) == (fault == "none")
     build.compile_library(source, sanitizer)  # here, so that the compiler does not run under the sanitizer
     runtimes = (f"lib{sanitizer[0]}san.so", "libstdc++.so")
     paths = [subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip() for name in runtimes]

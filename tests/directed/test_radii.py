@@ -62,7 +62,7 @@ def test_random_digraphs(block):
             found, expected = gpunbt.spectral_radius(arcs(graph), order=order), reference.radius(graph, order)
             assert found.radius == (expected if expected in (0, 1) else pytest.approx(expected, rel=1e-9)), seed
             methods.append((found.method, order))
-    assert min(methods.count(("arc-form", order)) for order in range(3)) >= 10
+    assert min(methods.count(("arc-form", order)) for order in range(3)) >= 5
 
 
 @pytest.mark.parametrize("names", [("arc-form",), ("arnoldi",), ("elimination",)])

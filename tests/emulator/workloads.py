@@ -14,6 +14,15 @@ from gpunbt.spectral.methods import _batch
 from tests.emulator import cupy
 
 
+def source_with(old, new):
+    """A planted fault shows long before the kernels of batches and the like are reached, which are slow to compile."""
+    kernels, *functions = _cuda.cuda_source().replace(old, new).split('extern "C"')
+    later = ("largest", "small", "medium", "large", "directed", "search", "peaks", "groups")
+    return 'extern "C"'.join(
+        [kernels, *(text for text in functions if not (old and any(word in text[:90] for word in later)))]
+    )
+
+
 def everything():
     _batch.SMALL_NODES = 1000
     _selfcheck.LARGE_NODES, _gpu.WARP_NODES, _gpu.BLOCK_ITEMS, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1550, 0, 6, 20
@@ -44,7 +53,7 @@ def concurrent():
 if __name__ == "__main__":
     work, old, new = sys.argv[1:]
     sys.modules.update(cupy.modules())
-    source = _cuda.cuda_source().replace(old, new)
+    source = source_with(old, new)
     _cuda.cuda_source = lambda: source
     with using("cpu", 1):  # the CPU's thread pool is not instrumented, so its joins would look like races
         {"everything": everything, "concurrent": concurrent}[work]()
