@@ -61,6 +61,8 @@ _APPLIES_TO = {
     "bipartite": (*_TABLES, "mtx", "parquet", "npz", "npy", "mat", "excel"),
 }
 _XML = re.compile(r"\s*<(\?xml|!--|!doctype|html|(\w+:)?(graphml|gexf)\b|graph\b)", re.IGNORECASE)
+_PREAMBLE = re.compile(r"(\s*+(#|%|//|```).*+\n)++")
+_JSON_DOCUMENT = re.compile(r'\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*["\d])')
 _SIGNATURES = {
     "mtx": _mtx.BANNER,
     "pajek": _pajek.SIGNATURE,
@@ -128,6 +130,8 @@ def _text_format(text: str, name: str, options: ReadOptions) -> str:
     for kind, signature in _SIGNATURES.items():
         if signature.match(text):
             return kind
+    if (above := _PREAMBLE.match(text)) and _JSON_DOCUMENT.match(text, above.end()):
+        raise InputError("it is JSON below a comment or a Markdown fence; JSON allows neither, so delete those lines")
     _unread.refuse_text(text, name)
     if name.endswith((".sif", ".adjlist")) and options.columns is None:
         return name.rpartition(".")[2]

@@ -191,3 +191,11 @@ def test_limits_and_refusals(content, message, write):
 def test_an_option_that_cannot_apply_is_refused(write):
     with pytest.raises(gpunbt.InputError, match="--bipartite does not apply to the gml format"):
         gpunbt.read_graph(write(WRITERS["gml"](sample(0))), bipartite=True)
+
+
+@pytest.mark.parametrize("above", ["# exported today\n", "```json\n", "// a\n\n// b\n"])
+@pytest.mark.parametrize("body", ['{"links": [{"source": 1, "target": 2}]}', "[[1, 2], [2, 3]]", '[{"a": 1, "b": 2}]'])
+def test_json_below_a_comment_is_not_taken_for_an_edge_list(tmp_path, above, body):
+    (path := tmp_path / "graph.txt").write_text(f"{above}{body}\n")
+    with pytest.raises(gpunbt.InputError, match="JSON below a comment"):
+        gpunbt.as_graph(path)

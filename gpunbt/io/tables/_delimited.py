@@ -16,6 +16,7 @@ from gpunbt.io._options import COUNT, DELIMITER_NAMES, WHITESPACE, ReadOptions
 from gpunbt.io._text import INTEGER, is_number, load_numbers, shown
 from gpunbt.io.tables import _matrix
 from gpunbt.io.tables._cells import check_last_row, read_integers, read_labels, refusing_split_labels, rejoined
+from gpunbt.io.tables._directions import GIVES_DIRECTIONS
 from gpunbt.io.tables._header import commented_names, find_heading
 from gpunbt.io.tables._names import Pair
 from gpunbt.io.tables._preamble import read_preamble, take_size_line
@@ -67,7 +68,8 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     if preamble.bipartite if options.bipartite is None else options.bipartite:
         edges = edges.split_sides()
 
-    edges.noting(*notes).noting(DIRECTION_IGNORED, when=preamble.directed)
+    directed = preamble.directed or any(note.endswith(GIVES_DIRECTIONS) for note in edges.notes)
+    edges.noting(*notes).noting(DIRECTION_IGNORED, when=directed)
     edges.two_way = preamble.undirected or edges.two_way
     edges.format = edges.format or f"{preamble.format or ''} edge list".strip()
     delimiter = DELIMITER_NAMES.get(dialect.delimiter, dialect.delimiter)

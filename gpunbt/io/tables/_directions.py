@@ -21,6 +21,7 @@ _TWO_MINDED = frozenset(("head", "tail", "predator"))
 #: Gephi's, in some of its languages. An empty cell is an arc there.
 _ARCS = ("directed", "orienté", "dirigida", "dirigido", "gerichtet", "")
 _EDGES = ("undirected", "mutual", "non orienté", "no dirigida", "no dirigido", "ungerichtet")
+GIVES_DIRECTIONS = f"gives directions{DIRECTED_HINT}"
 _IS_ARC = dict.fromkeys(_ARCS, True) | dict.fromkeys(_EDGES, False)
 
 
@@ -39,7 +40,7 @@ def oriented(names: Sequence[str], pair: Pair, advice: Callable[[Pair], str]) ->
 
 def mark_rows(table: Table, pair: Pair, edges: EdgeTable, directed: bool) -> None:
     """From a column such as Gephi's Type, if there is one."""
-    rows = table.sample(100)[0] if table.width > 2 else []
+    rows = table.sample(400)[0] if table.width > 2 else []
     for k in sorted(set(range(min(table.width, 200))) - set(pair)):
         is_flag = k < len(table.names) and words(table.names[k])[-1:] == ("directed",)
         known = _IS_ARC | (
@@ -48,15 +49,14 @@ def mark_rows(table: Table, pair: Pair, edges: EdgeTable, directed: bool) -> Non
         seen = [row[k].lower() for row in rows if k < len(row) and row[k]]
         if 2 * sum(cell in known for cell in seen) <= len(seen):
             continue
-        cells = [cell.lower() for cell in table.cells(k)]
         if not directed:
-            note = f"column {table.title(k)} marks arcs, whose directions were ignored{DIRECTED_HINT}"
-            edges.noting(note, when=any(known.get(cell) for cell in set(cells) - {""}))
-        elif odd := set(cells) - known.keys():
-            row = next(row for row, cell in enumerate(cells) if cell in odd)
+            edges.noting(f"column {table.title(k)} {GIVES_DIRECTIONS}", when=any(map(known.get, seen)))
+            return
+        cells = [cell.lower() for cell in table.cells(k)]
+        if (row := next((row for row, cell in enumerate(cells) if cell not in known), None)) is not None:
             raise InputError(
-                f"{table.place(row)}: {shown(cells[row])} in column {table.title(k)} is not Directed or Undirected"
+                f"{table.place(row)}: {shown(cells[row])} in column {table.title(k)} is neither Directed nor "
+                "Undirected; correct it, or remove the column to read every row as an arc"
             )
-        else:
-            edges.two_way = ~np.array([known[cell] for cell in cells])
+        edges.two_way = ~np.array([known[cell] for cell in cells])
         return
