@@ -28,7 +28,7 @@ _SIZES = {
 
 def _sized(nodes: int, edges: int) -> Any:
     """All that a plan reads of a graph."""
-    return SimpleNamespace(backend=select("cuda"), n=nodes, n_edges=edges)
+    return SimpleNamespace(backend=select("cuda"), n=nodes, n_edges=edges, directed=False)
 
 
 def _runs(process: Process, counts: tuple[int, ...]) -> list[Any]:
