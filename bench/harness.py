@@ -45,6 +45,8 @@ def _measure(
     job: Callable[..., Any], arguments: Sequence[Any], repeats: int, warm_up: Sequence[Any] | None
 ) -> Measured:
     if warm_up is not None:
+        import scipy.sparse.linalg  # noqa: F401  (a small graph is solved in a batch, which needs none of it)
+
         job(*warm_up)
     with contextlib.suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # Linux: forget the peak so far

@@ -85,7 +85,7 @@ def shuffled(source: Any, seed: int = 0) -> Edges:
 
 
 def tiny() -> Edges:
-    """For warming up: large enough for every solver to load what it needs."""
+    """For warming up."""
     return connected(roads(30))
 
 
