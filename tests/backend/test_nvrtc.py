@@ -36,7 +36,8 @@ def test_every_kernel_compiles_without_spills_or_floating_point_atomics(architec
     spills = re.findall(r"properties for (\w+)\n.* (\d+) bytes spill stores, (\d+) bytes spill loads", log)
     assert binary and "warning" not in log
     assert set(spills) == {(name, "0", "0") for name in entries()}
-    assert set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+)\s", ptx)) == {"u32", "s32", "b32", "u64"}
+    atomics = set(re.findall(r"\b(?:atom|red)\.[\w.]*\.(\w+\.\w+)\s", ptx))
+    assert atomics - {"or.b64"} == {"add.u32", "add.u64", "cas.b32", "max.s32"}  # from sm_100, the compiler makes an or
 
 
 def test_cupy_is_handed_that_string(emulator):
