@@ -73,12 +73,16 @@ def radius(graph, order):
     return perron_root(nonbacktracking(graph, order)[0])
 
 
-def two_largest(graph, items, kind):
+def _occupied(graph, items, kind):
     if kind == "site":
-        occupied = graph.subgraph(items)
-    else:
-        occupied = nx.create_empty_copy(graph)
-        occupied.add_edges_from(items)
+        return graph.subgraph(items)
+    occupied = nx.create_empty_copy(graph)
+    occupied.add_edges_from(items)
+    return occupied
+
+
+def two_largest(graph, items, kind):
+    occupied = _occupied(graph, items, kind)
     return [*sorted(map(len, nx.connected_components(occupied)), reverse=True), 0, 0][:2]
 
 
@@ -126,11 +130,7 @@ def exact_weighted(graph, rates, measure):
 
 def strong_measures(graph, items, kind):
     """S₁, S₂, and for each of the largest strong components the nodes that it reaches and those that reach it."""
-    if kind == "site":
-        occupied = graph.subgraph(items)
-    else:
-        occupied = nx.create_empty_copy(graph)
-        occupied.add_edges_from(items)
+    occupied = _occupied(graph, items, kind)
     parts = sorted(nx.strongly_connected_components(occupied), key=len, reverse=True)
     leaders = [min(part) for part in parts if len(part) == len(parts[0])]
     reached = [(len(nx.descendants(occupied, v)) + 1, len(nx.ancestors(occupied, v)) + 1) for v in leaders]
