@@ -52,7 +52,7 @@ template <class Team> struct SmallSolver {
   HD f64* row(int k) const { return basis + (i64)k * size; }
 
   // to ← scale (A + shift) from, on the states of the mask.
-  HD void step(const f64* from, f64* to, const f64* __restrict mask, f64 shift, f64 scale) {
+  HD void step(const f64* from, f64* to, const f64* UNALIASED mask, f64 shift, f64 scale) {
     walks.apply(from, y), ++products;
     EACH(s, size) to[s] = (y[s] + shift * from[s]) * mask[s] * scale;
   }

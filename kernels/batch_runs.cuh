@@ -65,7 +65,7 @@ class SmallRuns {
   const i32* indices;
   i32* scratch;
   const i32 n, reach;
-  u16 *__restrict parent, *__restrict size, *__restrict count;
+  u16 *UNALIASED parent, *UNALIASED size, *UNALIASED count;
   u16 *tree, *tree_edge, *other_edges;  // node v hangs from its lowest neighbour, if that is lower than v
   i32 others = 0;
 

@@ -71,7 +71,7 @@ template <class Team> struct SmallWalks {
   }
 
   // A GPU gathers, so that no sum depends on scheduling. A CPU scatters, as it would mispredict the end of every row.
-  HD void sum_out(const f64* __restrict x) const {
+  HD void sum_out(const f64* UNALIASED x) const {
     team.sync();
     EACH(v, nodes) out[v] = ON_GPU ? row_sum(Solo{}, start[v], start[v + 1], [&](i64 a) { return x[a]; }) : 0;
     if (!ON_GPU) EACH(a, arcs) out[head[a]] += x[reverse[a]];
@@ -79,7 +79,7 @@ template <class Team> struct SmallWalks {
   }
 
   // y ← Ax
-  HD void apply(const f64* __restrict x, f64* __restrict y) const {
+  HD void apply(const f64* UNALIASED x, f64* UNALIASED y) const {
     if (kind == NEIGHBOURS) {
       team.sync();
       EACH(v, n) y[v] = ON_GPU ? row_sum(Solo{}, indptr[v], indptr[v + 1], [&](i64 p) { return x[indices[p]]; }) : 0;

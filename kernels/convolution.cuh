@@ -24,7 +24,7 @@ convolve(Team, i64 at,
          const f64* values,       // [checkpoints, width]
          i64 width,
          f64* means) {  // [p, width], zeroed
-  f64* __restrict mean = means + at * width;
+  f64* UNALIASED mean = means + at * width;
   const f64 total = for_binomial(log_odds[at], lo[at], hi[at], points, log_weights, [&](i64 k, f64 weight) {
     for (i64 c = 0; c < width; ++c) mean[c] += weight * values[k * width + c];
   });
@@ -46,7 +46,7 @@ smooth(Team, i64 at, const i64* centres, const f64* widths, const i64* lo, const
        i64 columns,
        f64* means) {  // [centres, columns], zeroed
   const f64 unit = 1 / (widths[at] * widths[at]), decay = exp(-unit);
-  f64* __restrict mean = means + at * columns;
+  f64* UNALIASED mean = means + at * columns;
   f64 total = 0, bell = 1, ratio = exp(-unit / 2);
   auto add = [&](i64 k, f64 weight) {
     total += weight;

@@ -82,7 +82,7 @@ class LoneRun {
       i32 row[BATCH + 8][2] = {};
       for (int k = 0; k < sites; ++k) row[k][0] = (i32)indptr[item[k]], row[k][1] = (i32)indptr[item[k] + 1];
       const i64 anchor = greater(saved.anchor, 0);
-      u8* const __restrict state = marks;
+      u8* const state = marks;
       int size = 0;
       for (int k = 0; k < sites; ++k) {
         prefetch(indices + row[k + 8][0]);
@@ -115,7 +115,8 @@ class LoneRun {
   // tree_edges[v], so one sweep labels the clusters of the tree. Roads have few other edges.
   HD void occupy_in_bulk(const i32* tree, const i32* tree_edges, const i32* other_edges, const i64* other_keys, i64 others, i32 stop) {
     u32 place[BATCH + 1];
-    i32 *__restrict label = parent, *__restrict size = count;
+    i32* const label = parent;
+    i32* const size = count;
     for (i32 first = 0; first < job.n; first += BATCH) {
       const int nodes = (int)lesser((i64)BATCH, job.n - first);
       for (int k = 0; k < nodes; ++k) place[k] = tree_edges[first + k];
@@ -170,8 +171,8 @@ class LoneRun {
 
   // Joins the ends of the first `size` edges, and records the checkpoints among them.
   HD void join(int size) {
-    i32* const __restrict parent = this->parent;
-    u64* const __restrict in_giant = members();
+    i32* const parent = this->parent;
+    u64* const in_giant = members();
     i32 a[2 * BATCH + 16], b[2 * BATCH + 16], which[2 * BATCH + 16];
     const bool by_bits = !job.site && saved.anchor >= 0;
     const i64 giant = saved.anchor >= 0 ? root(saved.anchor) : -1;
@@ -212,7 +213,7 @@ class LoneRun {
     }
     saved.wasted = (i32)(7 * saved.wasted + (size - merged) * BATCH / greater(size, 1)) / 8;
     Largest largest = saved.largest;
-    i32* const __restrict count = this->count;
+    i32* const count = this->count;
     for (i64 j = 0; j < merged;) {
       saved.largest = largest;
       if (!job.spans) record_through(which[j] - 1);
@@ -265,7 +266,8 @@ class LoneRun {
   HD void sieve(const i64* keys) {
     i32 giant = 0;
     while (parent[giant] != -saved.largest.s1) ++giant;
-    u64 *const __restrict in_giant = members(), *const __restrict bits = wanted();
+    u64* const UNALIASED in_giant = members();
+    u64* const UNALIASED bits = wanted();
     clear(in_giant, job.n + 1);
     clear(bits, job.items);
     for (i64 v = 0; v < job.n; ++v) in_giant[v >> 6] |= (u64)(up(up(up(v))) == giant) << (v & 63);

@@ -52,7 +52,9 @@ order_by_clocks(Team team, i64 slot,
                 i32* checkpoints) {  // [runs, points]
   constexpr int TILE = ON_GPU ? 1 : 256;
   const Clocks clocks(seed, first_run + slot);
-  i32 *__restrict early = found + 2 * slot * items, *__restrict order = orders + slot * items, *__restrict counts = checkpoints + slot * points;
+  i32* UNALIASED early = found + 2 * slot * items;
+  i32* UNALIASED order = orders + slot * items;
+  i32* UNALIASED counts = checkpoints + slot * points;
   auto take = [&](i32* at) { return ON_GPU ? atomic_add(at, 1) : (*at)++; };
   for (i64 k = team.lane(); k < points; k += Team::width) counts[k] = 0;
   team.sync();

@@ -61,7 +61,7 @@ struct Permutation {
   // Turns places into items, or items into places, in blocks that stay in vector registers. There must be room for
   // a whole number of blocks.
   static constexpr int MOST_MAPPED = 576;
-  template <bool INVERSE> HD void map(u32* __restrict values, int count) const {
+  template <bool INVERSE> HD void map(u32* UNALIASED values, int count) const {
     constexpr int BLOCK = 64;
     const Permutation own = *this;  // which the stores cannot alias
     u64 keys[16];

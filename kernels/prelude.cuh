@@ -66,6 +66,15 @@ HD void accumulate(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }  
 // An array parameter that may be null.
 #define MAYBE
 
+// Promises that nothing else reaches a pointer's memory while the pointer is in scope. That includes other threads, so
+// it is false wherever a team shares the memory, and NVIDIA's compiler then moves loads across barriers. Only the CPU,
+// whose teams are one thread, is given the promise.
+#ifdef __CUDACC__
+#define UNALIASED
+#else
+#define UNALIASED __restrict
+#endif
+
 template <class T> HD T lesser(T a, T b) { return a < b ? a : b; }
 template <class T> HD T greater(T a, T b) { return a < b ? b : a; }
 HD i64 bits_of(f64 value) {

@@ -69,9 +69,9 @@ struct TrianglePass {
   // listed first, without a branch, and added up in batches, whose loads from the far rows can be prefetched.
   template <int K, class Share> HD void run(Solo team, i64 chunk, Share share) const {
     constexpr i64 BATCH = 512, AHEAD = 12;
-    u16* __restrict mark = marks + team.worker * n;
-    i64* __restrict own_sums = work + team.worker * (3 * longest + 2 * BATCH);
-    i64* __restrict found = own_sums + 2 * longest;  // jk, and the places of j and k, in 32, 16 and 16 bits
+    u16* UNALIASED mark = marks + team.worker * n;
+    i64* UNALIASED own_sums = work + team.worker * (3 * longest + 2 * BATCH);
+    i64* UNALIASED found = own_sums + 2 * longest;  // jk, and the places of j and k, in 32, 16 and 16 bits
     i64* const copy = sums + K * team.worker * (n_edges - hot);
     auto add = [&](i64 e, const i64* shares) {
       if (e >= hot) add_to<K>(copy + K * e, shares);
