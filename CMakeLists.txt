@@ -8,7 +8,9 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# A line of kernels.inc binds each KERNEL declaration.
+option(GPUNBT_SANITIZE "Build with AddressSanitizer, and poison the gaps in scratch" OFF)
+
+# A line of kernels.inc binds each KERNEL declaration, and each layout of scratch.
 file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.cuh)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernel_files})
 set(bound "")
@@ -25,6 +27,16 @@ foreach(kernel_file ${kernel_files})
       string(APPEND bound "BIND(${name}, false);\n")
     endif()
   endforeach()
+  string(REGEX MATCHALL "\nstruct [A-Za-z]+ : Scratch {\r?\n  i64 [a-z_, ]+" layouts "${source}")
+  foreach(layout ${layouts})
+    string(REGEX MATCH "struct ([A-Za-z]+) .*  i64 (.+)" matched "${layout}")
+    set(name ${CMAKE_MATCH_1})
+    set(sizes ${CMAKE_MATCH_2})
+    string(REGEX REPLACE "([a-z_]+)" "i64 \\1" parameters "${sizes}")
+    string(REGEX REPLACE "([a-z_]+)" "nb::arg(\"\\1\")" keywords "${sizes}")
+    set(measure "[](${parameters}) { return words_of<${name}>(${sizes}); }")
+    string(APPEND bound "module.def(\"${name}\", ${measure}, ${keywords});\n")
+  endforeach()
 endforeach()
 file(CONFIGURE OUTPUT kernels.inc CONTENT "${bound}")
 
@@ -38,6 +50,11 @@ else()
   # Honours `#pragma omp simd` and links no OpenMP runtime, which would not survive fork().
   # No fused multiply-add, here or on a GPU, so that both give the same bits.
   target_compile_options(_native PRIVATE -fopenmp-simd -fno-math-errno -ffp-contract=off)
+endif()
+if(GPUNBT_SANITIZE)
+  target_compile_definitions(_native PRIVATE CHECKS_SCRATCH)
+  target_compile_options(_native PRIVATE -fsanitize=address -O1 -g1)
+  target_link_options(_native PRIVATE -fsanitize=address)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpunbt/backend)

@@ -2,6 +2,7 @@
 // string, because CuPy's cache ignores headers.
 
 #include "prelude.cuh"
+#include "scratch.cuh"
 #include "arrays.cuh"
 #include "adjacency.cuh"
 #include "union_find.cuh"

@@ -58,13 +58,22 @@ HD void sort_row(i32* row, i32 size) {
     }
 }
 
+struct ComponentScratch : Scratch {
+  i64 n;
+  i32* parent = take<i32>(n);
+  i32* label = take<i32>(n);
+  i32* degree = take<i32>(n);
+  i32* number = take<i32>(n + 1);
+  i32* start = take<i32>(n + 1);
+};
+
 // The component with most nodes; then most edges; then the lowest node. Its nodes keep their order.
 KERNEL(Block)
 keep_largest(Team team, i64 g,
              const i64* members,  // [graphs] Member
              const i64* given,    // [ΣE] packed ends of a simple graph's edges, either way round
              i64 keeps_all,       // whether to take every component instead
-             i32* scratch, i64 words,  // [workers, words ≥ 5N + 2]
+             i32* scratch, i64 words,  // [workers] ComponentScratch
              i64* parts,    // [graphs] Member, with the component's n and m
              i64* wedges,   // [graphs] its Σ d(d − 1)
              i64* indptr,   // [ΣN + 1]
@@ -72,7 +81,12 @@ keep_largest(Team team, i64 g,
              i64* keys) {   // [ΣE] sorted
   const Member whole = ((const Member*)members)[g];
   const i32 n = (i32)whole.n;
-  i32 *parent = scratch + team.worker * words, *label = parent + n, *degree = label + n, *number = degree + n, *start = number + n + 1;
+  const ComponentScratch own{scratch_row(scratch, team.worker, words), n};
+  i32* const parent = own.parent;
+  i32* const label = own.label;
+  i32* const degree = own.degree;
+  i32* const number = own.number;
+  i32* const start = own.start;
   given += whole.edges_at, indptr += whole.nodes_at, indices += 2 * whole.edges_at, keys += whole.edges_at;
   team.sync();
   EACH(v, n) parent[v] = keeps_all ? 0 : v, degree[v] = number[v] = start[v] = 0;

@@ -38,16 +38,34 @@ HD const f64* leading_column(f64* H, f64* spare, int k, f64 power) {
   return H;
 }
 
+struct SolverScratch : Scratch {
+  i64 states;
+  f64* small = take<f64>(3 * KRYLOV * KRYLOV);
+  f64* alive = take<f64>(states);
+  f64* endless = take<f64>(states);
+  f64* y = take<f64>(states);
+  f64* basis = take<f64>((KRYLOV + 1) * states);
+};
+
+// A graph's operators, and a solver for the largest of them.
+struct RadiiScratch : Scratch {
+  i64 n, edges, room;
+  i64 walks_words = words_of<WalksScratch>(n, edges, room);
+  i64 solver_words = words_of<SolverScratch>(greater(n, 2 * edges + room));
+  i32* walks = take<i32>(walks_words);
+  i32* solver = take<i32>(solver_words);
+};
+
 template <class Team> struct SmallSolver {
   Team team;
   const SmallWalks<Team>& walks;
   i32 size;
-  f64 *small, *alive, *endless, *y, *basis;  // [3, KRYLOV²]; then vectors, of which the basis has KRYLOV + 1
+  f64 *small, *alive, *endless, *y, *basis;
   i32 products;
 
-  HD SmallSolver(Team team, const SmallWalks<Team>& walks, f64* memory)
-      : team(team), walks(walks), size(walks.size()), small(memory), alive(small + 3 * KRYLOV * KRYLOV), endless(alive + size),
-        y(endless + size), basis(y + size), products(0) {}
+  HD SmallSolver(Team team, const SmallWalks<Team>& walks, const SolverScratch& parts)
+      : team(team), walks(walks), size(walks.size()), small(parts.small), alive(parts.alive), endless(parts.endless),
+        y(parts.y), basis(parts.basis), products(0) {}
 
   HD f64* row(int k) const { return basis + (i64)k * size; }
 
@@ -176,13 +194,13 @@ solve_small(Team team, i64 g,
             i64 wanted,  // a bit for each Kind
             i64 room,    // for wedges
             i64 steps,   // the most states times products for one answer, about
-            i32* integers, i64 words,  // [workers, words], as SmallWalks says
-            f64* reals, i64 doubles,   // [workers, N + 3 KRYLOV² + (KRYLOV + 4) states]
+            i32* scratch, i64 words,   // [workers] RadiiScratch
             f64* answers,              // [graphs, KINDS] Answer
             MAYBE f64* scores) {       // [ΣN + 1], of the last Kind
   const Member graph = ((const Member*)members)[g];
-  f64* memory = reals + team.worker * doubles;
-  SmallWalks<Team> walks(team, graph, indptr, indices, keys, integers + team.worker * words, (i32)room, memory);
+  const RadiiScratch parts{scratch_row(scratch, team.worker, words), graph.n, graph.m, room};
+  const WalksScratch walks_parts{{parts.walks, parts.walks_words}, graph.n, graph.m, room};
+  SmallWalks<Team> walks(team, graph, indptr, indices, keys, walks_parts);
   Answer found{-1};
   bool fits = true, has_arcs = false;
   ROLLED for (int kind = 0; kind < KINDS; ++kind) {
@@ -193,7 +211,8 @@ solve_small(Team team, i64 g,
     if (!fits) {
       found = {-1};
     } else if (!has_arcs || walks.wedges) {  // with no triangle, the later kinds are order 1
-      SmallSolver<Team> solver(team, walks, memory + graph.n);
+      const SolverScratch solver_parts{{parts.solver, parts.solver_words}, walks.size()};
+      SmallSolver<Team> solver(team, walks, solver_parts);
       found = solver.solve((i32)lesser(greater(steps / (KRYLOV * POWER * (i64)(solver.size + 100)), (i64)12), (i64)400));
       if (found.radius > 0) solver.score(found, scores ? scores + graph.nodes_at : nullptr);
       found.products = solver.products, has_arcs = kind > NEIGHBOURS;

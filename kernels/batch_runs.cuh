@@ -19,25 +19,55 @@ struct Window {
   i32 opening, reach;
 };
 
+// For bonds on the CPU.
+struct SmallScratch : Scratch {
+  i64 n, edges;
+  u16* parent = take<u16>(n);
+  u16* size = take<u16>(n);
+  u16* count = take<u16>(n + 1);
+  u16* tree = take<u16>(n);
+  u16* tree_edge = take<u16>(n);
+  u16* other_edges = take<u16>(edges);
+};
+
+// Room for whichever layout the device and the kind of run call for. A team takes that one alone.
+struct GroupScratch : Scratch {
+  i64 n, edges;
+  i64 cpu_words = greater(words_of<SmallScratch>(n, edges), words_of<LoneScratch>(n, n, n, true));
+  i32* either = take<i32>(greater(cpu_words, words_of<WarpScratch>(n)));
+};
+
+// Runs first, first + GROUPS, … before `end`, on one graph and up to checkpoint `reach`.
+struct Group {
+  const Job& job;
+  const i64 *keys, *indptr;
+  const i32 *indices, *checkpoints;
+  i64* sums;
+  i64 first, end, reach;
+
+  HD Run run(i64 number) const { return Run(job, number, 0, nullptr, checkpoints, sums); }
+};
+
 #ifndef __CUDACC__
 // Bonds go one by one here: on a small forest, most roots that a LoneRun finds ahead are stale when it comes to them.
 class SmallRuns {
  public:
-  HD SmallRuns(Solo, const Job& job, const i64* keys, const i64* indptr, const i32* indices, i32* scratch, i64 reach)
-      : job(job), keys(keys), indptr(indptr), indices(indices), scratch(scratch), n((i32)job.n), reach((i32)reach), parent((u16*)scratch),
-        size(parent + n), count(size + n), tree(count + n + 1), tree_edge(tree + n), other_edges(tree_edge + n) {
-    if (job.site) memset(scratch, 0, 4 * (9 * (i64)n / 4 + 64));
+  HD SmallRuns(const Group& group, const SmallScratch& parts)
+      : job(group.job), keys(group.keys), n((i32)job.n), reach((i32)group.reach), parent(parts.parent),
+        size(parts.size), count(parts.count), tree(parts.tree), tree_edge(parts.tree_edge),
+        other_edges(parts.other_edges) {
     if (!job.opening) return;
-    for (i32 v = 0; v < n; ++v) tree[v] = (u16)lesser(indices[indptr[v]], v), tree_edge[v] = 0;
-    for (i32 e = 0; e < job.items; ++e) (tree[second_of(keys[e])] == first_of(keys[e]) ? tree_edge[second_of(keys[e])] : other_edges[others++]) = (u16)e;
+    for (i32 v = 0; v < n; ++v) {
+      tree[v] = (u16)lesser(group.indices[group.indptr[v]], v);
+      tree_edge[v] = 0;
+    }
+    for (i32 e = 0; e < job.items; ++e) {
+      const i32 high = second_of(keys[e]);
+      (tree[high] == first_of(keys[e]) ? tree_edge[high] : other_edges[others++]) = (u16)e;
+    }
   }
 
   HD void make(const Run& run) {
-    if (job.site) {
-      LoneRun lone(job, run, scratch, 0, reach);
-      lone.reset();
-      return lone.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
-    }
     for (i32 v = 0; v < n; ++v) parent[v] = (u16)v, size[v] = !job.opening, count[v + 1] = 0;
     const i32 start = run.checkpoints[job.opening];
     Largest largest = job.opening ? occupy_in_bulk(run, start) : Largest{1, 1};
@@ -61,9 +91,7 @@ class SmallRuns {
 
  private:
   const Job& job;
-  const i64 *keys, *indptr;
-  const i32* indices;
-  i32* scratch;
+  const i64* keys;
   const i32 n, reach;
   u16 *UNALIASED parent, *UNALIASED size, *UNALIASED count;
   u16 *tree, *tree_edge, *other_edges;  // node v hangs from its lowest neighbour, if that is lower than v
@@ -114,22 +142,35 @@ class SmallRuns {
     return largest;
   }
 };
-#else
-struct SmallRuns {
-  Warp warp;
-  const Job& job;
-  const i64 *keys, *indptr;
-  const i32* indices;
-  i32* scratch;
-  i64 reach;
 
-  HD void make(const Run& run) const {
-    WarpRun<i32> shared(warp, job, run, scratch, 0, reach);
-    shared.reset();
-    if (job.site) shared.occupy_sites(indptr, indices, 0, run.checkpoints[reach - 1]);
-    else shared.occupy_bonds(keys, 0, run.checkpoints[reach - 1]);
+HD void make_runs(Solo, const Group& group, Scratch memory) {
+  const Job& job = group.job;
+  if (!job.site) {
+    const SmallScratch parts{memory, job.n, job.items};
+    SmallRuns runs(group, parts);
+    for (i64 number = group.first; number < group.end; number += GROUPS) runs.make(group.run(number));
+    return;
   }
-};
+  const LoneScratch parts{memory, job.n, job.nodes, job.items, job.site};
+  *parts.saved = {{(i32)job.nodes}};  // A reset clears the counts up to the largest cluster of the last run.
+  for (i64 number = group.first; number < group.end; number += GROUPS) {
+    const Run run = group.run(number);
+    LoneRun lone(job, run, parts, 0, group.reach);
+    lone.reset();
+    lone.occupy_sites(group.indptr, group.indices, 0, run.checkpoints[group.reach - 1]);
+  }
+}
+#else
+HD void make_runs(Warp warp, const Group& group, Scratch memory) {
+  const WarpScratch parts{memory, group.job.n};
+  for (i64 number = group.first; number < group.end; number += GROUPS) {
+    const Run run = group.run(number);
+    WarpRun<i32> shared(warp, group.job, run, parts.count, parts.parent, 0, group.reach);
+    shared.reset();
+    if (group.job.site) shared.occupy_sites(group.indptr, group.indices, 0, run.checkpoints[group.reach - 1]);
+    else shared.occupy_bonds(group.keys, 0, run.checkpoints[group.reach - 1]);
+  }
+}
 #endif
 
 // An item is one group of runs on one graph, so its row of the sums stays in the cache. Run 0 begins the sums anew.
@@ -140,7 +181,7 @@ run_groups(Team team, i64 item,
            const i32* checkpoints,
            const i32* windows,  // [trials] Window
            i64 site, i64 first_run, i64 end_run,
-           i32* scratch, i64 words,  // [workers, words ≥ 3N + E / 2 + 64]
+           i32* scratch, i64 words,  // [workers] GroupScratch
            i64* sums) {
   const Trial trial = ((const Trial*)trials)[item / GROUPS];
   const Member graph = ((const Member*)members)[trial.member];
@@ -151,8 +192,9 @@ run_groups(Team team, i64 item,
   sums += trial.sums_at;
   team.sync();
   if (first_run == 0) EACH(k, 4 * trial.points) sums[item % GROUPS * 4 * trial.points + k] = 0;
-  SmallRuns runs{team, job, keys + graph.edges_at, indptr + graph.nodes_at, indices + 2 * graph.edges_at, scratch + team.worker * words, window.reach};
-  for (i64 number = first_run + item % GROUPS; number < end_run; number += GROUPS) runs.make(Run(job, number, 0, nullptr, checkpoints + trial.points_at, sums));
+  const Group group{job, keys + graph.edges_at, indptr + graph.nodes_at, indices + 2 * graph.edges_at,
+                    checkpoints + trial.points_at, sums, first_run + item % GROUPS, end_run, window.reach};
+  make_runs(team, group, scratch_row(scratch, team.worker, words));
 }
 
 struct Peak {
@@ -179,22 +221,35 @@ template <class X, class Y> HD f64 vertex(i32 count, X x, Y y) {
   return rising > falling ? (x0 + x1) / 2 + (x2 - x0) / 2 * rising / (rising - falling) : x1;
 }
 
+struct CurveScratch : Scratch {
+  i64 points, grid;
+  f64* s1 = take<f64>(grid);
+  f64* s2 = take<f64>(grid);
+  f64* chi = take<f64>(grid);
+  f64* spare = take<f64>(grid);
+  f64* moments = take<f64>(5 * points);                 // [5, points] three means and two errors
+  f64* by_group = take<f64>(points * GROUPS);           // [points, GROUPS]
+  f64* near = take<f64>(grid);                          // places in the grid
+  f64* convolved = take<f64>(2 * grid * GROUPS);        // [2, grid, GROUPS]
+  f64* resampled = take<f64>((grid + 1) * RESAMPLES);   // [grid + 1, RESAMPLES]
+};
+
 template <class Team> struct Curves {
   static constexpr int WIDE = ON_GPU ? 1 : 16;  // columns that a lane takes at once
   Team team;
   const i64* sums;
   i32 points, reach, grid;
   const f64 *p, *weights;
-  const i32* bands;                // [grid, 3] the first checkpoint, the one past the last, and where the weights begin
-  f64 *s1, *s2, *chi, *spare;      // [grid] each, and two more
-  f64 *moments, *by_group, *near;  // [5, points]; [points, GROUPS]; [grid] places in the grid
-  f64 *convolved, *resampled;      // [2, grid, GROUPS]; [grid + 1, RESAMPLES]
+  const i32* bands;  // [grid, 3] the first checkpoint, the one past the last, and where the weights begin
+  f64 *s1, *s2, *chi, *spare, *moments, *by_group, *near, *convolved, *resampled;
 
-  HD Curves(Team team, const Trial& trial, Window window, const i64* all_sums, const f64* all_p, const i32* all_bands, const f64* all_weights, f64* memory)
-      : team(team), sums(all_sums + trial.sums_at), points((i32)trial.points), reach(window.reach), grid((i32)trial.grid), p(all_p + trial.grid_at),
-        weights(all_weights + trial.weights_at), bands(all_bands + 3 * trial.grid_at), s1(memory), s2(s1 + grid), chi(s2 + grid), spare(chi + grid),
-        moments(spare + 2 * grid), by_group(moments + 5 * points), near(by_group + GROUPS * points), convolved(near + grid),
-        resampled(convolved + 2 * GROUPS * grid) {
+  HD Curves(Team team, const Trial& trial, Window window, const i64* all_sums, const f64* all_p, const i32* all_bands,
+            const f64* all_weights, const CurveScratch& parts)
+      : team(team), sums(all_sums + trial.sums_at), points((i32)trial.points), reach(window.reach),
+        grid((i32)trial.grid), p(all_p + trial.grid_at), weights(all_weights + trial.weights_at),
+        bands(all_bands + 3 * trial.grid_at), s1(parts.s1), s2(parts.s2), chi(parts.chi), spare(parts.spare),
+        moments(parts.moments), by_group(parts.by_group), near(parts.near), convolved(parts.convolved),
+        resampled(parts.resampled) {
     while (bands[3 * grid - 2] > reach) --grid;
     while (bands[0] < window.opening) bands += 3, ++p, --grid;
   }
@@ -326,12 +381,13 @@ find_peaks(Team team, i64 t,
            const i32* order,                                    // [GROUPS]
            MAYBE const f64* draws,                              // with none, there are no intervals
            MAYBE const i32* checkpoints,                        // if runs may skip their start
-           f64* scratch, i64 doubles,                           // [workers, doubles]
+           i32* scratch, i64 words,                             // [workers] CurveScratch
            i32* windows,                                        // [trials] Window
            MAYBE f64* peaks) {                                  // [trials] Peaks
   const Trial trial = ((const Trial*)trials)[t];
   const Window window = ((const Window*)windows)[t];
-  const Curves<Team> curves(team, trial, window, sums, p, bands, weights, scratch + team.worker * doubles);
+  const CurveScratch parts{scratch_row(scratch, team.worker, words), trial.points, trial.grid};
+  const Curves<Team> curves(team, trial, window, sums, p, bands, weights, parts);
   curves.average(runs);
   if (!peaks) {
     Window needed = curves.needed_window(clear);

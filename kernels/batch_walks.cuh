@@ -6,27 +6,39 @@
 // The rows of a batch's answers. The last is B − ΔB₁, for the triangle-free estimate.
 enum Kind { NEIGHBOURS, ARCS, WEDGES, CORNERLESS, KINDS };
 
+// `room` is for wedges.
+struct WalksScratch : Scratch {
+  i64 n, edges, room;
+  i32* toward = take<i32>(n);             // a tree node's way to the core, or -1
+  i32* number = take<i32>(n + 1);         // a core node's number
+  i32* start = take<i32>(n + 1);          // of the rows of the core
+  i32* head = take<i32>(2 * edges);       // of each arc
+  i32* reverse = take<i32>(2 * edges);    // of each arc
+  i32* first = take<i32>(2 * edges + 1);  // each arc's first wedge
+  i32* parent = take<i32>(room);          // for the wedge i→j→k, the arc i→j
+  i32* suffix = take<i32>(room);          // the arc j→k
+  i32* rotated = take<i32>(room);         // the wedge j→k→i
+  i32* mirror = take<i32>(room);          // the wedge k→j→i
+  f64* out = take<f64>(n);                // sums out of the core's nodes
+};
+
 template <class Team> struct SmallWalks {
   Team team;
   i32 n;
   const i64* indptr;
   const i32* indices;
   const i64* keys;
-  i32 *toward, *number;          // [N] a tree node's way to the core, or -1; [N + 1] a core node's number
-  i32 *start, *head, *reverse;   // [N + 1], [2E], [2E] the rows of the core
-  i32* first;                    // [2E + 1] each arc's first wedge
-  i32 *parent, *suffix, *rotated, *mirror;  // [wedges] for i→j→k: the arcs i→j and j→k, and the wedges j→k→i and k→j→i
-  f64* out;                      // [N] sums out of the core's nodes
+  i32 *toward, *number, *start, *head, *reverse, *first, *parent, *suffix, *rotated, *mirror;
+  f64* out;
   i32 nodes, arcs, wedges;
   int kind;
 
-  // `memory` has 3N + 6E + 4 room + 3 words.
-  HD SmallWalks(Team team, const Member& graph, const i64* all_indptr, const i32* all_indices, const i64* all_keys, i32* memory, i32 room, f64* out)
+  HD SmallWalks(Team team, const Member& graph, const i64* all_indptr, const i32* all_indices, const i64* all_keys,
+                const WalksScratch& parts)
       : team(team), n((i32)graph.n), indptr(all_indptr + graph.nodes_at), indices(all_indices + 2 * graph.edges_at),
-        keys(all_keys + graph.edges_at), toward(memory),
-        number(toward + n), start(number + n + 1), head(start + n + 1), reverse(head + 2 * graph.m), first(reverse + 2 * graph.m),
-        parent(first + 2 * graph.m + 1), suffix(parent + room), rotated(suffix + room), mirror(rotated + room), out(out),
-        nodes(0), arcs(0), wedges(0), kind(NEIGHBOURS) {}
+        keys(all_keys + graph.edges_at), toward(parts.toward), number(parts.number), start(parts.start),
+        head(parts.head), reverse(parts.reverse), first(parts.first), parent(parts.parent), suffix(parts.suffix),
+        rotated(parts.rotated), mirror(parts.mirror), out(parts.out), nodes(0), arcs(0), wedges(0), kind(NEIGHBOURS) {}
 
   HD i32 size() const { return kind == NEIGHBOURS ? n : kind == WEDGES ? arcs + wedges : arcs; }
   HD i32 tail(i32 arc) const { return head[reverse[arc]]; }

@@ -8,22 +8,15 @@
 
 // Each step may begin once every lane of the run has ended the one before.
 struct SharedRun {
-  struct Saved {
-    i32 hooked, merged;  // roots that were hooked, and those whose sizes have moved
-    i32 s1, old_s1;      // now, and at the last checkpoint
-    i32 below;           // no cluster smaller than s1 is larger than this
-    i64 pairs;           // as in Largest
-  };
-
   const Job& job;
   const Run& run;
   const i32 lane, lanes;
-  Saved* saved;
-  i32 *parent, *size, *hooked, *count;  // [N], [N] with 0 for a vacant site, [N] in order, [N + 1]
+  SharedProgress* saved;
+  i32 *parent, *size, *hooked, *count;
 
-  HD SharedRun(const Job& job, const Run& run, i32* memory, i32 lane, i32 lanes)
-      : job(job), run(run), lane(lane), lanes(lanes), saved((Saved*)memory), parent(memory + 16), size(parent + job.n),
-        hooked(size + job.n), count(hooked + job.n) {}
+  HD SharedRun(const Job& job, const Run& run, const SharedScratch& parts, i32 lane, i32 lanes)
+      : job(job), run(run), lane(lane), lanes(lanes), saved(parts.saved), parent(parts.parent), size(parts.size),
+        hooked(parts.hooked), count(parts.count) {}
 
   HD void reset() const {
     for (i64 v = lane; v < job.n; v += lanes) parent[v] = (i32)v, size[v] = !job.site || v >= job.items, count[v + 1] = 0;
@@ -94,7 +87,7 @@ struct SharedRun {
   }
 };
 
-// Arguments are those of percolate_alone, but scratch is [slots, 4N + 32].
+// Arguments are those of percolate_alone, but scratch is [slots] SharedScratch.
 KERNEL(Block, gpu_only)
 percolate_large(Team team, i64 slot,
    const i64* settings, MAYBE const i64* keys, MAYBE const i64* indptr, MAYBE const i32* indices,
@@ -103,7 +96,8 @@ percolate_large(Team team, i64 slot,
   const Job& job = *(const Job*)settings;
   for (i64 number = first_run + slot; number < end_run; number += job.slots) {
     const Run run(job, number, first_run, orders, checkpoints, sums);
-    const SharedRun shared(job, run, scratch + slot * job.words, team.lane(), Block::width);
+    const SharedScratch parts{scratch_row(scratch, slot, job.words), job.n};
+    const SharedRun shared(job, run, parts, team.lane(), Block::width);
     team.sync();
     if (start_at == 0) shared.reset();
     // The checkpoints before the opening are passed in one step.

@@ -20,10 +20,20 @@ find_reverses(Team, i64 a, const i64* keys, const i64* indptr, const i32* indice
 }
 
 // Tarjan's algorithm (SIAM J. Comput. 1, 146), with no recursion. Component c gets the label TOP_LABEL − c, and arcs
-// lead only to components with a lower c. `stack` has 4n words.
+// lead only to components with a lower c. `stack` and `pending` are as in StrongScratch.
 constexpr i32 TOP_LABEL = 0x7fffffff;
-template <class Offset> HD void label_strong(i32 n, const Offset* start, const i32* head, i32* low, i32* stack) {
-  i32 *pending = stack + 3 * (i64)n, visited = 0, label = TOP_LABEL;
+constexpr i64 STRONG_FRAME_WORDS = 3;
+
+struct StrongScratch : Scratch {
+  i64 n;
+  i32* stack = take<i32>(STRONG_FRAME_WORDS * n);
+  i32* pending = take<i32>(n);  // nodes that are visited and have no component yet
+};
+
+template <class Offset>
+HD void label_strong(i32 n, const Offset* start, const i32* head, i32* low, i32* stack, i32* pending) {
+  i32 visited = 0;
+  i32 label = TOP_LABEL;
   for (i32 v = 0; v < n; ++v) low[v] = 0;
   for (i32 root = 0; root < n; ++root) {
     if (low[root]) continue;
@@ -34,7 +44,7 @@ template <class Offset> HD void label_strong(i32 n, const Offset* start, const i
       for (; p < end && low[head[p]]; ++p) least = lesser(least, low[head[p]]);
       low[v] = least;
       if (p < end) {
-        frame[0] = v, frame[1] = p, frame[2] = own, frame += 3;
+        frame[0] = v, frame[1] = p, frame[2] = own, frame += STRONG_FRAME_WORDS;
         v = *pending++ = head[p], p = (i32)start[v], own = low[v] = ++visited;
         continue;
       }
@@ -44,16 +54,17 @@ template <class Offset> HD void label_strong(i32 n, const Offset* start, const i
         --label;
       }
       if (frame == stack) break;
-      frame -= 3, v = frame[0], p = frame[1], own = frame[2];
+      frame -= STRONG_FRAME_WORDS, v = frame[0], p = frame[1], own = frame[2];
     }
   }
 }
 
 KERNEL()
 name_strong(Team, i64 item, const i64* indptr, const i32* indices, i64 n,
-            i32* stack,        // [4N]
-            i32* component) {  // [N] from 0; arcs lead only downward
-  label_strong((i32)n, indptr, indices, component, stack);
+            i32* scratch, i64 words,  // StrongScratch
+            i32* component) {         // [N] from 0; arcs lead only downward
+  const StrongScratch parts{{scratch, words}, n};
+  label_strong((i32)n, indptr, indices, component, parts.stack, parts.pending);
   for (i64 v = 0; v < n; ++v) component[v] = TOP_LABEL - component[v];
 }
 

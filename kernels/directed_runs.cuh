@@ -8,22 +8,46 @@
 // What the largest cluster reaches, and what reaches it, only grow while it keeps the lead, and are searched for anew
 // when it does not. Among clusters of one size, each run's random ranks of the nodes choose.
 
+struct DirectedProgress {
+  Largest largest;
+  i32 waiting;        // arcs whose ends are still apart
+  i32 leader, lead;   // the best-ranked node of the largest clusters, and their size
+  i32 anchor, epoch;  // where the searches began, and their mark
+  i32 reached[2];     // outward and inward
+};
+
+struct TimedArc {
+  i32 tail, head, time;
+};
+
+struct DirectedScratch : Scratch {
+  i64 n, arcs, items;
+  DirectedProgress* saved = take<DirectedProgress>(1);
+  i32* parent = take<i32>(n);
+  i32* champion = take<i32>(n);
+  i32* count = take<i32>(n + 1);
+  i32* number = take<i32>(n);
+  i32* start = take<i32>(n + 2);
+  i32* low = take<i32>(n);
+  i32* stack = take<i32>(STRONG_FRAME_WORDS * n);
+  i32* pending = take<i32>(n);
+  i32* marks = take<i32>(2 * n);
+  i32* listed = take<i32>(n + 1);
+  i32* when = take<i32>(items);
+  i32* order = take<i32>(items);
+  i32* heads = take<i32>(arcs);
+  TimedArc* waiting = take<TimedArc>(arcs);
+};
+
 class DirectedRun {
  public:
-  struct Saved {
-    Largest largest;
-    i32 waiting;            // arcs whose ends are still apart
-    i32 leader, lead;       // the best-ranked node of the largest clusters, and their size
-    i32 anchor, epoch;      // where the searches began, and their mark
-    i32 reached[2];         // outward and inward
-  };
-
-  // `memory` has 13N + 4 arcs + 2 items + 32 words.
-  HD DirectedRun(const Job& job, const Run& run, const i64* keys, ArcRows out, ArcRows in, const i32* component, i32* memory)
-      : run(run), n((i32)job.n), items((i32)job.items), site(job.site), keys(keys), out(out), in(in), component(component), saved(*(Saved*)memory),
-        parent(memory + 16), champion(parent + n), count(champion + n), number(count + n + 1), start(number + n), low(start + n + 2),
-        stack(low + n), marks(stack + 4 * (i64)n), listed(marks + 2 * (i64)n), when(listed + n + 1), order(when + items), heads(order + items),
-        arcs((Arc*)(heads + out.indptr[n])) {}
+  HD DirectedRun(const Job& job, const Run& run, const i64* keys, ArcRows out, ArcRows in, const i32* component,
+                 const DirectedScratch& parts)
+      : run(run), n((i32)job.n), items((i32)job.items), site(job.site), keys(keys), out(out), in(in),
+        component(component), saved(*parts.saved), parent(parts.parent), champion(parts.champion), count(parts.count),
+        number(parts.number), start(parts.start), low(parts.low), stack(parts.stack), pending(parts.pending),
+        marks(parts.marks), listed(parts.listed), when(parts.when), order(parts.order), heads(parts.heads),
+        arcs(parts.waiting) {}
 
   HD void reset() {
     for (i32 v = 0; v < n; ++v) parent[v] = number[v] = -1, champion[v] = v, count[v + 1] = marks[2 * (i64)v] = marks[2 * (i64)v + 1] = 0;
@@ -56,9 +80,7 @@ class DirectedRun {
   }
 
  private:
-  struct Arc {
-    i32 tail, head, time;
-  };
+  using Arc = TimedArc;
 
   const Run& run;
   const i32 n, items;
@@ -66,9 +88,10 @@ class DirectedRun {
   const i64* keys;
   const ArcRows out, in;
   const i32* component;  // in the whole graph
-  Saved& saved;
+  DirectedProgress& saved;
   i32 *parent, *champion, *count;      // the forest; a root's best-ranked node; clusters of each size
   i32 *number, *start, *low, *stack;   // for Tarjan's algorithm
+  i32* pending;                        // likewise
   i32* marks;                          // [N, 2] the epoch if reached; its negative for a vacant site that would be
   i32 *listed, *when, *order, *heads;  // `when` is an item's checkpoint
   Arc* arcs;
@@ -166,7 +189,7 @@ class DirectedRun {
     for (i32 k = begin; k < end; ++k) ++start[number[arcs[k].tail] + 2];
     for (i32 v = 2; v < nodes + 2; ++v) start[v] += start[v - 1];
     for (i32 k = begin; k < end; ++k) heads[start[number[arcs[k].tail] + 1]++] = number[arcs[k].head];
-    label_strong(nodes, start, heads, low, stack);
+    label_strong(nodes, start, heads, low, stack, pending);
     begin = to_the_end(begin, end, [&](Arc arc) { return low[number[arc.tail]] == low[number[arc.head]]; });
     for (i32 v = 0; v < nodes; ++v) number[listed[v]] = -1;
     return begin;
@@ -219,7 +242,10 @@ percolate_directed(Team team, i64 slot,
   const Job job = *(const Job*)settings;
   for (i64 number = first_run + slot; number < end_run; number += job.slots) {
     const Run run(job, number, first_run, orders, checkpoints, sums);
-    DirectedRun directed(job, run, keys, {indptr, indices, nullptr}, {back_indptr, back_indices, back_arcs}, component, scratch + slot * job.words);
+    const DirectedScratch parts{scratch_row(scratch, slot, job.words), job.n, indptr[job.n], job.items};
+    const ArcRows out{indptr, indices, nullptr};
+    const ArcRows in{back_indptr, back_indices, back_arcs};
+    DirectedRun directed(job, run, keys, out, in, component, parts);
     if (start_at == 0) directed.reset();
     directed.advance((i32)start_at, (i32)stop_at);
   }

@@ -20,19 +20,29 @@ plan_factors(Team, i64, i64 size, const i64* steps, const i64* rows, const i64* 
   }
 }
 
+struct FactorScratch : Scratch {
+  i64 size;
+  i64* ends = take<i64>(size);  // of the columns of L so far
+  i32* seen = take<i32>(size);
+  i32* stack = take<i32>(size);
+  f64* dense = take<f64>(2 * size);  // [size, 2] column k and row k
+};
+
 // Stops at the first pivot that is not positive, and leaves that pivot, or else the last, in `last`.
 KERNEL()
 factor_rows(Team, i64, i64 size, const i64* steps, const i64* rows, const i64* columns, const f64* entries,
             const i32* parents,
             const i64* starts,  // [size + 1] of the columns of L
-            i64* ends,          // [size] scratch
-            i32* seen,          // [size] scratch
-            i32* stack,         // [size] scratch
-            f64* dense,         // [size, 2] scratch: column k and row k
+            i32* scratch, i64 words,  // FactorScratch
             i32* places,        // [fill] the row of each entry of L
             f64* factors,       // [fill, 2] L, and Uᵀ
             f64* pivots,        // [size]
             f64* last) {        // [1]
+  const FactorScratch parts{{scratch, words}, size};
+  i64* const ends = parts.ends;
+  i32* const seen = parts.seen;
+  i32* const stack = parts.stack;
+  f64* const dense = parts.dense;
   for (i32 k = 0; k < size; ++k) {
     i64 top = size;
     seen[k] = k, ends[k] = starts[k], dense[2 * (i64)k] = dense[2 * (i64)k + 1] = 0;

@@ -8,7 +8,7 @@ struct Twister {
   u32* state;
   i32 next;
 
-  HD Twister(i32* memory, i64 seed) : state((u32*)memory), next(SIZE) {
+  HD Twister(u32* state, i64 seed) : state(state), next(SIZE) {
     u32 x = state[0] = 19650218;
     for (u32 i = 1; i < SIZE; ++i) state[i] = x = 1812433253u * (x ^ x >> 30) + i;
     x = state[0];
@@ -36,6 +36,12 @@ struct Twister {
   HD i64 below(i64 count) { return (i64)(draw() * (f64)count); }
 };
 
+struct AttachmentScratch : Scratch {
+  i64 n;
+  u32* twister = take<u32>(Twister::SIZE);
+  i32* linked_by = take<i32>(n);
+};
+
 // A Member's m is the room for its edges. `grown` gets its nodes and edges: fewer nodes than asked if that ran out.
 KERNEL(Solo)
 barabasi_albert(Team team, i64 item,
@@ -43,11 +49,12 @@ barabasi_albert(Team team, i64 item,
                 const i64* seeds,   // [items]
                 const f64* values,  // [items] links of a new node
                 const i64* members,
-                i32* scratch, i64 words,  // [workers, words ≥ 624 + N]
+                i32* scratch, i64 words,  // [workers] AttachmentScratch
                 i64* keys, i64* grown) {  // [ΣE]; [items, 2]
   const Member graph = ((const Member*)members)[chosen[item]];
-  Twister random(scratch + team.worker * words, seeds[item]);
-  i32* linked_by = scratch + team.worker * words + Twister::SIZE;
+  const AttachmentScratch parts{scratch_row(scratch, team.worker, words), graph.n};
+  Twister random(parts.twister, seeds[item]);
+  i32* const linked_by = parts.linked_by;
   const i64 links = (i64)values[item];
   i64 m = 0;
   keys += graph.edges_at;
@@ -62,16 +69,36 @@ barabasi_albert(Team team, i64 item,
   grown[2 * item] = graph.n, grown[2 * item + 1] = m;
 }
 
-// The same, with q as the value, and words ≥ 624 + 8N + 8E, even.
+struct FireScratch : Scratch {
+  i64 n, edges;
+  u32* twister = take<u32>(Twister::SIZE);
+  i64* row = take<i64>(n);  // where it begins in the pool
+  i32* degree = take<i32>(n);
+  i32* room = take<i32>(n);
+  i32* burnt_by = take<i32>(n);
+  i32* linked = take<i32>(n);
+  i32* ambassadors = take<i32>(n);
+  i32* unburnt = take<i32>(n);
+  // A full row moves to twice the room, so all that it ever takes is under four times its degree.
+  i32* pool = take<i32>(8 * edges);
+};
+
+// The same, with q as the value, and a FireScratch for each worker.
 KERNEL(Solo)
 forest_fire(Team team, i64 item, const i64* chosen, const i64* seeds, const f64* values, const i64* members,
             i32* scratch, i64 words, i64* keys, i64* grown) {
   const Member graph = ((const Member*)members)[chosen[item]];
   const i64 n = graph.n;
-  Twister random(scratch + team.worker * words, seeds[item]);
-  i64* row = (i64*)(scratch + team.worker * words + Twister::SIZE);  // in the pool. A row moves when it is full
-  i32 *degree = (i32*)(row + n), *room = degree + n, *burnt_by = room + n, *linked = burnt_by + n, *ambassadors = linked + n;
-  i32 *unburnt = ambassadors + n, *pool = unburnt + n;
+  const FireScratch parts{scratch_row(scratch, team.worker, words), n, graph.m};
+  Twister random(parts.twister, seeds[item]);
+  i64* const row = parts.row;
+  i32* const degree = parts.degree;
+  i32* const room = parts.room;
+  i32* const burnt_by = parts.burnt_by;
+  i32* const linked = parts.linked;
+  i32* const ambassadors = parts.ambassadors;
+  i32* const unburnt = parts.unburnt;
+  i32* const pool = parts.pool;
   i64 m = 0, used = 0;
   auto append = [&](i32 v, i32 neighbour) {
     if (degree[v] == room[v]) {

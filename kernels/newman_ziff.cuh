@@ -19,19 +19,11 @@ HD i64 select_negative(i64 sign, i64 a, i64 b) {
 #endif
 }
 
-// What a slot keeps from launch to launch.
-struct Progress {
-  Largest largest;
-  i32 anchor;  // a node of a large cluster, whose known members are marked; or -1
-  i32 wasted;  // of the last edges, how many in BATCH joined nothing
-  i32 sieved;
-};
-
 class LoneRun {
  public:
-  HD LoneRun(const Job& job, const Run& run, i32* scratch, i64 start_at, i64 stop_at)
-      : job(job), run(run), saved(*(Progress*)scratch), parent(scratch + 16), count(parent + job.n + 1),
-        marks((u8*)(count + job.nodes + 1)), next(greater(start_at, job.opening)), stop_at(stop_at) {}
+  HD LoneRun(const Job& job, const Run& run, const LoneScratch& parts, i64 start_at, i64 stop_at)
+      : job(job), run(run), saved(*parts.saved), parent(parts.parent), count(parts.count), marks(parts.marks),
+        members(parts.members), wanted(parts.wanted), next(greater(start_at, job.opening)), stop_at(stop_at) {}
 
   HD void reset() {
     for (i64 size = 0; size <= saved.largest.s1; ++size) count[size] = 0;
@@ -54,7 +46,7 @@ class LoneRun {
       const i32 end = job.spans ? lesser(stop, run.checkpoints[next]) : stop;
       if (saved.sieved) {
         for (; size < BATCH && start < end; start = lesser((i64)end, ((i64)start | 63) + 1)) {
-          u64 bits = wanted()[start >> 6] >> (start & 63);
+          u64 bits = wanted[start >> 6] >> (start & 63);
           if (end - start < 64) bits &= (1ull << (end - start)) - 1;
           for (; bits; bits &= bits - 1) when[size++] = start + lowest_bit(bits) + 1;
         }
@@ -153,11 +145,13 @@ class LoneRun {
 
   const Job job;
   const Run run;
-  Progress& saved;
-  i32* const parent;  // [n + 1]
-  i32* const count;   // [nodes + 1] clusters of each size from 2
-  u8* const marks;    // for sites, [n] their states; for bonds, `members`, then `wanted`
-  i64 next;           // checkpoint
+  LoneProgress& saved;
+  i32* const parent;
+  i32* const count;
+  u8* const marks;
+  u64* const members;
+  u64* const wanted;
+  i64 next;  // checkpoint
   const i64 stop_at;
   i64 edge[2 * BATCH + 16];
   i32 when[2 * BATCH + 16];  // the items that are occupied once each edge is
@@ -172,7 +166,7 @@ class LoneRun {
   // Joins the ends of the first `size` edges, and records the checkpoints among them.
   HD void join(int size) {
     i32* const parent = this->parent;
-    u64* const in_giant = members();
+    u64* const in_giant = members;
     i32 a[2 * BATCH + 16], b[2 * BATCH + 16], which[2 * BATCH + 16];
     const bool by_bits = !job.site && saved.anchor >= 0;
     const i64 giant = saved.anchor >= 0 ? root(saved.anchor) : -1;
@@ -243,15 +237,11 @@ class LoneRun {
   HD void follow_largest() {
     const i32 found = root(last_joined), size = -parent[found];
     if (size < 32 || (saved.anchor >= 0 && size < -4 * (i64)parent[root(saved.anchor)])) return;
-    if (!job.site) clear(members(), job.n + 1);
+    if (!job.site) clear(members, job.n + 1);
     else if (saved.anchor >= 0)
       for (i64 v = 0; v < job.n; ++v) marks[v] = lesser(marks[v], OCCUPIED);
     saved.anchor = found;
   }
-
-  // A bit for each node that is known to be with the anchor, and one for each place whose edge the sieve let through.
-  HD u64* members() const { return (u64*)(((size_t)marks + 7) & ~(size_t)7); }
-  HD u64* wanted() const { return members() + job.n / 64 + 1; }
 
   static HD void clear(u64* bits, i64 count) {
     for (i64 word = 0; 64 * word < count; ++word) bits[word] = 0;
@@ -266,8 +256,8 @@ class LoneRun {
   HD void sieve(const i64* keys) {
     i32 giant = 0;
     while (parent[giant] != -saved.largest.s1) ++giant;
-    u64* const UNALIASED in_giant = members();
-    u64* const UNALIASED bits = wanted();
+    u64* const UNALIASED in_giant = members;
+    u64* const UNALIASED bits = wanted;
     clear(in_giant, job.n + 1);
     clear(bits, job.items);
     for (i64 v = 0; v < job.n; ++v) in_giant[v >> 6] |= (u64)(up(up(up(v))) == giant) << (v & 63);
@@ -300,13 +290,14 @@ percolate_alone(Team, i64 slot,
                 MAYBE const i32* other_edges,  // [others]
                 MAYBE const i64* other_keys,   // [others]
                 i64 others, i64 may_sieve, i64 first_run, i64 end_run, i64 start_at, i64 stop_at,
-                i32* scratch,  // [slots, words], zeroed
+                i32* scratch,  // [slots] LoneScratch, zeroed
                 i64* sums) {   // [rows, points, 4]
   const Job job = *(const Job*)settings;
+  const LoneScratch parts{scratch_row(scratch, slot, job.words), job.n, job.nodes, job.items, job.site};
   for (i64 first = first_run + slot; first < lesser(end_run, first_run + job.rows); first += job.slots)
   for (i64 number = first; number < end_run; number += job.rows) {  // one row of the sums at a time, while it is in the cache
     const Run run(job, number, first_run, orders, checkpoints, sums);
-    LoneRun lone(job, run, scratch + slot * job.words, start_at, stop_at);
+    LoneRun lone(job, run, parts, start_at, stop_at);
     i32 start = start_at ? run.checkpoints[start_at - 1] : 0;
     if (start_at == 0) lone.reset();
     if (start_at == 0 && tree) lone.occupy_in_bulk(tree, tree_edges, other_edges, other_keys, others, start = run.checkpoints[job.opening]);

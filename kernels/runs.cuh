@@ -69,5 +69,47 @@ struct Largest {
   }
 };
 
+// For each schedule, what a slot keeps from launch to launch, and its scratch. The CPU's build measures them all.
+
+struct LoneProgress {
+  Largest largest;
+  i32 anchor;  // a node of a large cluster, whose known members are marked; or -1
+  i32 wasted;  // of the last edges, how many in BATCH joined nothing
+  i32 sieved;
+};
+
+struct LoneScratch : Scratch {
+  i64 n, nodes, items, site;  // as in Job
+  LoneProgress* saved = take<LoneProgress>(1);
+  i32* parent = take<i32>(n + 1);
+  i32* count = take<i32>(nodes + 1);                   // clusters of each size from 2
+  u8* marks = take<u8>(site ? n : 0);                  // the state of each site
+  u64* members = take<u64>(site ? 0 : n / 64 + 1);     // a bit for each node that is known to be with the anchor
+  u64* wanted = take<u64>(site ? 0 : items / 64 + 1);  // a bit for each place whose edge the sieve let through
+};
+
+struct WarpScratch : Scratch {
+  i64 n;
+  Largest* saved = take<Largest>(1);
+  i32* count = take<i32>(n / 2 + 1);
+  i32* parent = take<i32>(n);
+};
+
+struct SharedProgress {
+  i32 hooked, merged;  // roots that were hooked, and those whose sizes have moved
+  i32 s1, old_s1;      // now, and at the last checkpoint
+  i32 below;           // no cluster smaller than s1 is larger than this
+  i64 pairs;           // as in Largest
+};
+
+struct SharedScratch : Scratch {
+  i64 n;
+  SharedProgress* saved = take<SharedProgress>(1);
+  i32* parent = take<i32>(n);
+  i32* size = take<i32>(n);    // 0 for a vacant site
+  i32* hooked = take<i32>(n);  // in order
+  i32* count = take<i32>(n + 1);
+};
+
 // In a forest, a root holds minus its size.
 HD bool is_root(i32 parent) { return parent < 0; }

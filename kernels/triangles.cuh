@@ -21,14 +21,26 @@ template <int K> struct Shares {
   i64 ij[K], ik[K], jk[K];
 };
 
+// The CPU lists about so many triangles before it adds them up, and prefetches for one so far ahead.
+constexpr i64 LISTED_TRIANGLES = 512;
+constexpr i64 TRIANGLES_AHEAD = 12;
+
+// Only the CPU has it. `longest` is the most edges that a node has to higher ones.
+struct TriangleScratch : Scratch {
+  i64 n, longest;
+  u16* mark = take<u16>(n);
+  i64* own_sums = take<i64>(2 * longest);
+  // Each is jk, and the places of j and k, in 32, 16 and 16 bits.
+  i64* found = take<i64>(LISTED_TRIANGLES + longest + TRIANGLES_AHEAD);
+};
+
 struct TrianglePass {
   const i64* keys;
   const i32 *indices, *halves;
   i64 n, n_edges;
-  i64 hot;     // on the CPU, each worker has its own copy of the sums from this edge up, where most additions fall
-  u16* marks;  // on the CPU, [workers, N]
-  i64* work;   // on the CPU, [workers, 3 longest + 1024], zeroed
-  i64 longest;
+  i64 hot;  // on the CPU, each worker has its own copy of the sums from this edge up, where most additions fall
+  i32* scratch;  // on the CPU, [workers] TriangleScratch, zeroed
+  i64 words, longest;
   i64* sums;  // [E + (workers − 1)(E − hot), K], zeroed
 
 #ifdef __CUDACC__
@@ -68,10 +80,10 @@ struct TrianglePass {
   // A worker marks the nodes of row i with their places in it, and sums that row's shares apart. Triangles are
   // listed first, without a branch, and added up in batches, whose loads from the far rows can be prefetched.
   template <int K, class Share> HD void run(Solo team, i64 chunk, Share share) const {
-    constexpr i64 BATCH = 512, AHEAD = 12;
-    u16* UNALIASED mark = marks + team.worker * n;
-    i64* UNALIASED own_sums = work + team.worker * (3 * longest + 2 * BATCH);
-    i64* UNALIASED found = own_sums + 2 * longest;  // jk, and the places of j and k, in 32, 16 and 16 bits
+    const TriangleScratch parts{scratch_row(scratch, team.worker, words), n, longest};
+    u16* UNALIASED mark = parts.mark;
+    i64* UNALIASED own_sums = parts.own_sums;
+    i64* UNALIASED found = parts.found;
     i64* const copy = sums + K * team.worker * (n_edges - hot);
     auto add = [&](i64 e, const i64* shares) {
       if (e >= hot) add_to<K>(copy + K * e, shares);
@@ -98,9 +110,10 @@ struct TrianglePass {
             count += place != 0;
           }
         }
-        if (count < BATCH && ij + 1 < stop) continue;
+        if (count < LISTED_TRIANGLES && ij + 1 < stop) continue;
         for (i64 t = 0; t < count; ++t) {
-          const i64 later = found[t + AHEAD] >> 32, jk = found[t] >> 32, j = found[t] >> 16 & 0xffff, k = found[t] & 0xffff;
+          const i64 later = found[t + TRIANGLES_AHEAD] >> 32;
+          const i64 jk = found[t] >> 32, j = found[t] >> 16 & 0xffff, k = found[t] & 0xffff;
           share.expect(later);
           prefetch(copy + K * later);
           const Shares<K> shares = share(first + j, first + k, jk);
@@ -182,8 +195,8 @@ struct WeightedWalksRound {
 KERNEL(Warp)
 count_triangles(Team team, i64 chunk,
                 const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
-                MAYBE u16* marks, MAYBE i64* scratch, i64 longest, i64* sums) {
-  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+                MAYBE i32* scratch, i64 words, i64 longest, i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, scratch, words, longest, sums};
   pass.run<1>(team, chunk, Ones{});
 }
 
@@ -191,26 +204,27 @@ count_triangles(Team team, i64 chunk,
 KERNEL(Warp, wide)
 sum_triangles(Team team, i64 chunk,
               const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
-              MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 c1, f64 c2,
+              MAYBE i32* scratch, i64 words, i64 longest, f64 c1, f64 c2,
               const f64* x,  // [2E] by direction
               i64* sums) {
-  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, scratch, words, longest, sums};
   pass.run<2>(team, chunk, WalksRound{x, c1, c2});
 }
 
 KERNEL(Warp, wide)
 sum_weighted_triangles(Team team, i64 chunk,
                        const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
-                       MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 scale, const f64* chances, const f64* x, i64* sums) {
-  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+                       MAYBE i32* scratch, i64 words, i64 longest, f64 scale, const f64* chances,
+                       const f64* x, i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, scratch, words, longest, sums};
   pass.run<2>(team, chunk, WeightedWalksRound{x, chances, scale});
 }
 
 KERNEL(Warp, wide)
 sum_closures(Team team, i64 chunk,
              const i64* keys, const i32* indices, const i32* halves, i64 n, i64 n_edges, i64 hot,
-             MAYBE u16* marks, MAYBE i64* scratch, i64 longest, f64 scale, const f64* chances, i64* sums) {
-  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, marks, scratch, longest, sums};
+             MAYBE i32* scratch, i64 words, i64 longest, f64 scale, const f64* chances, i64* sums) {
+  const TrianglePass pass{keys, indices, halves, n, n_edges, hot, scratch, words, longest, sums};
   pass.run<1>(team, chunk, Closures{chances, scale});
 }
 

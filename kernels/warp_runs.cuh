@@ -8,9 +8,9 @@
 // `Index` is 16 bits for a forest in shared memory.
 template <class Index> class WarpRun {
  public:
-  HD WarpRun(Warp warp, const Job& job, const Run& run, i32* memory, i64 start_at, i64 stop_at)
-      : warp(warp), run(run), n((i32)job.n), items((i32)job.items), site(job.site), spans(job.spans), count(memory),
-        parent((Index*)(memory + n / 2 + 1)), next((i32)greater(start_at, job.opening)), stop_at((i32)stop_at) {
+  HD WarpRun(Warp warp, const Job& job, const Run& run, i32* count, Index* parent, i64 start_at, i64 stop_at)
+      : warp(warp), run(run), n((i32)job.n), items((i32)job.items), site(job.site), spans(job.spans), count(count),
+        parent(parent), next((i32)greater(start_at, job.opening)), stop_at((i32)stop_at) {
     due = next < stop_at ? run.checkpoints[next] : NEVER;
   }
 
@@ -125,12 +125,12 @@ template <class Index> class WarpRun {
 };
 
 template <class Index>
-HD void percolate_by_warp(Warp warp, i64 slot, const Job& job, const i64* keys, const i64* indptr, const i32* indices, const i32* orders,
-                          const i32* checkpoints, i64 first_run, i64 end_run, i64 start_at, i64 stop_at, Largest* saved, i32* memory,
-                          i64* sums) {
+HD void percolate_by_warp(Warp warp, i64 slot, const Job& job, const i64* keys, const i64* indptr, const i32* indices,
+                          const i32* orders, const i32* checkpoints, i64 first_run, i64 end_run, i64 start_at,
+                          i64 stop_at, Largest* saved, i32* count, Index* parent, i64* sums) {
   for (i64 number = first_run + slot; number < end_run; number += job.slots) {
     const Run run(job, number, first_run, orders, checkpoints, sums);
-    WarpRun<Index> shared(warp, job, run, memory, start_at, stop_at);
+    WarpRun<Index> shared(warp, job, run, count, parent, start_at, stop_at);
     const i32 start = start_at ? run.checkpoints[start_at - 1] : 0;
     if (start_at == 0) shared.reset();
     else shared.largest = *saved;
@@ -151,20 +151,23 @@ percolate_small(Team warp, i64 slot,
    MAYBE const i32* orders, const i32* checkpoints, i64 first_run, i64 end_run, i64 start_at, i64 stop_at,
    i32* scratch, i64* sums) {
   __shared__ i32 pool[Block::warps * (SHARED_NODES + 4)];
-  i32* memory = pool + threadIdx.x / Warp::width * (SHARED_NODES + 4);
-  percolate_by_warp<short>(warp, slot, *(const Job*)settings, keys, indptr, indices, orders, checkpoints, first_run, end_run, 0,
-                           stop_at, nullptr, memory, sums);
+  const Job& job = *(const Job*)settings;
+  i32* count = pool + threadIdx.x / Warp::width * (SHARED_NODES + 4);
+  short* parent = (short*)(count + (i32)job.n / 2 + 1);
+  percolate_by_warp(warp, slot, job, keys, indptr, indices, orders, checkpoints, first_run, end_run, 0, stop_at,
+                    nullptr, count, parent, sums);
 }
 
-// The same with the forest in scratch, which is [slots, 3N / 2 + 32].
+// The same with the forest in scratch, which is [slots] WarpScratch.
 KERNEL(Warp, gpu_only)
 percolate_medium(Team warp, i64 slot,
    const i64* settings, MAYBE const i64* keys, MAYBE const i64* indptr, MAYBE const i32* indices,
    MAYBE const i32* orders, const i32* checkpoints, i64 first_run, i64 end_run, i64 start_at, i64 stop_at,
    i32* scratch, i64* sums) {
-  i32* memory = scratch + slot * ((const Job*)settings)->words;
-  percolate_by_warp<i32>(warp, slot, *(const Job*)settings, keys, indptr, indices, orders, checkpoints, first_run, end_run, start_at,
-                         stop_at, (Largest*)memory, memory + 4, sums);
+  const Job& job = *(const Job*)settings;
+  const WarpScratch parts{scratch_row(scratch, slot, job.words), job.n};
+  percolate_by_warp(warp, slot, job, keys, indptr, indices, orders, checkpoints, first_run, end_run, start_at, stop_at,
+                    parts.saved, parts.count, parts.parent, sums);
 }
 
 #endif

@@ -44,7 +44,8 @@ class GraphBatch:
         self.members, wedges = xp.empty((self.size, 4), dtype=np.int64), xp.empty(self.size, dtype=np.int64)
         self.indptr = xp.empty(sum(nodes) + self.size, dtype=np.int64)
         self.indices, self.keys = xp.empty(2 * given.size, dtype=np.int32), xp.empty(given.size, dtype=np.int64)
-        workers, words = backend.teams("keep_largest", self.size), 5 * max(nodes) + 2
+        workers = backend.teams("keep_largest", self.size)
+        words = backend.scratch_words("ComponentScratch", n=max(nodes))
         backend.launch(
             "keep_largest",
             self.size,
@@ -86,7 +87,10 @@ def lay_out(
     members = backend.record("Member", n=n, m=m, **starts) if kernels else None
     for kernel in sorted(kernels):
         chosen = np.array([k for k, each in enumerate(edges) if isinstance(each, Growth) and each.kernel == kernel])
-        words = 624 + int(8 * (n + m)[chosen].max() if kernel == "forest_fire" else n[chosen].max())
+        if kernel == "forest_fire":
+            words = backend.scratch_words("FireScratch", n=n[chosen].max(), edges=m[chosen].max())
+        else:
+            words = backend.scratch_words("AttachmentScratch", n=n[chosen].max())
         workers, grown = backend.teams(kernel, chosen.size, 4 * words), xp.empty((chosen.size, 2), dtype=np.int64)
         backend.launch(
             kernel,

@@ -85,7 +85,9 @@ class Digraph(Topology):
         """Each node's strong component, on the host, where Tarjan's serial search runs. Arcs lead only downward."""
         labels, rows = np.empty(self.n, dtype=np.int32), self.adjacency
         arrays = {"indptr": self.backend.to_host(rows.indptr), "indices": self.backend.to_host(rows.indices)}
-        search = CPU.bind("name_strong", 1, n=self.n, stack=np.empty(4 * self.n, np.int32), component=labels, **arrays)
+        words = CPU.scratch_words("StrongScratch", n=self.n)
+        scratch = np.empty(words, dtype=np.int32)
+        search = CPU.bind("name_strong", 1, n=self.n, scratch=scratch, words=words, component=labels, **arrays)
         interruptible(search) if self.n_edges > CPU.serial_steps // 10 else search()
         return labels
 

@@ -34,8 +34,8 @@ class Triangles:
             return
         halves = rows.halves[1:] - rows.halves[:-1]
         above, below = (halves[:, k].astype(np.int64) for k in (0, 1))
-        self._longest = backend.extent(above)[1] + 8
-        if self._longest > LONGEST_ROW + 8:
+        self._longest = backend.extent(above)[1]
+        if self._longest > LONGEST_ROW:
             raise MemoryLimitError(f"a node has over {LONGEST_ROW:,} neighbours that come after it; number it later")
         # Each edge reads the upper half of its high end's row. Those near the top cost several times the mean.
         self._steps = 4 * backend.total(above, below) + 32 * keys.size
@@ -70,9 +70,7 @@ class Triangles:
         keys, rows = self._keys, self._rows
         backend, xp, edges = rows.backend, rows.backend.xp, keys.size
         copies, hot = backend.private_copies(self._steps), 0
-        if copies:
-            arguments["marks"] = xp.zeros((copies, rows.n), dtype=np.uint16)
-            arguments["scratch"] = xp.zeros((copies, 3 * self._longest + 1024), dtype=np.int64)
+        words = backend.scratch_words("TriangleScratch", n=rows.n, longest=self._longest)
         if copies > 1 and edges > (copied := max(_FEWEST_COPIED, edges // (2 * copies - 2))):
             hot = edges - copied
         copied = width * (edges - hot)
@@ -88,6 +86,8 @@ class Triangles:
             n=rows.n,
             n_edges=edges,
             hot=hot,
+            scratch=xp.zeros((copies, words), dtype=np.int32) if copies else None,
+            words=words,
             longest=self._longest,
             sums=sums,
             **arguments,

@@ -66,10 +66,8 @@ class Trials:
         counts, which = np.unique(self.items, return_inverse=True)
         columns = list(zip(*map(_tables, counts.tolist()), strict=True))
         points, grid, _, weights = (np.array(list(map(len, column))) for column in columns)
-        self.points, self._doubles = (
-            points[which],
-            int(((GROUPS + 5) * points + (2 * GROUPS + RESAMPLES + 6) * grid).max()) + RESAMPLES,
-        )
+        self.points = points[which]
+        self._curve_words = backend.scratch_words("CurveScratch", points=points.max(), grid=grid.max())
         self._checkpoints, p, bands, listed = (xp.asarray(np.concatenate(column)) for column in columns)
         self._law = {"p": p, "bands": bands, "weights": listed}
         sums = 4 * GROUPS * self.points
@@ -90,7 +88,7 @@ class Trials:
     def run(self, first: int, end: int) -> None:
         """`first` is 0, or the end of a pilot."""
         batch, backend = self.batch, self.batch.backend
-        words = (3 * int(batch.nodes.max()) + int(batch.edges.max()) // 2 + 96) // 16 * 16
+        words = backend.scratch_words("GroupScratch", n=batch.nodes.max(), edges=batch.edges.max())
         workers = backend.teams("run_groups", self.size * GROUPS, 4 * words)
         backend.launch(
             "run_groups",
@@ -125,7 +123,7 @@ class Trials:
 
     def _look(self, runs: int, peaks: Any) -> None:
         backend, xp, (order, draws) = self.batch.backend, self.batch.backend.xp, _bootstrap(self.options.runs)
-        workers = backend.teams("find_peaks", self.size, 8 * self._doubles)
+        workers = backend.teams("find_peaks", self.size, 4 * self._curve_words)
         backend.launch(
             "find_peaks",
             self.size,
@@ -137,8 +135,8 @@ class Trials:
             order=xp.asarray(order),
             draws=xp.asarray(draws) if runs >= FEWEST_RUNS and peaks is not None else None,
             checkpoints=self._checkpoints if self.options.kind == "bond" else None,
-            scratch=xp.empty((workers, self._doubles), dtype=np.float64),
-            doubles=self._doubles,
+            scratch=xp.empty((workers, self._curve_words), dtype=np.int32),
+            words=self._curve_words,
             peaks=peaks,
             **self._law,
             **self._shared,

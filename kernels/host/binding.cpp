@@ -12,6 +12,13 @@
 #include <utility>
 #include <vector>
 
+#ifdef CHECKS_SCRATCH
+#include <sanitizer/asan_interface.h>
+
+#include <cstdio>
+#include <cstdlib>
+#endif
+
 #include "pool.h"
 #include "../all.cuh"
 

@@ -19,7 +19,8 @@ class ThreadEach(Schedule):
 
     @property
     def words(self) -> int:
-        return 9 * self.process.nodes // 4 + self.process.graph.n_edges // 32 + 64
+        nodes, items, site = self.process.nodes, self.process.items, self.process.site
+        return self.backend.scratch_words("LoneScratch", n=nodes, nodes=nodes, items=items, site=site)
 
     @property
     def full_slots(self) -> int:

@@ -23,7 +23,8 @@ class DirectedEach(Schedule):
 
     @property
     def words(self) -> int:
-        return 13 * self.process.nodes + 4 * self.process.graph.n_edges + 2 * self.process.items + 32
+        nodes, arcs, items = self.process.nodes, self.process.graph.n_edges, self.process.items
+        return self.backend.scratch_words("DirectedScratch", n=nodes, arcs=arcs, items=items)
 
     def forest(self, batch: Batch) -> Forest:
         graph = self.process.graph

@@ -17,7 +17,7 @@ class WarpEach(Schedule):
 
     @property
     def words(self) -> int:
-        return 3 * self.process.nodes // 2 + 32
+        return self.backend.scratch_words("WarpScratch", n=self.process.nodes)
 
     def forest(self, batch: Batch) -> Forest:
         return self.process.forest(_forest.for_bonds)
@@ -36,7 +36,7 @@ class BlockEach(WarpEach):
 
     @property
     def words(self) -> int:
-        return 4 * self.process.nodes + 32
+        return self.backend.scratch_words("SharedScratch", n=self.process.nodes)
 
 
 def schedule_for(process: Process) -> Schedule:

@@ -35,12 +35,7 @@ class Schedule(ABC):
     @property
     @abstractmethod
     def words(self) -> int:
-        """Of scratch for each slot."""
-
-    @property
-    def _even_words(self) -> int:
-        """So that each slot's 64-bit fields are aligned."""
-        return self.words + self.words % 2
+        """The 32-bit words of scratch for each slot."""
 
     @property
     def full_slots(self) -> int:
@@ -100,7 +95,7 @@ class Schedule(ABC):
             rows=len(sums),
             columns=process.columns,
             slots=slots,
-            words=self._even_words,
+            words=self.words,
         )
         fixed: dict[str, Any] = {"settings": settings, "scratch": scratch, "sums": sums, **arrays}
         fixed["checkpoints"], plan = backend.xp.asarray(process.points), self.launches(batch, slots, batch_size)
@@ -119,7 +114,7 @@ class Schedule(ABC):
 
     def _allocate(self, slots: int, batch: Batch) -> tuple[int, Array, Array]:
         """Scratch and sums. Another process may take what was free: then halve the slots."""
-        xp, words = self.backend.xp, self._even_words
+        xp, words = self.backend.xp, self.words
         while True:
             slots = self.usable(slots, batch.end - batch.first)
             try:

@@ -34,13 +34,13 @@ class Factors:
             "rows": rows[self._order].astype(np.int64),
             "columns": columns[self._order].astype(np.int64),
             "parents": np.empty(size, dtype=np.int32),
-            "seen": np.empty(size, dtype=np.int32),
         }
-        starts = np.zeros(size + 1, dtype=np.int64)
-        interruptible(lambda: CPU.launch("plan_factors", 1, size=size, counts=starts[1:], **self._pattern))
+        starts, seen = np.zeros(size + 1, dtype=np.int64), np.empty(size, dtype=np.int32)
+        interruptible(lambda: CPU.launch("plan_factors", 1, size=size, seen=seen, counts=starts[1:], **self._pattern))
         fill = int(np.cumsum(starts, out=starts)[-1])
         CPU.require(20 * fill, "elimination", None)
-        self._scratch = {"ends": np.empty_like(starts), "stack": np.empty(size, np.int32), "dense": np.empty(2 * size)}
+        words = CPU.scratch_words("FactorScratch", size=size)
+        self._scratch: dict[str, Any] = {"scratch": np.empty(words, dtype=np.int32), "words": words}
         self._factors: dict[str, Any] = {"size": size, "starts": starts, "pivots": np.empty(size)}
         self._factors |= {"places": np.empty(fill, dtype=np.int32), "factors": np.empty(2 * fill)}
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpunbt._errors import ConvergenceError
-from gpunbt.backend import Array
+from gpunbt.backend import Array, Backend
 from gpunbt.graph import SMALL_EDGES, SMALL_NODES, GraphBatch
 from gpunbt.spectral._problem import Method, Problem, Solution
 
@@ -14,7 +14,6 @@ from gpunbt.spectral._problem import Method, Problem, Solution
 CORNERLESS = 3
 #: Past so many wedges of triangles the node form is the faster, and past so many steps the other methods are.
 _WEDGES, _STEPS = 30_000, 12_000_000
-_KRYLOV = 8
 
 
 class Answers(NamedTuple):
@@ -29,16 +28,16 @@ class Answers(NamedTuple):
     fourths: Any
 
 
-def _scratch(n: int, m: int, has_wedges: bool) -> tuple[int, int, int]:
-    """The room for wedges, and a team's words and doubles. No graph has more than (√2/3) m^1.5 triangles."""
-    room = min(_WEDGES, int(2.83 * m**1.5) + 1) * has_wedges
-    return room, 3 * n + 6 * m + 4 * room + 3, n + 3 * _KRYLOV**2 + (_KRYLOV + 4) * max(n, 2 * m + room)
+def _scratch(backend: Backend, n: int, m: int, has_wedges: bool) -> tuple[int, int]:
+    """Return the room for wedges, and a team's words. No graph has more than (√2/3) m^1.5 triangles."""
+    room = min(_WEDGES, int(2.83 * m**1.5) + 1) if has_wedges else 0
+    return room, backend.scratch_words("RadiiScratch", n=n, edges=m, room=room)
 
 
 def solve_batch(batch: GraphBatch, kinds: Iterable[int], scores: Array = None) -> Answers:
     backend, xp, wanted = batch.backend, batch.backend.xp, sum(1 << kind for kind in set(kinds))
-    room, words, doubles = _scratch(int(batch.nodes.max()), int(batch.edges.max()), wanted > 3)
-    workers = backend.teams("solve_small", batch.size, 4 * words + 8 * doubles)
+    room, words = _scratch(backend, int(batch.nodes.max()), int(batch.edges.max()), wanted > 3)
+    workers = backend.teams("solve_small", batch.size, 4 * words)
     answers = xp.zeros((batch.size, 4, len(Answers._fields)), dtype=np.float64)
     backend.launch(
         "solve_small",
@@ -48,10 +47,8 @@ def solve_batch(batch: GraphBatch, kinds: Iterable[int], scores: Array = None) -
         wanted=wanted,
         room=room,
         steps=_STEPS,
-        integers=xp.empty((workers, words), dtype=np.int32),
+        scratch=xp.empty((workers, words), dtype=np.int32),
         words=words,
-        reals=xp.empty((workers, doubles), dtype=np.float64),
-        doubles=doubles,
         answers=answers,
         scores=scores,
         **batch.rows,
@@ -61,10 +58,8 @@ def solve_batch(batch: GraphBatch, kinds: Iterable[int], scores: Array = None) -
 
 def _suits(problem: Problem) -> bool:
     graph = problem.graph
-    _, words, doubles = _scratch(graph.n, graph.n_edges, problem.order == 2)
-    is_small = (
-        graph.n <= SMALL_NODES and graph.n_edges <= SMALL_EDGES and 4 * words + 8 * doubles <= (problem.limit or np.inf)
-    )
+    _, words = _scratch(graph.backend, graph.n, graph.n_edges, problem.order == 2)
+    is_small = graph.n <= SMALL_NODES and graph.n_edges <= SMALL_EDGES and 4 * words <= (problem.limit or np.inf)
     return is_small and problem.order <= 2 and not problem.is_weighted and not (problem.refining or graph.directed)
 
 
