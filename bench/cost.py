@@ -18,7 +18,8 @@ import gpunbt
 from bench import networks
 from bench.harness import Setup, agree, heading, row, verdict
 from gpunbt import backend
-from gpunbt.backend import CPU, CudaBackend, Rows  # type: ignore[attr-defined]
+from gpunbt.backend import CPU, Rows, _current, _trust
+from gpunbt.backend._cuda import CudaBackend
 from gpunbt.backend._signatures import TEAM_WIDTH, signature
 from gpunbt.backend._source import OPTIONS, cuda_source
 from gpunbt.graph import Topology
@@ -112,7 +113,8 @@ def account(job: Callable[[], Any], computes_runs: bool = True) -> tuple[Any, Le
     try:
         with (
             mock.patch.dict(_stand_in.PROPERTIES, multiProcessorCount=_PROCESSORS),
-            mock.patch.object(backend, "_probed", {}),
+            mock.patch.object(_current, "_found", {}),
+            mock.patch.object(_trust.Trust, "_load", lambda trust, family: backend.PASSED),
             mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
             mock.patch.object(_runner, "tally", _tally_on_both),
         ):

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from gpunbt import DeviceError
 from gpunbt.backend import select
 
 
@@ -98,6 +99,9 @@ def hardware(device: str) -> str:
     with contextlib.suppress(OSError):
         if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
             name = found[1]
-    gpu = f"; GPU: {select(device).describe()}" if select(device).name == "cuda" else "; no GPU used"
+    gpu = "; no GPU used"
+    if device != "cpu":
+        with contextlib.suppress(DeviceError):
+            gpu = f"; GPU: {select('cuda').describe()}"
     memory = psutil.virtual_memory().total / 2**30
     return f"{name}, {select('cpu').describe()}, {memory:.0f} GiB{gpu}; Python {platform.python_version()}"

@@ -11,9 +11,9 @@ from bench import networks
 from bench.cost import account
 from bench.harness import Setup, heading, row, verdict
 from gpunbt.attack._rankings import _Removal
-from gpunbt.backend import CPU, select, using
-from gpunbt.graph import on_device, serial_device
-from gpunbt.percolation import Batch, Process
+from gpunbt.backend import select, using, would_choose
+from gpunbt.graph import GraphSize, on_device
+from gpunbt.percolation import Batch, Process, runs_job
 from gpunbt.percolation.schedules import schedule_for
 from gpunbt.spectral.linalg._lanczos import kept_vectors
 from gpunbt.spectral.methods._node_form import is_thin
@@ -63,10 +63,10 @@ def _plans() -> None:
     for name, size in _SIZES.items():
         row(name, "a pilot and 936 full runs", *_runs(Process(_sized(*size), False), (64, 936)))
         row(name, "8 runs", *_runs(Process(_sized(*size), False), (8,)))
-    graph = SimpleNamespace(n_edges=2 * 10**7, n_nodes=5 * 10**6, _home=SimpleNamespace(backend=CPU))
+    large = GraphSize(5 * 10**6, 2 * 10**7)
     with using("cpu", 2):
-        job = f"an attack of 100 runs, which `auto` gives to `{serial_device(graph, 'auto', 100, 100)}`"  # type: ignore[arg-type]
-    row("5 million nodes", job, *_runs(_Removal(_sized(graph.n_nodes, graph.n_edges), True), (100,)))
+        job = f"an attack of 100 runs, which `auto` gives to `{would_choose(runs_job(large, 100))}`"
+    row("5 million nodes", job, *_runs(_Removal(_sized(large.nodes, large.edges), True), (100,)))
 
     heading(
         "The solver's scratch, planned for an A100",

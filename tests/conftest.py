@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from gpunbt import DeviceError, backend
+from gpunbt.backend import _choice, _current, _trust
 from gpunbt.cli import main
 from gpunbt.spectral import _plan
 from tests.emulator import cupy
@@ -17,13 +18,29 @@ def pytest_addoption(parser):
 
 
 @pytest.fixture
-def emulator(monkeypatch):
-    """Makes ``device="cuda"`` the emulator, and gives the record of its memory and launches."""
+def new_gpu(monkeypatch, tmp_path_factory):
+    """Makes ``device="cuda"`` an emulated GPU that has yet to be checked, and gives the record of what it does."""
     for name, module in cupy.modules().items():
         monkeypatch.setitem(sys.modules, name, module)
-    monkeypatch.setattr(backend, "_probed", {})
+    monkeypatch.syspath_prepend(cupy.SITE)
+    monkeypatch.setenv("GPUNBT_CACHE", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setattr(_current, "_found", {})
     memory.reset()
     return memory
+
+
+@pytest.fixture
+def emulator(new_gpu, monkeypatch):
+    """The same, as if every family of its kernels had passed its check."""
+    monkeypatch.setattr(_trust.Trust, "_load", lambda trust, family: backend.PASSED)
+    return new_gpu
+
+
+@pytest.fixture
+def tempting(monkeypatch):
+    """Makes ``auto`` expect a GPU to do any job in no time, so that small jobs show what large ones would do."""
+    monkeypatch.setattr(_choice, "seconds_to_start", lambda job, unchecked: 0)
+    monkeypatch.setattr(_choice, "seconds_on_gpus", lambda job, gpus: 0)
 
 
 @pytest.fixture(params=["cpu", "emulator", pytest.param("gpu", marks=pytest.mark.gpu)])

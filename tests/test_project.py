@@ -25,6 +25,7 @@ LAYERS = [
     "report",
     "sweep",
     "ensemble",
+    "checks",
     "cli",
 ]
 DEVICE_LIBRARIES = ("cupy", "cupyx", "cudf", "cugraph", "pylibcugraph")

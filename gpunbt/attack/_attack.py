@@ -13,14 +13,17 @@ from gpunbt._progress import progress_bar
 from gpunbt.attack._given import given_ranks
 from gpunbt.attack._rankings import FixedRanks, RenewedRanks, by_centrality, by_degree
 from gpunbt.attack._result import Attack
-from gpunbt.attack._search import recomputed_degree, search
-from gpunbt.backend import CPU, driver_device
-from gpunbt.graph import Graph, is_weighted, on_device, placed, serial_device
-from gpunbt.percolation import KINDS, MAX_RUNS, Batch, runner
+from gpunbt.attack._search import recomputed_degree, search, search_job
+from gpunbt.backend import CPU, HOST, Job, Placement, Work, before_reading, choose
+from gpunbt.cluster import cluster_of
+from gpunbt.graph import Graph, GraphSize, as_graph, is_weighted, on_device, size_of
+from gpunbt.percolation import KINDS, MAX_RUNS, Batch, runner, runs_job
 
 RANKINGS = {"degree": by_degree, "centrality": by_centrality}
 METHODS = (*RANKINGS, "search")
 _RUNS, _RENEWED_RUNS, _STARTS = 100, 10, 8
+#: For each node and edge, at least, to rank what is left of a graph.
+_RANKING_SECONDS = 20e-9
 
 
 def attack(
@@ -71,8 +74,8 @@ def attack(
         raise InputError(f"{by} ranks nodes; to remove edges, give them in order")
     if is_search and recompute is not None:
         raise InputError("a search makes its own order; recompute goes with degree or centrality")
-    local = driver_device(device, client)
-    with placed(graph, local, threads, 0) as (graph, _):
+    with before_reading(device, threads, client is not None) as own_device:
+        graph = as_graph(graph, device=own_device)
         if is_weighted(graph):
             raise InputError(
                 "an attack removes whole nodes or edges, so it takes no weights; read the graph without weight="
@@ -81,13 +84,18 @@ def attack(
             raise InputError(
                 "an attack is not defined for a directed graph; read it without directed=True (--directed)"
             )
-        plan = (
-            _searched(graph, seed, runs, device, client, progress) if is_search else _plan(graph, by, kind, recompute)
-        )
+        size, cluster = size_of(graph), cluster_of(client)
+        if is_search:
+            placement = choose(search_job(size, runs) + _removals_job(size, 1), device, cluster, progress)
+            plan = _searched(graph, seed, runs, placement, progress)
+        else:
+            plan = _plan(graph, by, kind, recompute)
+            job = _removals_job(size, 1 if plan.is_certain else runs, recompute)
+            placement = choose(job, device, cluster, progress)
         made, items = 1 if plan.is_certain else runs, graph.n_nodes if plan.site else graph.n_edges
         with (
             progress_bar(progress, "attacking", made) as advance,
-            runner(graph, plan.recipe, serial_device(graph, device, made, made), client, None, advance) as make,
+            runner(graph, plan.recipe, placement, None, advance) as make,
         ):
             s1, s2 = make(Batch(seed, 0, made, items + 1))[0, ::-1, :2].T / (made * graph.n_nodes)
         first = plan.recipe(on_device(graph, CPU)).orders(Batch(seed, 0, 1, items + 1))["orders"][0, ::-1]
@@ -106,10 +114,20 @@ def attack(
         s2,
         graph.labels[first if plan.site else graph.edges[first]],
         {
-            name: functools.partial(attack, graph, by=order, kind=kind, seed=seed, device=local, threads=threads)
+            name: functools.partial(attack, graph, by=order, kind=kind, seed=seed, device=own_device, threads=threads)
             for name, order in beside.items()
         },
+        tuple(placement.notes),
     )
+
+
+def _removals_job(size: GraphSize, runs: int, recompute: float | None = None) -> Job:
+    """Return the job of an attack's runs. The host makes every ranking, whichever device makes the runs."""
+    job = runs_job(size, runs) + Job(families=frozenset({"attacks"}))
+    if recompute is None:
+        return job
+    rankings = Work(min(1 / recompute, size.nodes) * size.items * _RANKING_SECONDS, 1, HOST)
+    return job + Job((rankings,)).times(runs)
 
 
 class _Plan(NamedTuple):
@@ -123,10 +141,10 @@ class _Plan(NamedTuple):
     rival: Any = None
 
 
-def _searched(graph: Graph, seed: int, runs: int, device: str, client: Any, progress: bool) -> _Plan:
+def _searched(graph: Graph, seed: int, runs: int, placement: Placement, progress: bool) -> _Plan:
     with progress_bar(progress, "searching", runs) as advance:
         bar, ranks = recomputed_degree(graph, seed), np.empty(graph.n_nodes, dtype=np.int64)
-        found = search(graph, seed, runs, bar, serial_device(graph, device, runs, 1000 * runs), client, advance)
+        found = search(graph, seed, runs, bar, placement, advance)
     ranks[found.order[::-1]] = np.arange(graph.n_nodes)
     return _Plan("search", functools.partial(FixedRanks, site=True, ranks=ranks), True, True, bar.order)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpunbt.backend import CPU, Array, using
+from gpunbt.backend import CPU, Array, Placement, using
 from gpunbt.graph import Graph, Topology
 from gpunbt.percolation import Batch, Process
 from gpunbt.spectral import node_scores, radius_on
@@ -24,7 +24,7 @@ def by_centrality(graph: Topology) -> NDArray[Any]:
     """By the Perron vector of order 1. Scores that differ by no more than its error are tied."""
     if not graph.n_edges:
         return np.zeros(graph.n, dtype=np.int64)
-    scores = node_scores(radius_on(CPU, Graph(graph), 1, False, None), exact=True)
+    scores = node_scores(radius_on(Placement("cpu"), Graph(graph), 1, False, None), exact=True)
     order, ranks = np.argsort(scores), np.empty(graph.n, dtype=np.int64)
     ranks[order] = np.cumsum(np.diff(scores[order], prepend=0) > 1e-8 * scores[order] + 1e-12)
     return ranks

@@ -32,6 +32,8 @@ class Attack:
         The mean sizes of the two largest clusters after each step, divided by the original number of nodes.
     order : numpy.ndarray
         The labels, or the pairs of labels, in the order that the first run removed them.
+    notes : tuple of str
+        Why ``device="auto"`` did not use a GPU that it wanted, if it did not.
     """
 
     by: str
@@ -46,6 +48,7 @@ class Attack:
     order: NDArray[Any] = field(repr=False)
     #: The attacks that the plot shows beside it.
     _beside: dict[str, Callable[[], "Attack"]] = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     def removals(self, share: float) -> int | None:
         """The number of removals after which no cluster holds this share of the nodes, going by `s1`.

@@ -6,39 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import DeviceError
+from gpunbt._errors import DeviceError, GpuError, GpuLostError
+from gpunbt._progress import report
 from gpunbt.backend import _cugraph
 from gpunbt.backend._base import Array, Rows
+from gpunbt.backend._families import family_of
+from gpunbt.backend._gpu import Gpu, import_cupy
 from gpunbt.backend._signatures import TEAM_WIDTH, ordered_arguments, signature
 from gpunbt.backend._source import OPTIONS, THREADS_PER_BLOCK, cuda_source, entry_name
 from gpunbt.backend._tiled import TiledBackend
-
-#: Rows at least this long go to a warp, and to a block.
-WARP_ROW = 16
-BLOCK_ROW = 1024
-
-
-class NoGpuError(DeviceError):
-    """There is no GPU to try, as opposed to one that failed."""
-
-
-def find_gpu() -> Any:
-    """CuPy, if it sees a GPU. Counting them makes no context."""
-    try:
-        import cupy
-    except ImportError as error:
-        raise NoGpuError(f"CuPy cannot be imported ({error}); install the cuda12 or cuda13 extra") from error
-    try:
-        found = cupy.cuda.runtime.getDeviceCount()
-    except RuntimeError as error:
-        raise NoGpuError(f"CUDA finds no GPU ({error})") from error
-    if not found:
-        raise NoGpuError("CUDA finds no GPU")
-    return cupy
+from gpunbt.backend._trust import Trust
 
 
 class CudaBackend(TiledBackend):
-    """The current CUDA device. Making one proves that a kernel runs on it."""
+    """A CUDA device. Making one takes no context, and no kernel is launched before its family has passed its check."""
 
     name = "cuda"
     serial_steps = 200_000
@@ -47,32 +28,30 @@ class CudaBackend(TiledBackend):
     wait_steps = 50_000_000
     cached_nodes = 2**31  # the walk that finds locality is serial, and would cost a GPU more than it saves
     edges_per_chunk = 32
+    #: Rows at least this long go to a warp, and to a block.
+    warp_row = 16
+    block_row = 1024
 
-    def __init__(self) -> None:
-        cupy = self.xp = find_gpu()
+    def __init__(self, gpu: Gpu) -> None:
+        self.gpu = gpu
+        self.xp = import_cupy()
+        self.trust = Trust(gpu)
+        #: The lone threads that have scratch memory of their own.
+        self.most_lone_workers = 1024 * gpu.processors
+        self._properties = self.xp.cuda.runtime.getDeviceProperties(gpu.number)
+        self._modules: dict[str, Any] = {}
         self._functions: dict[str, Any] = {}
-        try:
-            self._device = cupy.cuda.runtime.getDevice()
-            self._properties = cupy.cuda.runtime.getDeviceProperties(self._device)
-            self._module = cupy.RawModule(code=cuda_source(), options=OPTIONS)
-            rows = cupy.zeros(3, dtype=cupy.int32)
-            self.launch("row_numbers", 2, offsets=cupy.asarray([0, 1, 3], dtype=cupy.int64), rows=rows)
-            works = cupy.asnumpy(rows).tolist() == [0, 1, 1]
-        except Exception as error:  # CuPy's compile, driver and library errors share no base class
-            raise DeviceError(f"the GPU cannot run a kernel ({type(error).__name__}: {error})") from error
-        if not works:
-            raise DeviceError("the GPU gave a wrong answer to a test kernel")
 
     def bind(
         self, kernel: str, items: int | Rows, /, *, work: int = 0, workers: int | None = None, **arguments: Any
     ) -> Callable[[], None]:
         values = tuple(map(_as_word, ordered_arguments(kernel, arguments, self.xp.ndarray)))
-        if (current := self.xp.cuda.runtime.getDevice()) != self._device:
-            raise DeviceError(f"a process uses one GPU: gpunbt began on GPU {self._device}, and {current} is current")
+        if (current := self.xp.cuda.runtime.getDevice()) != self.gpu.number:
+            raise DeviceError(f"a process uses one GPU: gpunbt began on {self.gpu.number}, and {current} is current")
         size, work, lists = items if isinstance(items, Rows) else (items, max(work, items), None)
         launches = []
         for team, rows in (lists or {signature(kernel).teams[0]: None}).items():
-            function = self._function(entry_name(kernel, team))
+            function = self._function(kernel, team)
             for begin, end in self.slices(size if rows is None else rows.size, work):
                 teams = min(end - begin, workers or 2**22)
                 blocks = -(-teams * TEAM_WIDTH[team] // THREADS_PER_BLOCK)
@@ -91,32 +70,48 @@ class CudaBackend(TiledBackend):
         offsets = self.xp.ascontiguousarray(offsets, dtype=np.int64)
         size, (first, last) = offsets.size - 1, self.extent(offsets)
         flags = self.xp.empty((3, size), dtype=np.uint8)
-        self.launch("choose_teams", size, offsets=offsets, n=size, warp_row=WARP_ROW, block_row=BLOCK_ROW, flags=flags)
+        lengths = {"warp_row": self.warp_row, "block_row": self.block_row}
+        self.launch("choose_teams", size, offsets=offsets, n=size, flags=flags, **lengths)
         teams = {team: self.positions(flags[k]) for k, team in enumerate(("Block", "Warp"))}
         if not any(rows.size for rows in teams.values()):
             return Rows(size, last - first + size)
         return Rows(size, last - first + size, teams | {"Solo": self.positions(flags[2])})
 
     def workers(self) -> int:
-        return 32 * self._properties["multiProcessorCount"]
+        return 32 * self.gpu.processors
 
     def lone_workers(self) -> int:
-        return 1024 * self._properties["multiProcessorCount"]
+        return self.most_lone_workers
 
     def resident(self, kernel: str) -> int:
         """The compiler may give a thread up to 255 registers, so those limit it more often than threads do."""
         gpu, team = self._properties, signature(kernel).teams[0]
-        function = self._function(entry_name(kernel, team))
+        function = self._function(kernel, team)
         blocks = min(
             gpu["maxThreadsPerMultiProcessor"] // THREADS_PER_BLOCK,
             gpu["regsPerMultiprocessor"] // (-(-function.num_regs // 8) * 8 * THREADS_PER_BLOCK),
             gpu["sharedMemPerMultiprocessor"] // (function.shared_size_bytes + 1024),
         )
-        return int(max(blocks, 1) * gpu["multiProcessorCount"] * THREADS_PER_BLOCK // TEAM_WIDTH[team])
+        return int(max(blocks, 1) * self.gpu.processors * THREADS_PER_BLOCK // TEAM_WIDTH[team])
 
-    def _function(self, name: str) -> Any:
+    def _function(self, kernel: str, team: str) -> Any:
+        """Return a compiled kernel. Every launch gets its kernel here, so none escapes the check."""
+        name = entry_name(kernel, team)
+        family = family_of(kernel)
+        self.trust.require([family])
         if name not in self._functions:
-            self._functions[name] = self._module.get_function(name)
+            report("compiling the kernels for", family)
+            try:
+                if family not in self._modules:
+                    self._modules[family] = self.xp.RawModule(code=cuda_source(family), options=OPTIONS)
+                self._functions[name] = self._modules[family].get_function(name)
+            except MemoryError:
+                raise
+            except Exception as error:  # CuPy's compile, driver and library errors share no base class
+                self.raise_if_lost(error)
+                raise GpuError(f"the kernel {name} cannot be loaded ({type(error).__name__}: {error})") from error
+            finally:
+                report("compiling the kernels for", None)
         return self._functions[name]
 
     def free_memory(self) -> int:
@@ -139,16 +134,19 @@ class CudaBackend(TiledBackend):
             self.xp.get_default_memory_pool().free_all_blocks()
             self.xp.get_default_pinned_memory_pool().free_all_blocks()  # where uploads are staged
 
-    def is_alive(self) -> bool:
-        """An illegal address, an ECC error or a timeout fails every later call in the process."""
+    def raise_if_lost(self, cause: Exception | None = None) -> None:
+        """Raise if the context is dead: an illegal address, an ECC error or a timeout fails every later call."""
         try:
             self.xp.cuda.get_current_stream().synchronize()
-        except RuntimeError:
-            return False
-        return True
+        except RuntimeError as error:
+            raise GpuLostError(f"the GPU was lost to this process ({error}); a new process may use it") from cause
 
     def to_host(self, array: Array) -> Array:
-        return self.xp.asnumpy(array)
+        try:
+            return self.xp.asnumpy(array)
+        except RuntimeError as error:  # a Graph or a result may outlive the context that holds its arrays
+            self.raise_if_lost(error)
+            raise
 
     def csr_matrix(self, values: Array, columns: Array, offsets: Array) -> Any:
         import cupyx.scipy.sparse
@@ -161,8 +159,7 @@ class CudaBackend(TiledBackend):
         return _cugraph.attempt(self, n, keys, notes)
 
     def describe(self) -> str:
-        gpu = self._properties
-        return f"{gpu['name'].decode()}, sm_{gpu['major']}{gpu['minor']}, {gpu['totalGlobalMem'] / 1e9:.0f} GB"
+        return self.gpu.describe()
 
 
 def _as_word(value: Any) -> Any:

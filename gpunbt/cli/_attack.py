@@ -11,8 +11,9 @@ import gpunbt
 from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
+from gpunbt._progress import progress_bar
 from gpunbt.attack import METHODS, read_listing
-from gpunbt.backend import before_sizing, driver_device, using
+from gpunbt.backend import before_reading
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.cluster import connect
@@ -65,14 +66,14 @@ def attack(
     o.check_plot(plot, [graph, by])
     if order is not None:
         check_writable(order, inputs=[graph, by, plot or graph])
-    local = driver_device(device, scheduler or gpus or None)
-    with using(before_sizing(local), threads):
-        loaded = build(load_table(graph, reading), local)
+    with before_reading(device, threads, scheduler is not None or gpus) as own_device:
+        with progress_bar(on_terminal(), "reading", None):
+            loaded = build(load_table(graph, reading), own_device)
         chosen = by if by in METHODS else _read_order(by, loaded)
         with connect(scheduler, gpus=gpus) as client:
             where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}
             result = gpunbt.attack(loaded, by=chosen, recompute=recompute, runs=runs, seed=seed, **where)
-    notes = [*loaded.notes, *getattr(chosen, "notes", ())]
+    notes = [*loaded.notes, *getattr(chosen, "notes", ()), *result.notes]
     for note in notes:
         say("note", note)
     summary = {

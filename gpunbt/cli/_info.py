@@ -1,10 +1,11 @@
 """``gpunbt info``"""
 
 from gpunbt._options import counted
-from gpunbt.backend import before_sizing, using
+from gpunbt._progress import progress_bar
+from gpunbt.backend import before_reading, choose
 from gpunbt.cli import _options as o
-from gpunbt.cli._terminal import print_json, print_table
-from gpunbt.graph import build, first_labels, load_table, placed, summarise
+from gpunbt.cli._terminal import on_terminal, print_json, print_table
+from gpunbt.graph import build, first_labels, graph_job, load_table, size_of, summarise
 from gpunbt.io import ReadOptions
 
 
@@ -29,10 +30,11 @@ def info(
     reading = ReadOptions(
         format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
     )
-    with using(before_sizing(device), threads):
+    with before_reading(device, threads), progress_bar(on_terminal(), "reading", None):
         table = load_table(graph, reading)
-        with placed(build(table, device, reading), device, threads, 100) as (loaded, backend):
-            counts = summarise(loaded, backend)
+        loaded = build(table, device, reading)
+        placement = choose(graph_job(size_of(loaded)), device)
+        counts = placement.run(lambda: summarise(loaded, placement.backend))
     labels = first_labels(loaded, 5)
     total = None if loaded.weights is None else float(loaded.weights.sum())
     if json:

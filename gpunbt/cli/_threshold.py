@@ -12,7 +12,7 @@ from gpunbt._errors import InputError
 from gpunbt._options import LOST_DIGITS, counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
-from gpunbt.backend import before_sizing, driver_device, using
+from gpunbt.backend import before_reading
 from gpunbt.cli import _options as o
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.cluster import connect
@@ -70,10 +70,9 @@ def threshold(
         format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
     )
     _check_outputs(graph, plot, centrality, options.simulation.runs)
-    local = driver_device(options.device, scheduler or gpus or None)
-    with using(before_sizing(local), threads):
+    with before_reading(options.device, threads, scheduler is not None or gpus) as own_device:
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), local, reading).largest_component()
+            loaded = build(load_table(graph, reading), own_device, reading).largest_component()
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:

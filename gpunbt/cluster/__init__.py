@@ -1,7 +1,8 @@
 """Everything that knows Dask: connecting, one graph on many workers, and many tasks. Dask loads at first use."""
 
+from gpunbt.cluster._cluster import Cluster, cluster_of
 from gpunbt.cluster._connect import connect
-from gpunbt.cluster._sharing import Shared, sharing
-from gpunbt.cluster._tasks import has_gpus, in_flight, task_slots, workers
+from gpunbt.cluster._sharing import DIED, Shared, sharing
+from gpunbt.cluster._tasks import Died, in_flight
 
-__all__ = ["Shared", "connect", "has_gpus", "in_flight", "sharing", "task_slots", "workers"]
+__all__ = ["DIED", "Cluster", "Died", "Shared", "cluster_of", "connect", "in_flight", "sharing"]

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
-from gpunbt.backend import require_gpu, usable_cores
+from gpunbt.backend import gpu_backend, usable_cores
 
 
 @contextlib.contextmanager
@@ -20,7 +20,7 @@ def connect(scheduler: str | None, workers: int | None = None, gpus: bool = Fals
         yield None
         return
     if gpus:
-        require_gpu()  # dask-cuda would raise an NVML error
+        gpu_backend()  # which takes no context, and says why there is no GPU, where dask-cuda would give an NVML code
     try:
         from distributed import Client, LocalCluster
     except ImportError as error:
@@ -48,8 +48,13 @@ def connect(scheduler: str | None, workers: int | None = None, gpus: bool = Fals
 def _gpu_cluster(options: dict[str, Any]) -> Any:
     try:
         from dask_cuda import LocalCUDACluster
-    except ImportError as error:
-        raise DeviceError("--gpus needs dask-cuda; install gpunbt's dask-cuda extra") from error
+    except Exception as error:  # it loads CUDA's libraries, so it may raise anything
+        if isinstance(error, ModuleNotFoundError) and error.name == "dask_cuda":
+            raise DeviceError("--gpus needs dask-cuda; install gpunbt's dask-cuda extra") from error
+        raise DeviceError(
+            f"dask-cuda is installed, but cannot be imported ({type(error).__name__}: {error}); "
+            "it needs gpunbt's cuda12 or cuda13 extra beside it"
+        ) from error
     try:
         return LocalCUDACluster(threads_per_worker=1, memory_limit=0, **options)
     except Exception as error:  # NVML's errors are not RuntimeErrors

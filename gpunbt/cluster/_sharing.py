@@ -2,59 +2,58 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
 from contextvars import ContextVar
 from typing import Any
 
 from gpunbt._errors import DeviceError
-from gpunbt.cluster._tasks import on_worker, task_slots
+from gpunbt.cluster._cluster import Cluster
+from gpunbt.cluster._tasks import Died, TaskLostError, in_flight
 from gpunbt.graph import Graph
 
 _MOST_SENDINGS = 4
+DIED = "every worker that took this graph died"
 
 
 class Shared:
     """A graph that is sent to the workers when first needed, and again only if all that had it have died."""
 
-    def __init__(self, graph: Graph, client: Any) -> None:
-        self.graph, self.client = graph, client
+    def __init__(self, graph: Graph, cluster: Cluster) -> None:
+        self.graph, self.cluster = graph, cluster
         self.future: Any = None
 
-    def map(self, function: Callable[..., Any], items: list[Any], *arguments: Any) -> Iterator[tuple[Any, Any]]:
-        """Each item with ``function(graph, item, *arguments)``, as they finish."""
-        from distributed import KilledWorker, as_completed
-
-        client = self.client
+    def map(
+        self, device: str, function: Callable[..., Any], items: list[Any], *arguments: Any
+    ) -> Iterator[tuple[Any, Any]]:
+        """Yield each item with ``function(item, graph, *arguments)``, as they finish."""
+        waiting = list(items)
         for _ in range(_MOST_SENDINGS):
             if self.future is None:
-                task_slots(client)
-                (self.future,) = client.scatter([self.graph], broadcast=True, hash=False)
-            waiting = {client.submit(on_worker, function, self.future, x, *arguments, pure=False): x for x in items}
+                self.cluster.slots(device)  # which waits for a worker
+                (self.future,) = self.cluster.client.scatter([self.graph], broadcast=True, hash=False)
+            sent = in_flight(self.cluster, device, function, iter(waiting.copy()), self.future, *arguments)
             try:
-                for future in as_completed(list(waiting), loop=client.loop):
-                    result = future.result()
-                    yield waiting.pop(future), result
+                with contextlib.closing(sent):
+                    for item, result in sent:
+                        if isinstance(result, Died):
+                            raise DeviceError(DIED)
+                        waiting.remove(item)
+                        yield item, result
                 return
-            except CancelledError:
-                items, self.future = list(waiting.values()), None
-            except KilledWorker:
-                break
-            finally:
-                client.cancel(list(waiting))
-        raise DeviceError("every worker that took this graph died")
+            except TaskLostError:
+                self.future = None
+        raise DeviceError(DIED)
 
 
 _shared: ContextVar[Shared | None] = ContextVar("shared", default=None)
 
 
 @contextlib.contextmanager
-def sharing(graph: Graph, client: Any) -> Iterator[Shared]:
+def sharing(graph: Graph, cluster: Cluster) -> Iterator[Shared]:
     """The steps of a job that lie within one of these share one copy."""
-    if (shared := _shared.get()) and shared.graph is graph and shared.client is client:
+    if (shared := _shared.get()) and shared.graph is graph and shared.cluster is cluster:
         yield shared
         return
-    task_slots(client)
-    token = _shared.set(shared := Shared(graph, client))
+    token = _shared.set(shared := Shared(graph, cluster))
     try:
         yield shared
     finally:

@@ -1,84 +1,113 @@
-"""Tasks on a client's workers, any of which may die."""
+"""Tasks on a cluster's workers, any of which may die, or lose its GPU."""
 
+import collections
 import itertools
-import os
+import queue
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
-from typing import Any
+from typing import Any, NamedTuple
 
-from gpunbt._errors import DeviceError, InputError
-from gpunbt.backend import CPU, context_is_dead, select
+from gpunbt._errors import DeviceError, GpuLostError
+from gpunbt.cluster._cluster import LACKS_GPUNBT, Cluster
+from gpunbt.cluster._worker import run_task
 
 _IN_FLIGHT_PER_SLOT = 4
 _TASKS_BETWEEN_COUNTS = 64
+#: After so long without a result, we look for tasks whose allowed workers have all died. Dask would wait for ever.
+_QUIET_SECONDS = 2.0
+#: The deaths that such a task outlives, as Dask's own ``allowed-failures`` has it.
+_MOST_DEATHS = 3
 
 
-def task_slots(client: Any) -> int:
-    """How many tasks the cluster runs at once."""
-    if not hasattr(client, "submit") or not hasattr(client, "nthreads"):
-        raise InputError(f"client must be a dask.distributed.Client, got a {type(client).__name__}")
-    try:
-        client.wait_for_workers(1, timeout=600)
-    except TimeoutError as error:
-        raise DeviceError("no Dask worker joined the cluster in 10 minutes") from error
-    return max(1, sum(client.nthreads().values()))
+class TaskLostError(DeviceError):
+    """The scheduler has gone, or so has every worker that held a task's data."""
 
 
-def workers(client: Any) -> int:
-    return max(len(client.nthreads()), 1)
+class Died:
+    """Stands for the result of a task that killed every worker that took it."""
 
 
-def has_gpus(client: Any, device: str) -> bool:
-    """Whether work with this ``device=`` option would reach a GPU there."""
-    return device == "cuda" or (device == "auto" and any(client.run(_has_gpu).values()))
+class _Sent(NamedTuple):
+    item: Any
+    allowed: list[str] | None = None
+    deaths: int = 0
 
 
-def _has_gpu() -> bool:
-    return select("auto") is not CPU
+class _Flight:
+    """The tasks that have been sent, and whose results have not been handed on."""
 
+    def __init__(self, cluster: Cluster, device: str, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.cluster, self.device = cluster, device
+        self.function, self.arguments = function, arguments
+        self.running: dict[Any, _Sent] = {}
+        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._given_up: collections.deque[Any] = collections.deque()
 
-def on_worker(function: Callable[..., Any], *arguments: Any) -> Any:
-    """End a worker whose CUDA context has died. Its nanny starts another, and Dask runs its tasks again."""
-    try:
-        return function(*arguments)
-    except Exception:
-        from distributed import get_worker
+    def __len__(self) -> int:
+        return len(self.running) + len(self._given_up)
 
-        if context_is_dead() and get_worker().nanny:  # one without may be a thread of the user's own process
-            os._exit(1)
-        raise
+    def send(self, task: _Sent) -> None:
+        allowed = self.cluster.allowed(self.device)
+        call = (self.function, self.device == "cuda", task.item, *self.arguments)
+        future = self.cluster.client.submit(run_task, *call, workers=allowed, pure=False)
+        self.running[future] = task._replace(allowed=allowed)
+        future.add_done_callback(self._done.put)
+
+    def next_result(self) -> tuple[Any, Any]:
+        from distributed import KilledWorker
+
+        while not self._given_up:
+            try:
+                future = self._done.get(timeout=_QUIET_SECONDS)
+            except queue.Empty:
+                self._resend_stranded()
+                continue
+            if (task := self.running.pop(future, None)) is None:  # it was stranded
+                continue
+            try:
+                return task.item, future.result()
+            except KilledWorker:
+                return task.item, Died()
+            except GpuLostError as error:
+                self.cluster.replace_worker(error)
+                self.send(task)
+            except (CancelledError, OSError) as error:
+                raise TaskLostError(f"the cluster was lost ({error}); with out=, the same command resumes") from error
+            except ImportError as error:
+                raise DeviceError(f"{LACKS_GPUNBT}: {error}") from error
+            finally:
+                future.release()
+        return self._given_up.popleft(), Died()
+
+    def _resend_stranded(self) -> None:
+        restricted = {future: task for future, task in self.running.items() if task.allowed and not future.done()}
+        alive = set(self.cluster.client.nthreads()) if restricted else set()
+        stranded = [future for future, task in restricted.items() if alive.isdisjoint(task.allowed or ())]
+        if stranded:
+            self.cluster.choose_drivers_anew()
+        for future in stranded:
+            task = self.running.pop(future)
+            future.cancel()
+            if task.deaths < _MOST_DEATHS:
+                self.send(task._replace(deaths=task.deaths + 1))
+            else:
+                self._given_up.append(task.item)
 
 
 def in_flight(
-    client: Any, function: Callable[..., Any], items: Iterator[Any], *arguments: Any
+    cluster: Cluster, device: str, function: Callable[..., Any], items: Iterator[Any], *arguments: Any
 ) -> Generator[tuple[Any, Any], None, None]:
-    """Each item with ``function(item, *arguments)`` as they finish; with None if it killed every worker."""
-    from distributed import KilledWorker, as_completed
-
-    running: dict[Any, Any] = {}
-    finished = as_completed(loop=client.loop)
+    """Yield each item with ``function(item, *arguments)``, or with `Died`, as they finish. Few are sent ahead."""
+    flight = _Flight(cluster, device, function, arguments)
     try:
         for count in itertools.count():
             if count % _TASKS_BETWEEN_COUNTS == 0:  # workers come and go
-                bound = _IN_FLIGHT_PER_SLOT * task_slots(client)
-            for item in itertools.islice(items, max(bound - len(running), 0)):
-                future = client.submit(on_worker, function, item, *arguments, pure=False)
-                running[future] = item
-                finished.add(future)
-            if not running:
+                bound = _IN_FLIGHT_PER_SLOT * cluster.slots(device)
+            for item in itertools.islice(items, max(bound - len(flight), 0)):
+                flight.send(_Sent(item))
+            if not flight:
                 return
-            future = next(finished)
-            item = running.pop(future)
-            try:
-                result = future.result()
-            except KilledWorker:
-                result = None
-            except (CancelledError, OSError) as error:
-                raise DeviceError(f"the cluster was lost ({error}); with out=, the same command resumes") from error
-            except ImportError as error:
-                raise DeviceError(f"a worker lacks gpunbt or what it needs: {error}") from error
-            future.release()
-            yield item, result
+            yield flight.next_result()
     finally:
-        for future in running:
+        for future in flight.running:
             future.release()

@@ -1,7 +1,7 @@
 """`scaling`: the threshold of the infinite network, from graphs of several sizes."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -10,14 +10,14 @@ import numpy as np
 from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar, start_step
-from gpunbt.backend import CPU, before_sizing, driver_device, fallback_note, sized, using, worker_threads
-from gpunbt.cluster import in_flight, task_slots
+from gpunbt.backend import CPU, Job, Placement, before_reading, choose, using
+from gpunbt.cluster import Died, cluster_of, in_flight
 from gpunbt.ensemble._crossings import Curves, judge
 from gpunbt.ensemble._result import Scaling
 from gpunbt.ensemble._sizes import RUNS, Size, derived_seed, sizes_of
-from gpunbt.graph import Graph, as_graph
+from gpunbt.graph import Graph, GraphSize, as_graph
 from gpunbt.io import ReadOptions
-from gpunbt.percolation import Floats, RunOptions, grid_for, means_by_graph, means_by_group, peaks_of
+from gpunbt.percolation import Floats, RunOptions, grid_for, means_by_graph, means_by_group, means_job, peaks_of
 from gpunbt.report import Options
 from gpunbt.sweep import Settings, reading_options, run_sweep
 
@@ -78,20 +78,20 @@ def scaling(
     )
     simulation = RunOptions.checked(RUNS if runs is None else runs, seed, kind, None, True, fewest_runs=_FEWEST_RUNS)
     replicates = None if replicates is None else whole_number("replicates", replicates, 1, 100_000)
-    if client is not None:
-        task_slots(client)
-    with using(before_sizing(driver_device(device, client)), threads):
+    cluster = cluster_of(client)
+    with before_reading(device, threads, cluster is not None):
         sizes = sizes_of(graphs, replicates, simulation.seed, reading_options(read_options))
         p = grid_for(max(max(size.edges, size.nodes) for size in sizes))
         steps = [simulation.runs * (size.nodes + size.edges) for size in sizes]
-        device, curves = sized(device, sum(steps)), []
+        placement = choose(Job.of_all(_job(size, simulation) for size in sizes), device, cluster, progress)
+        curves = []
         with progress_bar(progress, "simulating", sum(steps)) as advance:
             for size, own in zip(sizes, steps, strict=True):
                 start_step(size.name)
-                means = _means(size, simulation, p, device, client, lambda share, own=own: advance(share * own))
+                means = _means(size, simulation, p, placement, lambda share, own=own: advance(share * own))
                 curves.append(Curves(size.nodes, means))
         table, notes = _table(sizes, curves, p, options, client, progress)
-        notes += fallback_note(device) if client is None else ()
+        notes = list(dict.fromkeys((*notes, *placement.notes)))
     if lone := [size.name for size in sizes if size.is_random and len(size.graphs) == 1]:
         notes.append(
             f"one graph stands for {', '.join(lone)}: if the family is random, the interval leaves out that noise"
@@ -108,34 +108,40 @@ class _Part:
     seeds: list[int]
 
 
-def _means(size: Size, options: RunOptions, p: Floats, device: str, client: Any, advance: Any) -> Floats:
+def _job(size: Size, options: RunOptions) -> Job:
+    count = len(size.graphs)
+    return means_job(GraphSize(size.nodes, size.edges), count, -(-options.runs // count))
+
+
+def _means(size: Size, options: RunOptions, p: Floats, placement: Placement, advance: Any) -> Floats:
     """For each graph; or, if there is one, for each group of its runs."""
     count = len(size.graphs)
     seeds = [derived_seed(options.seed, "runs", size.nodes, k) for k in range(count)]
     if count == 1:
         own = dataclasses.replace(options, seed=seeds[0])
-        return means_by_group(_made(size.graphs[0]), own, p, device, client, lambda runs: advance(runs / own.runs))
+        return means_by_group(_made(size.graphs[0]), own, p, placement, lambda runs: advance(runs / own.runs))
     each = dataclasses.replace(options, runs=-(-options.runs // count))
-    step = max(min(_PART_EDGES // (size.edges + 1), count if client is None else count // (2 * task_slots(client))), 1)
+    return placement.run(lambda: _means_in_parts(size, seeds, each, p, placement, advance))
+
+
+def _means_in_parts(
+    size: Size, seeds: list[int], options: RunOptions, p: Floats, placement: Placement, advance: Any
+) -> Floats:
+    count, cluster, device = len(size.graphs), placement.cluster, placement.device
+    most = count if cluster is None else count // (2 * cluster.slots(device))
+    step = max(min(_PART_EDGES // (size.edges + 1), most), 1)
     parts = (_Part(k, size.graphs[k : k + step], seeds[k : k + step]) for k in range(0, count, step))
+    if cluster is None:
+        results = ((part, _run(part, options, p, device)) for part in parts)
+    else:
+        results = in_flight(cluster, device, _run, parts, options, p, device)
     means = np.empty((count, len(p), 3))
-    for part, found in _each(parts, client, each, p, device):
-        if found is None:
+    for part, found in results:
+        if isinstance(found, Died):
             raise DeviceError(f"every worker that took a graph of {size.name} died")
         means[part.first : part.first + step] = found
         advance(len(found) / count)
     return means
-
-
-def _each(parts: Iterator[_Part], client: Any, *arguments: Any) -> Iterator[tuple[_Part, Floats | None]]:
-    if client is not None:
-        return in_flight(client, _on_worker, parts, *arguments)
-    return ((part, _run(part, *arguments)) for part in parts)
-
-
-def _on_worker(part: _Part, *arguments: Any) -> Floats:
-    with using("cpu", worker_threads()):
-        return _run(part, *arguments)
 
 
 def _run(part: _Part, options: RunOptions, p: Floats, device: str) -> Floats:
@@ -145,7 +151,7 @@ def _run(part: _Part, options: RunOptions, p: Floats, device: str) -> Floats:
     finally:
         pool.shutdown(cancel_futures=True)
     with using(device):
-        return means_by_graph(graphs, part.seeds, options, p, device)
+        return means_by_graph(graphs, part.seeds, options, p, Placement(device))
 
 
 def _made(graph: str | Graph, threads: int | None = None) -> Graph:
@@ -166,6 +172,7 @@ def _table(
     for size, own in zip(sizes, curves, strict=True):
         solved = run_sweep(size.graphs[:_SOLVED_GRAPHS], Settings(options, ReadOptions()), 1, None, client, progress)
         notes += [f"{size.name}: {error}" for error in solved["error"].dropna().unique()[:1]]
+        notes += solved.attrs["notes"]
         row = {"size": size.name, "graphs": len(size.graphs)} | {
             name: solved[name].mean() for name in ("nodes", "edges")
         }

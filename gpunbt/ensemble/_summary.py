@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.sweep import PARAMETERS, next_key, open_folder, parameters_of
+from gpunbt._version import __version__
+from gpunbt.sweep import PARAMETERS, generation, open_folder, parameters_of, with_device
 
 _NEEDED = ("graph", "order", "threshold", "error", "generator", "parameters", "content_sha256", "key")
 _MEANS = ("threshold", "simulated", "onset", "relative_error")
@@ -70,19 +71,39 @@ def _current_rows(table: Any) -> Any:
         raise InputError(f"summarize takes the table of a sweep, or its folder; this has no column {missing[0]!r}")
     if not len(table):
         raise InputError("the table has no rows to summarize")
-    others = ("nodes", "edges", "late_peak", "kind", "runs", *_MEANS[1:], *_RATES)
+    others = ("nodes", "edges", "late_peak", "kind", "runs", "gpunbt_version", *_MEANS[1:], *_RATES)
     rows = table.reindex(columns=[*_NEEDED, *others]).reset_index(drop=True)
     rows["order"] = rows["order"].astype(np.float64)
-    keys = set(rows["key"])
-    rows = rows[~rows["key"].isin([key for key in keys if next_key(key) in keys])]  # a file that is now read otherwise
-    rows = rows.drop_duplicates(["graph", "key", "order"]).copy()
+    # The device is no part of a point, since a sweep resumes from the rows of any.
+    rows["options"] = rows["parameters"].map({text: _without_device(text) for text in rows["parameters"].unique()})
+    rows = _best_attempts(rows).drop_duplicates(["graph", "key", "order"]).copy()
     is_drawn = rows["generator"].notna()
     rows["graph"] = rows["graph"].where(
         ~is_drawn, rows["graph"].astype(str).str.replace(r",seed=[^,]*$", "", regex=True)
     )
     rows["content_sha256"] = rows["content_sha256"].where(~is_drawn, "")
-    rows["point"] = rows.groupby(["graph", "content_sha256", "parameters"], sort=False, dropna=False).ngroup()
+    rows["point"] = rows.groupby(["graph", "content_sha256", "options"], sort=False, dropna=False).ngroup()
     return rows
+
+
+def _without_device(parameters: Any) -> Any:
+    try:
+        return with_device(parameters, "")
+    except (TypeError, ValueError):  # the user has changed the column
+        return parameters
+
+
+def _best_attempts(rows: Any) -> Any:
+    """Return each graph's rows under one key: of its latest reading, and free of errors if any device's are."""
+    keys = rows[["key", "content_sha256", "parameters"]].drop_duplicates("key").astype(str)
+    generations = rows["key"].map({each[0]: generation(*each) for each in keys.itertuples(index=False)})
+    latest = generations.groupby([rows["content_sha256"], rows["options"]], dropna=False).transform("max")
+    rows = rows[~(generations < latest)]
+    has_error = rows["error"].notna().groupby([rows["graph"], rows["key"]], dropna=False).transform("any")
+    is_older = rows["gpunbt_version"] != __version__
+    ranked = rows.assign(has_error=has_error, is_older=is_older).sort_values(["has_error", "is_older"], kind="stable")
+    best = ranked.groupby(["graph", "content_sha256", "options"], dropna=False)["key"].transform("first")
+    return rows[rows["key"] == best.reindex(rows.index)]
 
 
 def plot_summary(summary: Any, path: Any) -> Any:

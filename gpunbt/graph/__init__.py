@@ -3,9 +3,10 @@
 from gpunbt.graph._batch import SMALL_EDGES, SMALL_NODES, GraphBatch, Growth, as_keys
 from gpunbt.graph._digraph import Digraph, StrongCore
 from gpunbt.graph._generators import Recipe
-from gpunbt.graph._graph import Graph, device_for, first_labels, is_weighted, on_device, outside_note, serial_device
-from gpunbt.graph._input import as_graph, build, generate, load_table, placed, read_graph
+from gpunbt.graph._graph import Graph, first_labels, is_weighted, on_device, outside_note, size_of
+from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
 from gpunbt.graph._lookup import edge_numbers, find_edges, find_nodes, listed, node_numbers, two_sets
+from gpunbt.graph._size import GraphSize, graph_job
 from gpunbt.graph._specs import NO_EDGES, format_spec, is_spec, parse_spec, recipe_of
 from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
@@ -21,6 +22,7 @@ __all__ = [
     "Digraph",
     "Graph",
     "GraphBatch",
+    "GraphSize",
     "Growth",
     "Recipe",
     "StrongCore",
@@ -29,13 +31,13 @@ __all__ = [
     "as_graph",
     "as_keys",
     "build",
-    "device_for",
     "edge_numbers",
     "find_edges",
     "find_nodes",
     "first_labels",
     "format_spec",
     "generate",
+    "graph_job",
     "is_spec",
     "is_weighted",
     "listed",
@@ -44,10 +46,9 @@ __all__ = [
     "on_device",
     "outside_note",
     "parse_spec",
-    "placed",
     "read_graph",
     "recipe_of",
-    "serial_device",
+    "size_of",
     "summarise",
     "two_sets",
     "walk",

@@ -62,7 +62,7 @@ def _array(array: Any, options: ReadOptions) -> EdgeTable:
         return from_array(np.asarray(array), options)
     if array.ndim != 2 or 2 not in array.shape or 0 in array.shape:
         return from_array(backend.to_host(array), options)
-    if array.dtype.kind != "i" and backend.total((array.astype(np.int64) == array) & (array < 2.0**63)) < array.size:
+    if array.dtype.kind != "i" and not bool(((array.astype(np.int64) == array) & (array < 2.0**63)).all()):
         raise InputError(f"node ids on the GPU must be whole numbers below 2**63, got other {array.dtype} values")
     return EdgeTable(array if array.shape[1] == 2 else backend.xp.stack((array[0], array[1]), axis=1))
 

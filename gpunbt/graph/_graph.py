@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt._lazy import lazy
 from gpunbt._options import counted
-from gpunbt.backend import CPU, Array, Backend, holding, sized
+from gpunbt.backend import CPU, Array, Backend, holding, using
 from gpunbt.graph._digraph import Digraph
+from gpunbt.graph._size import GraphSize
 from gpunbt.graph._topology import NODE_BITS, Topology
 from gpunbt.io import Numbered
-
-#: A warp waits about 0.4 µs for each dependent load, so it takes about this many to keep up with a core.
-_WARPS_PER_CORE = 64
 
 
 class Graph:
@@ -93,10 +91,11 @@ class Graph:
 
         Directions are ignored in finding it.
         """
-        part, nodes = self._home.largest_component()
-        if part is self._home:
-            return self
-        labels = self._labels[self._home.backend.to_host(nodes) if holding(self._labels) is CPU else nodes]
+        with using(self._home.backend.name) as backend:
+            part, nodes = self._home.largest_component()
+            if part is self._home:
+                return self
+            labels = self._labels[backend.to_host(nodes) if holding(self._labels) is CPU else nodes]
         outside = outside_note(self.n_nodes - part.n, self.n_edges - part.n_edges)
         return Graph(part, labels, (*self.notes, *self._home.notes, outside))
 
@@ -124,14 +123,8 @@ def on_device(graph: Graph, backend: Backend) -> Topology:
     return graph._on(backend)
 
 
-def device_for(graph: Graph, device: str, passes: float) -> str:
-    """The ``device=`` option for a job of so many passes over the edges. A graph that is on a GPU stays there."""
-    return device if graph._home.backend is not CPU else sized(device, passes * (graph.n_edges + graph.n_nodes))
-
-
-def serial_device(graph: Graph, device: str, runs: int, passes: float) -> str:
-    """The same, if on a GPU a lone warp makes each run. Only many runs at once make up for that."""
-    return "cpu" if device == "auto" and runs < _WARPS_PER_CORE * CPU.workers() else device_for(graph, device, passes)
+def size_of(graph: Graph) -> GraphSize:
+    return GraphSize(graph.n_nodes, graph.n_edges, graph.directed, is_weighted(graph), graph._home.backend is not CPU)
 
 
 def is_weighted(graph: Graph) -> bool:

@@ -1,19 +1,19 @@
 """The three ways to get a Graph: from a file, from an object, from a model."""
 
-import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
-from gpunbt.backend import CPU, Backend, before_sizing, holding, sized, using
+from gpunbt.backend import CPU, Backend, Placement, before_reading, choose, holding, using
 from gpunbt.graph._adapters import adapt
 from gpunbt.graph._clean import clean
 from gpunbt.graph._digraph import both_ways
-from gpunbt.graph._graph import Graph, device_for
+from gpunbt.graph._graph import Graph
+from gpunbt.graph._size import GraphSize, graph_job
 from gpunbt.graph._specs import NO_EDGES, from_model, from_spec, is_spec
 from gpunbt.graph._topology import Topology
 from gpunbt.graph._weights import row_weights
@@ -22,14 +22,10 @@ from gpunbt.io import (
     DIRECTION_IGNORED,
     WEIGHTS_IGNORED,
     EdgeTable,
-    Numbered,
     ReadOptions,
     lookalikes,
     read_table,
 )
-
-#: Cleaning an edge costs about as much as this many steps of a simulation.
-_CLEANING_STEPS = 50
 
 
 def read_graph(
@@ -82,7 +78,7 @@ def read_graph(
     directed : bool
         Follow the directions. Each row is an arc, unless the file says that it is undirected: then it is two.
     device : {"auto", "cpu", "cuda"}
-        Where the graph is cleaned and kept.
+        Where the graph is cleaned and kept. With ``"auto"`` that is the CPU, and each job on it chooses for itself.
 
     Raises
     ------
@@ -101,7 +97,7 @@ def read_graph(
     options = ReadOptions(
         format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
     )
-    with using(before_sizing(device)):
+    with before_reading(device):
         return build(load_table(path, options), device, options)
 
 
@@ -123,7 +119,7 @@ def as_graph(
     directed : bool
         As for `read_graph`. A directed `Graph` stays so.
     device : {"auto", "cpu", "cuda"}
-        Where the graph is cleaned and kept.
+        Where the graph is cleaned and kept. With ``"auto"`` that is where the data is.
 
     Examples
     --------
@@ -131,7 +127,7 @@ def as_graph(
     >>> gpunbt.as_graph([(7, 400_000_000), (7, 7)]).labels.tolist()
     [7, 400000000]
     """
-    with using(before_sizing(device)):
+    with before_reading(device), using(holding(data).name):
         options = ReadOptions(weight=None if _is_array(weight) else weight, combine=combine, directed=directed)
         if not isinstance(data, Graph):
             table = load_table(data, options) if isinstance(data, str | os.PathLike) else adapt(data, options)
@@ -144,15 +140,6 @@ def as_graph(
             table = EdgeTable(data.edges, data.labels, list(data.notes))
             data = build(table, device, ReadOptions(combine=combine, directed=data.directed), weight)
         return _as_arcs(data) if options.directed and not data.directed else data
-
-
-@contextlib.contextmanager
-def placed(data: Any, device: str, threads: int | None, passes: float) -> Iterator[tuple[Graph, Backend]]:
-    """The graph, and the back end for a job of so many passes over its edges."""
-    with using(before_sizing(device), threads):
-        graph = as_graph(data, device=device)
-        with using(device_for(graph, device, passes)) as backend:
-            yield graph, backend
 
 
 def _is_array(weight: Any) -> bool:
@@ -184,7 +171,7 @@ def generate(model: str, *, device: str = "auto", **parameters: Any) -> Graph:
     >>> gpunbt.generate("barabasi-albert", n=50, m=2, seed=1)
     Graph(50 nodes, 96 edges)
     """
-    with using(before_sizing(device)):
+    with before_reading(device):
         return build(from_model(model, parameters), device)
 
 
@@ -208,23 +195,25 @@ def build(table: EdgeTable, device: str, options: ReadOptions | None = None, wei
         table.notes = [note for note in table.notes if note != DIRECTION_IGNORED and DIRECTED_HINT not in note]
     elif DIRECTION_IGNORED in table.notes and not any(DIRECTED_HINT in note for note in table.notes):
         table.notes.insert(table.notes.index(DIRECTION_IGNORED) + 1, f"they can be followed{DIRECTED_HINT}")
-    steps = _CLEANING_STEPS * len(table.pairs)
-    with using(sized(device, steps) if holding(table.pairs) is CPU else device) as backend:
-        if options.directed and np.all(table.two_way):  # so that an edge that is listed twice counts once
-            return _as_arcs(_build(table, backend, weight, None, False))
-        return _build(table, backend, weight, options.combine, bool(options.directed))
+    size = GraphSize(0, len(table.pairs), bool(options.directed), weight is not None, holding(table.pairs) is not CPU)
+    placement = choose(graph_job(size), device)
+    if options.directed and np.all(table.two_way):  # so that an edge that is listed twice counts once
+        return _as_arcs(_build(table, placement, weight, None, False))
+    return _build(table, placement, weight, options.combine, bool(options.directed))
 
 
 def _as_arcs(graph: Graph) -> Graph:
     note = "the input is undirected, so each edge is two arcs"
-    return Graph(both_ways(graph._home), graph._labels, (*graph.notes, note))
+    with using(graph._home.backend.name):
+        return Graph(both_ways(graph._home), graph._labels, (*graph.notes, note))
 
 
-def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None, directed: bool) -> Graph:
+def _build(table: EdgeTable, placement: Placement, weight: Any, combine: str | None, directed: bool) -> Graph:
     pairs, labels = table.pairs, table.labels
     prefix = f"{table.source}: " if table.source else ""
     if NO_EDGES in table.notes:
-        return Graph(Topology(backend, len(labels), backend.xp.zeros(0, dtype=np.int64)), labels, table.notes)
+        with using(placement.device) as backend:
+            return Graph(Topology(backend, len(labels), backend.xp.zeros(0, dtype=np.int64)), labels, table.notes)
     if not len(pairs):
         raise InputError(f"{prefix}the graph has no edges")
     weights = None
@@ -233,16 +222,15 @@ def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None,
             weights = row_weights(table, weight, lambda array: holding(array).to_host(array))
         except InputError as error:
             raise InputError(f"{prefix}{error}") from None
-    if holding(pairs) is not backend:
-        pairs = holding(pairs).to_host(pairs)
     if directed and np.any(table.two_way):  # some rows of a file, so on the host
         pairs = np.concatenate((pairs, pairs[table.two_way, ::-1]))
         weights = None if weights is None else np.concatenate((weights, weights[table.two_way]))
         table.noting(f"read {counted(int(np.sum(table.two_way)), 'undirected edge')} as two arcs each")
-    if labels is not None and not isinstance(labels, Numbered) and holding(labels) is not backend:
-        labels = holding(labels).to_host(labels)
     n = None if labels is None else len(labels)
-    topology, ids, notes, rule = clean(backend, pairs, n, weights, combine, directed)
+    topology, ids, notes, rule = placement.run(
+        lambda: clean(placement.backend, _within_reach(pairs, placement.backend), n, weights, combine, directed)
+    )
+    labels = _within_reach(labels, placement.backend)
     table.details |= {"combine": rule} if rule else {}
     table.noting(*lookalikes(labels))
     if not topology.n_edges:
@@ -252,5 +240,10 @@ def _build(table: EdgeTable, backend: Backend, weight: Any, combine: str | None,
     return Graph(
         topology,
         labels if ids is None else ids,
-        [*(note for note in table.notes if weight is None or note != WEIGHTS_IGNORED), *notes],
+        [*(note for note in table.notes if weight is None or note != WEIGHTS_IGNORED), *notes, *placement.notes],
     )
+
+
+def _within_reach(values: Any, backend: Backend) -> Any:
+    """A GPU takes what is on the host, but the CPU cannot take what is on a GPU."""
+    return values if holding(values) is backend else holding(values).to_host(values)

@@ -6,6 +6,7 @@ import os
 import re
 from typing import Any
 
+from gpunbt._cache import cache_folder
 from gpunbt._errors import InputError
 
 _URL = "http://konect.cc/files"
@@ -25,7 +26,6 @@ def download(name: str) -> str:
         raise InputError(f"{name!r} is not the name of a KONECT network, such as ucidata-zachary")
     file = f"download.tsv.{name}.tar.bz2"
     url = f"{os.environ.get('GPUNBT_KONECT_URL', _URL).rstrip('/')}/{file}"
-    cache = os.environ.get("GPUNBT_CACHE") or pooch.os_cache("gpunbt")
 
     def checked_download(url: str, target: str, fetcher: Any) -> None:
         # KONECT publishes no checksums. pooch caches a file only if this returns, so an error page or half a
@@ -41,7 +41,7 @@ def download(name: str) -> str:
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:
-        return pooch.retrieve(url, None, fname=file, path=cache, downloader=checked_download)
+        return pooch.retrieve(url, None, fname=file, path=cache_folder(), downloader=checked_download)
     except (OSError, EOFError) as error:
         raise InputError(f"could not download {url}: {error}") from error
     finally:

@@ -2,7 +2,8 @@
 
 from gpunbt.percolation._batch import BATCH_STEPS, BatchPeaks, batch_peaks
 from gpunbt.percolation._curves import Floats
-from gpunbt.percolation._means import grid_for, means_by_graph, means_by_group
+from gpunbt.percolation._job import batched_runs_job, runs_job
+from gpunbt.percolation._means import grid_for, means_by_graph, means_by_group, means_job
 from gpunbt.percolation._options import KINDS, MAX_RUNS, RunOptions
 from gpunbt.percolation._peak import peaks_of
 from gpunbt.percolation._percolate import percolate, simulate
@@ -22,12 +23,15 @@ __all__ = [
     "Process",
     "RunOptions",
     "batch_peaks",
+    "batched_runs_job",
     "draw",
     "grid_for",
     "means_by_graph",
     "means_by_group",
+    "means_job",
     "peaks_of",
     "percolate",
     "runner",
+    "runs_job",
     "simulate",
 ]

@@ -11,6 +11,10 @@ KINDS = ("bond", "site")
 #: Sums of S₁² stay within 64 bits.
 MAX_RUNS = 2**31 - 1
 DEFAULT_RUNS, DEFAULT_CAP = 1000, 1_000_000
+#: The first round toward a precision.
+FIRST_RUNS = 512
+#: About how wide the onset's interval is after the default runs, as a share of the onset.
+_USUAL_WIDTH = 0.05
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,12 @@ class RunOptions:
         )
 
     @property
-    def passes(self) -> int:
-        """Roughly the runs that will be made."""
-        return self.runs if self.precision is None else min(self.runs, 10_000)
+    def likely_runs(self) -> int:
+        """About how many will be made."""
+        if self.precision is None:
+            return self.runs
+        narrowing = min(_USUAL_WIDTH / self.precision, MAX_RUNS)
+        return min(self.runs, max(FIRST_RUNS, math.ceil(DEFAULT_RUNS * narrowing**2)))
 
     def next_total(self, runs: int, width: float) -> int:
         """The runs to have after the next round, given the relative width of the interval after so many."""

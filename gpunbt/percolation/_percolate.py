@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from gpunbt._errors import InputError
 from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
-from gpunbt.backend import driver_device, thread_limit, using
-from gpunbt.graph import Graph, device_for, is_weighted, placed, serial_device, two_sets
+from gpunbt.backend import Placement, before_reading, choose, thread_limit, using
+from gpunbt.cluster import cluster_of
+from gpunbt.graph import Graph, as_graph, is_weighted, size_of, two_sets
 from gpunbt.percolation._curves import Convolution, Floats, Law
-from gpunbt.percolation._options import RunOptions
+from gpunbt.percolation._job import runs_job
+from gpunbt.percolation._options import FIRST_RUNS, RunOptions
 from gpunbt.percolation._peak import Peak, Peaks, find_peaks, moments, needed_window, susceptibility
 from gpunbt.percolation._process import GROUPS, Batch, Process, Sums, checkpoints
 from gpunbt.percolation._result import Percolation
@@ -24,8 +26,6 @@ from gpunbt.percolation._weighted import Rates, WeightedProcess
 _PILOT_STEPS = 3_000_000
 #: Runs skip their start on a graph with at least so many edges, and fewer than so many for each node.
 _SKIPPING_EDGES, _SKIPPING_DENSITY = 50_000, 2
-#: The first round toward a precision.
-_FIRST_RUNS = 512
 
 
 def percolate(
@@ -83,16 +83,18 @@ def percolate(
     (0.5, [0.001, 1.0])
     """
     options = RunOptions.checked(runs, seed, kind, precision, curves or between is not None, batch_size)
-    grid, local = None if p is None else _probabilities(p), driver_device(device, client)
-    with placed(graph, local, threads, options.passes) as (graph, _):
-        return simulate(graph, options, device_for(graph, device, options.passes), client, progress, grid, between)
+    grid = None if p is None else _probabilities(p)
+    with before_reading(device, threads, client is not None) as own_device:
+        graph = as_graph(graph, device=own_device)
+        passes = 1 if between is None else 2
+        job = runs_job(size_of(graph), options.likely_runs).times(passes)
+        return simulate(graph, options, choose(job, device, cluster_of(client), progress), progress, grid, between)
 
 
 def simulate(
     graph: Graph,
     options: RunOptions,
-    device: str,
-    client: Any,
+    placement: Placement,
     progress: bool,
     p: Floats | None = None,
     between: Any = None,
@@ -100,13 +102,12 @@ def simulate(
     law, recipe = model(graph, options.kind == "site")
     if graph.directed and between is not None:
         raise InputError("spanning (between=) is not defined for a directed graph")
-    device = serial_device(graph, device, options.passes, 10 * options.passes) if graph.directed else device
     sides = None if between is None else two_sets(graph, between)
     grid, precision = None if p is None else law.from_p(p), options.precision
-    total = options.runs if precision is None else min(options.runs, _FIRST_RUNS)
+    total = options.runs if precision is None else min(options.runs, FIRST_RUNS)
     with (
         progress_bar(progress, "simulating", total if precision is None else None) as advance,
-        runner(graph, recipe, device, client, options.batch_size, advance) as make,
+        runner(graph, recipe, placement, options.batch_size, advance) as make,
     ):
         runs = _Runs(make, options.seed, law)
         if not options.curves and total >= 2 * GROUPS and options.runs * law.items >= _PILOT_STEPS:
@@ -124,9 +125,7 @@ def simulate(
     if sides is not None:
         with (
             progress_bar(progress, "spanning", total) as advance,
-            runner(
-                graph, functools.partial(recipe, between=sides), device, client, options.batch_size, advance
-            ) as make,
+            runner(graph, functools.partial(recipe, between=sides), placement, options.batch_size, advance) as make,
         ):
             joined = make(Batch(options.seed, 0, total, len(law.points))).sum(axis=0)[:, :1] / total
         spanning = np.clip(law.means(joined, grid)[:, 0], 0, 1)
@@ -158,18 +157,19 @@ def simulate(
         _mean_cluster=None
         if graph.directed
         else functools.partial(
-            _mean_cluster, graph, options, total, grid, driver_device(device, client), thread_limit.get()
+            _mean_cluster, graph, options, total, grid, placement.without_cluster(), thread_limit.get()
         ),
+        notes=tuple(placement.notes),
     )
 
 
 def _mean_cluster(
-    graph: Graph, options: RunOptions, runs: int, grid: Floats, device: str, threads: int | None
+    graph: Graph, options: RunOptions, runs: int, grid: Floats, placement: Placement, threads: int | None
 ) -> Floats:
     """The same runs again, in this process."""
     law, recipe = model(graph, options.kind == "site")
     reach = min(int(law.window(grid)[1].max()), len(law.points))
-    with using(device, threads), runner(graph, recipe, device, None, options.batch_size, lambda _: None) as make:
+    with using("cpu", threads), runner(graph, recipe, placement, options.batch_size, lambda _: None) as make:
         sums = make(Batch(options.seed, 0, runs, reach, rest=True))
     nodes, _, squares = law.means(moments(sums.sum(axis=0)), grid).T
     return squares / np.where(nodes > 1e-200, nodes, np.inf)

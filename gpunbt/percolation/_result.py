@@ -49,6 +49,8 @@ class Percolation:
         β at each `p`.
     spanning : numpy.ndarray or None
         With ``between``, the chance at each `p` that a cluster joins the two sets.
+    notes : tuple of str
+        Why ``device="auto"`` did not use a GPU that it wanted, if it did not.
     """
 
     kind: str
@@ -74,6 +76,7 @@ class Percolation:
     s_out: Floats | None = field(default=None, repr=False)
     s_in: Floats | None = field(default=None, repr=False)
     _mean_cluster: Callable[[], Floats] | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @lazy
     def mean_cluster(self) -> Floats | None:

@@ -10,7 +10,6 @@ from gpunbt._errors import InputError
 from gpunbt._options import one_of, parse_size, whole_number
 from gpunbt.backend import DEVICES
 from gpunbt.percolation import RunOptions
-from gpunbt.spectral import passes_for
 
 _MAX_ORDERS = 10_000
 
@@ -55,11 +54,6 @@ class Options:
             one_of("device", device, DEVICES),
             None if threads is None else whole_number("threads", threads, 1, 4096),
         )
-
-    @property
-    def passes(self) -> float:
-        """Roughly what the job costs, in passes over the edges."""
-        return self.simulation.passes + sum(map(passes_for, range(6) if self.orders is None else self.orders))
 
     def to_dict(self) -> dict[str, Any]:
         """What a stored result is keyed on. An option that the first stored format lacked appears only if it is set."""

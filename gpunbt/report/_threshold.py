@@ -3,33 +3,20 @@
 import contextlib
 import dataclasses
 import math
-import time
 from collections.abc import Iterable
 from typing import Any
 
-from gpunbt._errors import ConvergenceError, InputError, MemoryLimitError
+from gpunbt._errors import InputError
 from gpunbt._progress import progress_bar
-from gpunbt.backend import Backend, before_sizing, driver_device, fallback_note, using
-from gpunbt.cluster import sharing
-from gpunbt.graph import Graph, as_graph, device_for, is_weighted, on_device
+from gpunbt.backend import Placement, before_reading, choose
+from gpunbt.cluster import cluster_of, sharing
+from gpunbt.graph import Graph, as_graph, is_weighted, size_of
 from gpunbt.percolation import Axis, Percolation, simulate
+from gpunbt.report._bounds import solve_bounds
+from gpunbt.report._job import main_job
 from gpunbt.report._options import Options
-from gpunbt.report._report import Report, compared, reference
-from gpunbt.spectral import (
-    OutOfTimeError,
-    SpectralRadius,
-    check_bracket,
-    is_plainly_zero,
-    node_scores,
-    radius_on,
-    triangle_free_radius,
-)
-
-_CROWDING_EDGES = 20_000_000
-_NO_STRONG_GIANT = (
-    "no percolation means that no large strong component can form, as the graph lacks long cycles; "
-    "a node may still reach many others"
-)
+from gpunbt.report._report import Report
+from gpunbt.spectral import check_bracket
 
 
 def threshold(
@@ -96,75 +83,57 @@ def threshold(
         threads=threads,
     )
     if weight is not None or combine is not None or directed is not False:
-        graph = as_graph(graph, weight=weight, combine=combine, directed=directed, device=driver_device(device, client))
+        with before_reading(device, threads, client is not None) as own_device:
+            graph = as_graph(graph, weight=weight, combine=combine, directed=directed, device=own_device)
     return run_job(graph, options, client, progress)
 
 
-def run_job(graph: Any, options: Options, client: Any = None, progress: bool = False) -> Report:
-    local = driver_device(options.device, client)
-    with using(before_sizing(local), options.threads), contextlib.ExitStack() as stack:
+def run_job(
+    graph: Any, options: Options, client: Any = None, progress: bool = False, placement: Placement | None = None
+) -> Report:
+    """`placement` is given if the device has been chosen already, for a whole sweep."""
+    with before_reading(options.device, options.threads, client is not None) as own_device:
         with progress_bar(progress, "reading", None):
-            graph = as_graph(graph, device=local).largest_component()
+            graph = as_graph(graph, device=own_device).largest_component()
         if options.bracket:
             check_bracket(graph)
         if options.simulation.kind == "site" and is_weighted(graph):
             raise InputError("weights are chances of edges, so site percolation takes none")
-        device = device_for(graph, options.device, options.passes)
-        stack.enter_context(using(driver_device(device, client)))
-        shared = None if client is None else stack.enter_context(sharing(graph, client))
-        notes, simulation = [*graph.notes, *fallback_note(device)], None
+        if placement is None:
+            placement = choose(main_job(size_of(graph), options), options.device, cluster_of(client), progress)
+        return _report_on(graph, options, placement, progress)
+
+
+def _report_on(graph: Graph, options: Options, placement: Placement, progress: bool) -> Report:
+    cluster, notes, simulation = placement.cluster, [], None
+    with contextlib.nullcontext() if cluster is None else sharing(graph, cluster):
         if options.simulation.runs and graph.n_edges:
-            simulation = simulate(graph, options.simulation, device, client, progress)
+            simulation = simulate(graph, options.simulation, placement, progress)
             notes += _precision_note(simulation, options.simulation.precision, is_weighted(graph))
-        if shared is not None and device == "cuda":
-            with progress_bar(progress, "solving", None):
-                peaks = simulation and dataclasses.replace(simulation, _mean_cluster=None)  # which holds the graph
-                ((_, (more, solved)),) = shared.map(_solve, [device], options, peaks, False)
-        else:
-            more, solved = _solve(graph, device, options, simulation, progress)
+        more, solved = placement.run(lambda: _solve_where_placed(placement, graph, options, simulation, progress))
     return Report(
         nodes=graph.n_nodes,
         edges=graph.n_edges,
         kind=options.simulation.kind,
+        device=placement.device,
         simulation=simulation,
-        notes=(*notes, *more),
+        notes=tuple(dict.fromkeys((*graph.notes, *placement.notes, *notes, *more))),
         _graph=graph,
-        _resources={"device": local, "threads": options.threads},
+        _resources={"device": options.device if cluster is None else "cpu", "threads": options.threads},
         **solved,
     )
 
 
-def _solve(
-    graph: Graph, device: str, options: Options, simulation: Percolation | None, progress: bool
+def _solve_where_placed(
+    placement: Placement, graph: Graph, options: Options, simulation: Percolation | None, progress: bool
 ) -> tuple[list[str], dict[str, Any]]:
-    """Notes, and the fields of a report that come from matrices."""
-    orders, notes, triangle_free = options.orders, [], None
-    with (
-        using(device, options.threads) as backend,
-        progress_bar(progress, "solving", None if orders is None else len(orders)) as advance,
-    ):
-        solver, topology = _Solver(backend, graph, options.bracket, options.memory_limit), on_device(graph, backend)
-        if orders is None:
-            notes.append(solver.rise(simulation, options.time_budget))
-        for order in orders or ():
-            solver.attempt(order)
-            advance(1)
-        if graph.directed and any(not bound.radius for bound in solver.finished):
-            notes.append(_NO_STRONG_GIANT)
-        if options.simulation.kind == "site" and not graph.directed:
-            try:
-                triangle_free = _ratio(1, triangle_free_radius(backend, graph, options.memory_limit))
-            except (ConvergenceError, MemoryLimitError) as error:
-                notes.append(f"no triangle-free estimate: {error}")
-        return [*notes, *topology.notes], {
-            "device": backend.name,
-            "spectral": tuple(solver.finished),
-            "unfinished": solver.unfinished,
-            "degree_moment": math.nan
-            if is_weighted(graph) or graph.directed
-            else _ratio(2 * graph.n_edges, topology.n_wedges),
-            "triangle_free": triangle_free,
-        }
+    """A cluster cannot share the bounds out, so the driver solves them, unless a worker has a GPU for them."""
+    if placement.cluster is None or placement.device == "cpu":
+        return solve_bounds(placement, graph, options, simulation, progress)
+    peaks = simulation and dataclasses.replace(simulation, _mean_cluster=None)  # which holds the graph
+    with progress_bar(progress, "solving", None), sharing(graph, placement.cluster) as shared:
+        ((_, solved),) = shared.map("cuda", solve_bounds, [placement.for_part()], options, peaks, False)
+    return solved
 
 
 def _precision_note(simulation: Percolation, precision: float | None, is_rate: bool) -> list[str]:
@@ -178,57 +147,3 @@ def _precision_note(simulation: Percolation, precision: float | None, is_rate: b
         f"the cap of {simulation.runs:,} runs was reached before a precision of {precision:g}: "
         f"the onset's interval is {width:.2g} of it; allow more runs"
     ]
-
-
-class _Solver:
-    """Solves one order after another, and keeps what finishes."""
-
-    def __init__(self, backend: Backend, graph: Graph, bracket: bool, limit: int | None) -> None:
-        self.arguments = backend, graph
-        self.bracket, self.limit = bracket, limit
-        self.finished: list[SpectralRadius] = []
-        self.unfinished: dict[int, str] = {}
-        self.too_large: int | None = None
-
-    def attempt(self, order: int, deadline: float = math.inf) -> None:
-        backend, graph = self.arguments
-        if self.too_large is not None and not is_plainly_zero(on_device(graph, backend), order):  # the trie only grows
-            self.unfinished[order] = f"order {order} was not tried, because order {self.too_large} did not fit"
-            return
-        if order and graph.n_edges > _CROWDING_EDGES:  # from order 1, only the 2-core's rows are read
-            on_device(graph, backend).forget_rows()
-        try:
-            with using(self.arguments[0].name):
-                bound = radius_on(*self.arguments, order, self.bracket, self.limit, deadline)
-                node_scores(bound)  # a report always reads them, so they are made while the bar still runs
-                self.finished.append(bound)
-        except MemoryLimitError as error:
-            self.unfinished[order] = str(error)
-            self.too_large = order if order > 2 else None
-        except ConvergenceError as error:
-            self.unfinished[order] = f"order {order}: {error}"
-
-    def rise(self, simulation: Percolation | None, seconds: float) -> str:
-        """Raise the order for as long as that helps, and say why it stopped."""
-        # The interval of a handful of runs is all of [0, 1], which every bound would meet.
-        value, (low, _) = reference(simulation, self.arguments[1])
-        target = low or value
-        deadline, order = math.inf, 0
-        while True:
-            if order == 3:
-                deadline = time.monotonic() + seconds
-            try:
-                self.attempt(order, deadline)
-            except OutOfTimeError:
-                return f"stopped at order {order - 1}: the time budget of {seconds:g} s ended"
-            if order in self.unfinished:
-                return f"stopped: {self.unfinished[order] if order < 3 else self.unfinished.pop(order)}"
-            if compared(self.finished[-1], self.arguments[1]) >= target:
-                return f"stopped at order {order}: its bound reaches the simulated interval"
-            if math.isinf(self.finished[-1].rate):
-                return f"stopped at order {order}: its bound has reached 1"
-            order += 1
-
-
-def _ratio(numerator: float, denominator: float) -> float:
-    return numerator / denominator if denominator else math.inf

@@ -1,14 +1,16 @@
 """`spectral_radius`: from a graph and an order to a problem, and from its solution to a result."""
 
+import dataclasses
 import math
 from typing import Any
 
 from gpunbt._errors import InputError
 from gpunbt._options import parse_size, rate_of, whole_number
 from gpunbt._progress import progress_bar, start_step
-from gpunbt.backend import Backend
-from gpunbt.graph import Graph, Topology, is_weighted, on_device, placed
+from gpunbt.backend import Backend, Placement, before_reading, choose
+from gpunbt.graph import Graph, Topology, as_graph, is_weighted, on_device, size_of
 from gpunbt.spectral._bracket import bracket as prove
+from gpunbt.spectral._job import radii_job
 from gpunbt.spectral._plan import solve
 from gpunbt.spectral._problem import Problem
 from gpunbt.spectral._result import SpectralRadius
@@ -61,26 +63,24 @@ def spectral_radius(
     [5.0, 4.0, 3.0, 2.0, 1.0, 0.0, 0.0]
     """
     order, limit = whole_number("order", order), parse_size(memory_limit)
-    with progress_bar(progress, "solving", None), placed(graph, device, threads, passes_for(order)) as (graph, backend):
-        return radius_on(backend, graph, order, bracket, limit)
-
-
-def passes_for(order: int) -> float:
-    """Roughly what an order costs, in passes over the edges."""
-    return 100 * 3.0 ** min(order, 40)
+    with progress_bar(progress, "solving", None), before_reading(device, threads):
+        graph = as_graph(graph, device=device)
+        placement = choose(radii_job(size_of(graph), [order]), device)
+        result = placement.run(lambda: radius_on(placement, graph, order, bracket, limit))
+    return dataclasses.replace(result, notes=tuple(placement.notes))
 
 
 def radius_on(
-    backend: Backend, graph: Graph, order: int, bracket: bool, limit: int | None, deadline: float = math.inf
+    placement: Placement, graph: Graph, order: int, bracket: bool, limit: int | None, deadline: float = math.inf
 ) -> SpectralRadius:
-    problem = Problem(on_device(graph, backend), order, limit, deadline)
+    problem = Problem(on_device(graph, placement.backend), order, limit, deadline)
     start_step(f"order {order}")
     if bracket:
         check_bracket(graph)
     found = solve(problem)
     radius = found.radius or 0.0 if found.rate is None else -1 / math.expm1(-found.rate)
     lower, upper = prove(problem, found) if bracket else (None, None)
-    scores = Scores(graph, order, found._replace(states=None), limit) if radius else None
+    scores = Scores(graph, order, found._replace(states=None), limit, placement.may_leave_gpu) if radius else None
     threshold = 1 / radius if radius else math.inf
     rate = found.rate or rate_of(threshold)
     return SpectralRadius(

@@ -38,6 +38,8 @@ class SpectralRadius:
         The first read refines it, which can take as long as the radius did.
     ipr : float or None
         The inverse participation ratio Σ score⁴, to three digits: about 1/k if the vector sits on k nodes.
+    notes : tuple of str
+        Why ``device="auto"`` did not use a GPU that it wanted, if it did not.
     """
 
     order: int
@@ -51,6 +53,7 @@ class SpectralRadius:
     _scores: Scores | None = field(repr=False, compare=False)
     rate: float = field(repr=False, compare=False, default=math.nan)
     method: str = field(compare=False, default="")
+    notes: tuple[str, ...] = field(repr=False, compare=False, default=())
 
     @lazy
     def centrality(self) -> dict[Any, float]:

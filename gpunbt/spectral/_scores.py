@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpunbt._errors import GpuError, MemoryLimitError
 from gpunbt._lazy import lazy
 from gpunbt.backend import CPU, Array, holding, using
 from gpunbt.graph import NODE_BITS, Digraph, Graph, Topology, on_device
-from gpunbt.spectral._plan import attempt, plan
+from gpunbt.spectral._plan import attempt, plan, solve
 from gpunbt.spectral._problem import VECTOR_TOLERANCE, Problem, Solution
 from gpunbt.spectral._upstream import onto_upstream
 
@@ -24,6 +25,8 @@ class Scores:
     order: int
     solution: Solution
     limit: int | None
+    #: Whether the CPU solves the problem again if the GPU that holds the solution fails.
+    may_leave_gpu: bool = False
 
     @lazy
     def exact(self) -> NDArray[np.float64]:
@@ -36,7 +39,15 @@ class Scores:
         return self._at_residual(max(_ROUGH * (self.solution.gap or 0), VECTOR_TOLERANCE), must=False)
 
     def _at_residual(self, goal: float, must: bool) -> NDArray[np.float64]:
-        solution = self.solution
+        try:
+            return self._refined(self.solution, goal, must)
+        except (GpuError, MemoryLimitError):
+            if not self.may_leave_gpu or holding(self.solution.scores) is CPU:
+                raise
+        with using("cpu"):
+            return self._refined(solve(Problem(on_device(self.graph, CPU), self.order, self.limit)), goal, must)
+
+    def _refined(self, solution: Solution, goal: float, must: bool) -> NDArray[np.float64]:
         with using(holding(solution.scores).name) as backend:
             problem = Problem(on_device(self.graph, backend), self.order, self.limit)
             if solution.gap is not None and solution.residual > goal:

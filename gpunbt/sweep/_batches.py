@@ -1,24 +1,19 @@
 """How tasks become batches: long enough to spread the cost of Python, and short enough to lose only seconds."""
 
 import dataclasses
-import os
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
 
-from gpunbt._errors import GpunbtError
-from gpunbt.backend import CPU, select, sized, worker_threads
-from gpunbt.cluster import has_gpus, task_slots, workers
-from gpunbt.graph import Graph
-from gpunbt.report import Options, suits_a_batch
-from gpunbt.sweep._grids import Draw, point_of
+from gpunbt.backend import CPU, Placement, worker_threads
+from gpunbt.sweep._costs import Costs
 from gpunbt.sweep._tasks import Task
 
-#: A step is an edge in one run. A core makes so many in about a second, and a GPU is given so many at a time.
-_CORE_STEPS, _GPU_STEPS = 60_000_000, 20_000_000_000
-#: What a graph costs besides: in a batch, and if Python must read it or drive it by itself.
-_IN_BATCH, _BY_ITSELF = 15_000, 500_000
+#: The work of a batch, in a core's seconds: for each core that it is given to, and for a GPU.
+_CORE_SECONDS = 1.0
+_GPU_SECONDS = 300.0
 #: A batch takes about this much memory for each node and edge, apart from its teams' scratch.
 _BYTES_PER_ITEM = 50
+#: The memory that a batch may take on a worker, whose own is not known here.
+_WORKER_BYTES = 2**31
 _BATCHES_PER_SLOT = 4
 
 
@@ -26,55 +21,37 @@ _BATCHES_PER_SLOT = 4
 @dataclasses.dataclass(frozen=True)
 class Batch:
     tasks: list[Task]
-    #: Where its small graphs go, as a ``device=`` option.
-    device: str
+    #: The sweep's, without its cluster.
+    placement: Placement
+    #: Whether a graph that goes by itself chooses its own device. A file's size is only a guess at its graph's.
+    may_choose: bool
 
 
-class Cost(NamedTuple):
-    steps: float
-    items: int
-
-
-def cost(data: Any, options: Options) -> Cost:
-    """Of a `Draw`, a `Graph`, or a file, by its size."""
-    try:
-        if isinstance(data, Draw):
-            nodes, edges = point_of(data.point).recipe[:2]
-        elif isinstance(data, Graph):
-            nodes, edges = data.n_nodes, data.n_edges
-        else:
-            nodes, edges = 0, os.stat(data).st_size // 8
-    except (GpunbtError, OSError, TypeError, ValueError):  # it is an object yet to be read, or its task will say why
-        nodes = edges = 1000
-    is_quick = isinstance(data, Draw | Graph) and suits_a_batch(nodes, edges, options)
-    passes = options.simulation.runs + 50 * len(options.orders or ()) if is_quick else options.passes
-    return Cost(max(nodes, edges) * passes + (_IN_BATCH if is_quick else _BY_ITSELF), nodes + edges)
-
-
-def in_batches(tasks: Iterable[Task], options: Options, total: float | None, client: Any) -> Iterator[Batch]:
-    """`total` is the steps of the whole sweep, by which ``auto`` chooses. If that is unknown, those so far serve."""
-    batch, steps, items, so_far, device = list[Task](), 0.0, 0, 0.0, ""
+def in_batches(tasks: Iterable[Task], costs: Costs, total: float | None, placement: Placement) -> Iterator[Batch]:
+    """`total` is the seconds of all the tasks, if that is known."""
+    most_seconds, most_items = _limits(placement, total)
+    is_here = placement.cluster is None
+    may_choose = is_here and placement.device == "cpu" and not placement.notes
+    own = dataclasses.replace(placement, cluster=None, notes=placement.notes.copy())
+    batch, seconds, items = list[Task](), 0.0, 0
     for task in tasks:
-        if not batch and device != (wanted := sized(options.device, max(total or 0, so_far))):
-            device = wanted
-            most_steps, most_items = _limits(device, total, client)
-        own = cost(task.data, options)
+        cost = costs.of(task.data)
         batch.append(task)
-        steps, items, so_far = steps + own.steps, items + own.items, so_far + own.steps
-        if steps >= most_steps or items >= most_items:
-            yield Batch(batch, device)
-            batch, steps, items = [], 0.0, 0
+        seconds += cost.seconds
+        items += cost.size.items
+        if seconds >= most_seconds or items >= most_items:
+            yield Batch(batch, own, may_choose)
+            batch, seconds, items = [], 0.0, 0
     if batch:
-        yield Batch(batch, device)
+        yield Batch(batch, own, may_choose)
 
 
-def _limits(device: str, total: float | None, client: Any) -> tuple[float, int]:
-    """The steps, and the nodes and edges, of one batch."""
-    if client is None:
-        backend = select(device)
-        steps = _CORE_STEPS * CPU.workers() if backend is CPU else _GPU_STEPS
-        return steps, min(backend.budget(None), CPU.budget(None)) // (4 * _BYTES_PER_ITEM)
-    on_gpus = has_gpus(client, device)
-    parts = workers(client) if on_gpus else _BATCHES_PER_SLOT * task_slots(client)
-    steps = _GPU_STEPS if on_gpus else _CORE_STEPS * worker_threads()
-    return min(steps, (total or steps) / parts), 2**31 // _BYTES_PER_ITEM  # the workers' memory is not known here
+def _limits(placement: Placement, total: float | None) -> tuple[float, int]:
+    """Return the most seconds, and the most nodes and edges, of one batch."""
+    is_on_gpu, cluster = placement.device == "cuda", placement.cluster
+    if cluster is None:
+        room = min(placement.backend.budget(None), CPU.budget(None))
+        return _GPU_SECONDS if is_on_gpu else _CORE_SECONDS * CPU.workers(), room // (4 * _BYTES_PER_ITEM)
+    parts = cluster.slots(placement.device) * (1 if is_on_gpu else _BATCHES_PER_SLOT)
+    seconds = _GPU_SECONDS if is_on_gpu else _CORE_SECONDS * worker_threads()
+    return min(seconds, (total or seconds) / parts), _WORKER_BYTES // _BYTES_PER_ITEM

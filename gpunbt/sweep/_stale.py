@@ -1,4 +1,4 @@
-"""Whether rows that another version stored are about the graph that this version reads from the same file."""
+"""Finding a task's stored rows, and whether they are still about the graph that this version reads from its file."""
 
 import math
 from pathlib import Path
@@ -9,9 +9,22 @@ from gpunbt._version import __version__
 from gpunbt.backend import CPU
 from gpunbt.graph import Graph, on_device
 from gpunbt.io import is_konect_name
-from gpunbt.sweep._store import Stored
+from gpunbt.sweep._keys import key_of, next_key
+from gpunbt.sweep._store import Store, Stored
 from gpunbt.sweep._tasks import Settings, Task
 from gpunbt.sweep._work import load
+
+
+def look_up(task: Task, store: Store, settings: Settings) -> tuple[Task, Stored | None]:
+    """Return a task's rows, whichever device made them, and the task under their key or under that for new rows."""
+    keys = [task.key, *(key_of(task.digest, parameters) for parameters in settings.json_with_other_devices)]
+    while found := {key: stored for key in keys if (stored := store.find(key, task.name))}:
+        for key, stored in found.items():
+            if not is_stale(stored, task, settings):
+                return task._replace(key=key), stored
+        keys = [next_key(key) for key in keys]
+    store.expect(keys[0], task.name, other_keys=keys[1:])
+    return task._replace(key=keys[0]), None
 
 
 def is_stale(stored: Stored, task: Task, settings: Settings) -> bool:

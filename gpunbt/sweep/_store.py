@@ -121,6 +121,8 @@ class Store:
         #: The files that hold errors, by key and name; and a file of an earlier format for each key.
         self._failed: dict[tuple[str, str], set[Path]] = {}
         self._earlier: dict[str, Path] = {}
+        #: For a key and a name, the keys under which other devices failed on that graph.
+        self._failed_elsewhere: dict[tuple[str, str], list[str]] = {}
         for path in sorted(_listing(self.folder, create=True)):
             if found := _earlier.FILE.fullmatch(path.name):
                 self._earlier[found[1]] = path
@@ -155,12 +157,19 @@ class Store:
                 return Stored(table, 0, len(table), table["graph"][0].as_py(), table["gpunbt_version"][0].as_py())
         return found[0] if found else None
 
+    def expect(self, key: str, name: str, other_keys: list[str]) -> None:
+        """Note that a graph's rows, once they are saved, also replace the errors under some other keys."""
+        name = valid(name)
+        if failed := [other for other in other_keys if (other, name) in self._failed or other in self._earlier]:
+            self._failed_elsewhere[key, name] = failed
+
     def save(self, table: Any) -> None:
         """Then the errors that these rows replace are taken out of the folder, and damaged files of their own."""
         import pyarrow.compute
 
         own = self._write(table)
         graphs = set(zip(table["key"].to_pylist(), table["graph"].to_pylist(), strict=True))
+        graphs |= {(other, name) for key, name in graphs for other in self._failed_elsewhere.pop((key, name), ())}
         for key, name in graphs:
             for file in _earlier.file_names(key, name) if key in self._earlier else ():
                 (self.folder / file).unlink(missing_ok=True)  # it would have been used, had it been good

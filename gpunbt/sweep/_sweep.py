@@ -1,26 +1,23 @@
 """`sweep`: many graphs to one table."""
 
-import contextlib
 import os
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from gpunbt._errors import DeviceError, InputError
+from gpunbt._errors import InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar
-from gpunbt.backend import before_sizing, driver_device, using
-from gpunbt.cluster import in_flight, task_slots
+from gpunbt.backend import before_reading
+from gpunbt.cluster import cluster_of
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options
-from gpunbt.sweep._batches import Batch, cost, in_batches
-from gpunbt.sweep._columns import from_rows
-from gpunbt.sweep._rows import failed_row
-from gpunbt.sweep._stale import is_stale
-from gpunbt.sweep._store import Store, Stored
+from gpunbt.sweep._compute import Computation
+from gpunbt.sweep._stale import look_up
+from gpunbt.sweep._store import Store
 from gpunbt.sweep._table import Results
 from gpunbt.sweep._tasks import Settings, Task, expand, prepare
-from gpunbt.sweep._work import Finished, run_on_worker, run_tasks
+from gpunbt.sweep._work import Finished
 
 
 def sweep(
@@ -113,21 +110,21 @@ def run_sweep(
 ) -> Any:
     """`outputs` are other files that the caller will write. A folder of graphs is searched without them."""
     replicates = whole_number("replicates", replicates, 1)
-    if client is not None:
-        task_slots(client)
-    with using(before_sizing(driver_device(settings.options.device, client)), settings.options.threads):
+    cluster = cluster_of(client)
+    with before_reading(settings.options.device, settings.options.threads, cluster is not None):
         store = None if out is None else Store(out)
         skip = {Path(name).expanduser().resolve() for name in (out, *outputs) if name is not None}
-        count = steps = None
-        if not isinstance(graphs, Iterator):  # this also finds a mistake in the last grid now, and not in the morning
-            costs = [cost(source.data, settings.options).steps for source in expand(graphs, replicates, skip)]
-            count, steps = len(costs), sum(costs)
+        is_stream = isinstance(graphs, Iterator)
+        # Counting also finds a mistake in the last grid now, and not in the morning.
+        count = None if is_stream else sum(1 for _ in expand(graphs, replicates, skip))
         results = Results(store)
         with progress_bar(progress, "sweeping", count) as advance:
 
             def unfinished() -> Iterator[Task]:
                 for position, source in enumerate(expand(graphs, replicates, skip)):
-                    task, stored = _look_up(prepare(position, source, settings), store, settings)
+                    task, stored = prepare(position, source, settings), None
+                    if store is not None:
+                        task, stored = look_up(task, store, settings)
                     results.note(position, source.note)
                     if stored is None:
                         yield task
@@ -135,40 +132,15 @@ def run_sweep(
                         results.resume(task, stored)
                         advance(1)
 
-            batches = in_batches(unfinished(), settings.options, steps, client)
-            with contextlib.closing(
-                _here(batches, settings) if client is None else _on_cluster(batches, settings, client)
-            ) as done:
-                for finished in done:
-                    results.add(finished.table, finished.positions)
-                    advance(finished.tasks)
-    return results.to_pandas()
+            def keep(finished: Finished) -> None:
+                results.add(finished.table, finished.positions)
+                advance(finished.tasks)
 
-
-def _look_up(task: Task, store: Store | None, settings: Settings) -> tuple[Task, Stored | None]:
-    while store and (stored := store.find(task.key, task.name)):
-        if not is_stale(stored, task, settings):
-            return task, stored
-        task = task.anew()
-    return task, None
-
-
-def _here(batches: Iterator[Batch], settings: Settings) -> Generator[Finished, None, None]:
-    for batch in batches:
-        yield from run_tasks(batch, settings)
-
-
-def _on_cluster(batches: Iterator[Batch], settings: Settings, client: Any) -> Generator[Finished, None, None]:
-    """A batch that kills every worker that it meets is halved, until the graph that does it stands alone."""
-    halves = []
-    with contextlib.closing(in_flight(client, run_on_worker, batches, settings)) as outcomes:
-        for batch, outcome in outcomes:
-            if outcome is not None:
-                yield from outcome
-            elif len(batch.tasks) > 1:
-                halves += [Batch(batch.tasks[k::2], batch.device) for k in (0, 1)]
+            computation = Computation(settings, cluster, keep)
+            if is_stream:
+                computation.of_stream(unfinished())
             else:
-                row = failed_row(batch.tasks[0], settings, DeviceError("every worker that took this graph died"))
-                yield Finished(from_rows([row]), [batch.tasks[0].position], 1)
-    if halves:
-        yield from _on_cluster(iter(halves), settings, client)
+                computation.of_all(unfinished())
+    table = results.to_pandas()
+    table.attrs["notes"] += computation.notes
+    return table

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt._lazy import lazy
+from gpunbt.backend import DEVICES
 from gpunbt.graph import Graph, as_graph, is_spec
 from gpunbt.io import DIRECTED_HINT, ReadOptions, is_companion, is_konect_name, read_bytes
 from gpunbt.report import Options
 from gpunbt.sweep._grids import Draw, draws
+from gpunbt.sweep._keys import key_of, with_device
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Settings:
     def json(self) -> str:
         reading = {name: value for name, value in dataclasses.asdict(self.reading).items() if value is not None}
         return json.dumps({**self.options.to_dict(), "read_options": reading}, sort_keys=True)
+
+    @lazy
+    def json_with_other_devices(self) -> list[str]:
+        return [with_device(self.json, device) for device in DEVICES if device != self.options.device]
 
 
 class Source(NamedTuple):
@@ -46,14 +52,6 @@ class Task(NamedTuple):
     #: The SHA-256 of the content.
     digest: str
     key: str
-
-    def anew(self) -> "Task":
-        """Under another key, so that stale rows stay as they are."""
-        return self._replace(key=next_key(self.key))
-
-
-def next_key(key: str) -> str:
-    return hashlib.sha256(key.encode()).hexdigest()[:32]
 
 
 def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Source]:
@@ -104,8 +102,7 @@ def prepare(position: int, source: Source, settings: Settings) -> Task:
         data = InputError(f"{source.name}: {error}")
         content.update(source.name.encode(errors="replace"))
     digest = content.hexdigest()
-    key = hashlib.sha256((digest + settings.json).encode()).hexdigest()[:32]
-    return Task(position, source.name, data, digest, key)
+    return Task(position, source.name, data, digest, key_of(digest, settings.json))
 
 
 def _named(graphs: Any) -> Iterator[tuple[str, Any]]:

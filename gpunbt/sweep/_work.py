@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpunbt._errors import DeviceError, InputError, MemoryLimitError
-from gpunbt.backend import CPU, before_sizing, context_is_dead, fallback_note, using, worker_threads
+from gpunbt._errors import GpuError, InputError, MemoryLimitError
+from gpunbt.backend import CPU, Placement, before_reading, using
 from gpunbt.graph import NO_EDGES, SMALL_EDGES, Graph, GraphBatch, Growth, as_keys, build, load_table, on_device
 from gpunbt.io import read_bytes, read_table
 from gpunbt.report import run_batch, run_job, suits_a_batch
@@ -42,7 +42,7 @@ class _Member(NamedTuple):
 
 def run_tasks(batch: Batch, settings: Settings) -> Iterator[Finished]:
     """The small graphs go together, and then each of the others by itself."""
-    members, alone, started = list[_Member](), _Alone(settings), time.perf_counter()
+    members, alone, started = list[_Member](), _Alone(batch, settings), time.perf_counter()
     for task in batch.tasks:
         try:
             found = _member(task, settings)
@@ -53,7 +53,7 @@ def run_tasks(batch: Batch, settings: Settings) -> Iterator[Finished]:
             members.append(found)
         else:
             yield from alone.run(task, found)
-    for finished, unsettled in _together(members, batch.device, settings, started + alone.seconds):
+    for finished, unsettled in _together(members, batch.placement, settings, started + alone.seconds):
         yield from [finished] * bool(finished.tasks)
         for member in unsettled:
             yield from alone.run(member.task, member.graph)
@@ -78,27 +78,24 @@ def _member(task: Task, settings: Settings) -> _Member | Graph | None:
 
 
 def _together(
-    members: list[_Member], device: str, settings: Settings, started: float
+    members: list[_Member], placement: Placement, settings: Settings, started: float
 ) -> Iterator[tuple[Finished, list[_Member]]]:
     """What a batch finished, and what it did not. One that does not fit is halved."""
     if not members:
         return
     try:
-        with using(device, settings.options.threads) as backend:
+        with using(placement.device, settings.options.threads) as backend:
             graphs = GraphBatch(backend, [member.nodes for member in members], [member.edges for member in members])
             report = run_batch(graphs, settings.options)
     except MemoryLimitError:
         if len(members) == 1:
             yield Finished(None, None, 0), members
         for half in (members[::2], members[1::2]) * (len(members) > 1):
-            yield from _together(half, device, settings, time.perf_counter())
+            yield from _together(half, placement, settings, time.perf_counter())
         return
-    except Exception as error:
-        _stop_if_lost(error)
-        raise
     done, seconds = np.flatnonzero(report.is_done), (time.perf_counter() - started) / len(members)
     tasks, notes = [members[k].task for k in done], [members[k].notes for k in done]
-    table = batch_rows(tasks, notes, fallback_note(device), graphs, report, seconds, settings)
+    table = batch_rows(tasks, notes, tuple(placement.notes), graphs, report, seconds, settings)
     positions = np.repeat([task.position for task in tasks], report.radius.shape[1] or 1)
     yield Finished(table, positions, len(tasks)), [members[k] for k in np.flatnonzero(~report.is_done)]
 
@@ -106,14 +103,18 @@ def _together(
 class _Alone:
     """Runs graphs one at a time, and gathers their rows."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, batch: Batch, settings: Settings) -> None:
+        self.batch = batch
         self.settings, self.seconds, self._since = settings, 0.0, time.perf_counter()
         self._rows: list[tuple[int, Row]] = []
 
     def run(self, task: Task, graph: Graph | None) -> Iterator[Finished]:
         started, options = time.perf_counter(), self.settings.options
+        placement = None
+        if not self.batch.may_choose:
+            placement = dataclasses.replace(self.batch.placement.for_part(), notes=self.batch.placement.notes.copy())
         try:
-            report = run_job(graph or load(task, self.settings, options.device), options).to_dict()
+            report = run_job(graph or load(task, self.settings, options.device), options, placement=placement).to_dict()
         except Exception as error:
             return self.fail(task, error)
         self.seconds += (seconds := time.perf_counter() - started)
@@ -121,7 +122,8 @@ class _Alone:
         return self.flush(_PATIENCE)
 
     def fail(self, task: Task, error: Exception) -> Iterator[Finished]:
-        _stop_if_lost(error)
+        if isinstance(error, GpuError):  # no graph is to blame, and every later one would fail too
+            raise error
         self._rows.append((task.position, failed_row(task, self.settings, error)))
         return self.flush(_PATIENCE)
 
@@ -132,14 +134,8 @@ class _Alone:
             self._since = time.perf_counter()
 
 
-def _stop_if_lost(error: Exception) -> None:
-    if context_is_dead():  # no graph is to blame, and every later one would fail too
-        raise DeviceError(f"the GPU was lost ({error}); with out=, the same command resumes") from error
-
-
 def run_on_worker(batch: Batch, settings: Settings) -> list[Finished]:
-    options = dataclasses.replace(settings.options, threads=settings.options.threads or worker_threads())
-    return list(run_tasks(batch, dataclasses.replace(settings, options=options)))
+    return list(run_tasks(batch, settings))
 
 
 def load(task: Task, settings: Settings, device: str) -> Graph:
@@ -148,7 +144,7 @@ def load(task: Task, settings: Settings, device: str) -> Graph:
         raise task.data
     if isinstance(task.data, Graph):
         return task.data
-    with using(before_sizing(device), settings.options.threads):
+    with before_reading(device, settings.options.threads):
         reading = settings.reading
         if isinstance(task.data, Draw):
             table = load_table(task.data.spec, reading.for_objects())

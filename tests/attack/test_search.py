@@ -7,6 +7,7 @@ from scipy.integrate import simpson
 
 import gpunbt
 from gpunbt.attack import _search
+from gpunbt.backend import Placement
 from tests import reference
 from tests.gallery import GALLERY, random_graph
 from tests.real_data import each_row
@@ -35,7 +36,7 @@ def test_it_counts_right_and_is_never_worse_than_recomputed_degree(name, brief):
     for node in first:
         assert left.degree[node] == max(degree for _, degree in left.degree)
         left.remove_node(node)
-    found = _search.search(loaded, 5, 4, bar, "cpu", None, lambda _: None)
+    found = _search.search(loaded, 5, 4, bar, Placement("cpu"), lambda _: None)
     order = loaded.labels[found.order].tolist()
     assert sorted(order) == sorted(graph) and found.areas == areas(graph, order) and bar.areas == areas(graph, first)
     assert found.areas[0] <= bar.areas[0] and found.areas[1] <= bar.areas[1]

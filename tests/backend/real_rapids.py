@@ -55,7 +55,9 @@ def test_dask_cuda_takes_our_options():
 
 
 def test_on_a_real_gpu():
-    if select("auto").name != "cuda":
+    try:
+        select("cuda")
+    except gpunbt.DeviceError:
         pytest.skip("no GPU on this machine")
     edges = cudf.from_pandas(nx.to_pandas_edgelist(nx.disjoint_union(nx.karate_club_graph(), nx.path_graph(3))))
     graph = cugraph.Graph()

@@ -1,6 +1,5 @@
 """The host side of the CUDA back end, on the emulator."""
 
-import subprocess
 import sys
 
 import networkx as nx
@@ -8,16 +7,11 @@ import numpy as np
 import pytest
 
 import gpunbt
-from gpunbt import backend
 from gpunbt.backend import _cuda, select
-from gpunbt.backend._source import cuda_source, entries
-from gpunbt.cli import _selfcheck
 from gpunbt.percolation import Batch, Process
 from gpunbt.percolation.schedules import _gpu
-from gpunbt.spectral.linalg import _basis
-from gpunbt.spectral.methods import _batch
 from gpunbt.spectral.operators._trie import count_states
-from tests.emulator import cupy, rapids
+from tests.emulator import rapids
 from tests.emulator.arrays import ndarray
 from tests.gallery import GALLERY
 
@@ -31,19 +25,6 @@ def test_the_stand_in_refuses_to_mix_host_and_device(emulator):
                 lambda: xp.maximum(on_device, on_host), lambda: on_device.__setitem__(..., on_host)):  # fmt: skip
         with pytest.raises(TypeError):
             mix()
-
-
-def test_every_entry_point_runs_and_agrees_with_the_cpu(emulator, monkeypatch):
-    monkeypatch.setattr(_batch, "SMALL_NODES", 1000)
-    monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
-    monkeypatch.setattr(_gpu, "WARP_NODES", 1550)
-    monkeypatch.setattr(_gpu, "BLOCK_ITEMS", 0)
-    monkeypatch.setattr(_basis, "_LONG", 1000)
-    monkeypatch.setattr(_cuda, "WARP_ROW", 4)
-    monkeypatch.setattr(_cuda, "BLOCK_ROW", 12)
-    assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
-    assert gpunbt.spectral_radius(nx.complete_graph(20), memory_limit=50_000, device="cuda").radius == pytest.approx(17)
-    assert entries().keys() - set(emulator.launches) == {"search_cycles_block"}  # which the next test runs
 
 
 @pytest.mark.parametrize(("free", "team"), [(4_000_000, "solo"), (20_000, "block")])
@@ -66,12 +47,9 @@ def test_slots_follow_the_registers_and_the_runs(emulator):
     assert [schedule.slots(Batch(0, 0, runs, 9), None) for runs in (3, 100)] == [3, 16]
 
 
-def test_auto_keeps_an_attack_of_few_runs_on_the_cpu(emulator, monkeypatch):
-    monkeypatch.setattr(backend, "SMALL_JOB", 10_000)
-    for runs, uses_gpu in ((100, False), (200, True)):
-        gpunbt.attack(KARATE, runs=runs, threads=2)
-        assert ("percolate_small_warp" in emulator.launches) == uses_gpu
-    assert max(emulator.uploads) < 200  # the checkpoints are not repeated for each run
+def test_an_attack_does_not_repeat_its_checkpoints_for_each_run(emulator):
+    gpunbt.attack(KARATE, runs=200, device="cuda")
+    assert "percolate_small_warp" in emulator.launches and max(emulator.uploads) < 200
 
 
 @pytest.mark.slow
@@ -130,21 +108,6 @@ def test_long_launches_are_cut(emulator, no_batch, monkeypatch):
     assert emulator.launches.count("pack_pairs_solo") > 1
 
 
-def test_auto_uses_a_gpu_that_works_if_the_job_is_large(emulator, monkeypatch):
-    monkeypatch.setattr(backend, "SMALL_JOB", 200_000)
-    assert gpunbt.threshold(KARATE, runs=0, orders=0).device == "cpu" and not backend._probed
-    assert gpunbt.threshold(KARATE, runs=0, orders=3).device == "cuda"
-    assert gpunbt.threshold(gpunbt.as_graph(KARATE, device="cuda"), runs=0, orders=0).device == "cuda"
-
-
-def test_a_small_job_does_not_import_cupy():
-    jobs = "; ".join(f"gpunbt.{job}('ring:n=50')" for job in ("threshold", "percolate", "spectral_radius", "attack"))
-    code = (
-        f"import gpunbt, sys; {jobs}; gpunbt.sweep('ring:n=9'); print('cupy' in sys.modules or gpunbt.backend._probed)"
-    )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "{}\n"
-
-
 def test_a_default_job_waits_and_compiles_little(emulator):
     gpunbt.threshold(KARATE, device="cuda").to_dict()
     assert emulator.waits <= 120 and len(emulator.operations) <= 25
@@ -168,20 +131,6 @@ def test_reductions_and_selections_agree_with_numpy(device, size):
     assert np.isnan(chosen.extent(up(reals))).all()
 
 
-def test_auto_says_why_a_visible_gpu_was_not_used(emulator, monkeypatch, run):
-    def fail(self, name):
-        raise RuntimeError("no kernel image is available")
-
-    monkeypatch.setattr(cupy.RawModule, "get_function", fail)
-    monkeypatch.setattr(backend, "SMALL_JOB", 0)
-    report = gpunbt.threshold(KARATE, runs=0)
-    assert report.device == "cpu" and "visible" in report.notes[-1] and "no kernel image" in report.notes[-1]
-    with pytest.raises(gpunbt.DeviceError, match="no kernel image"):
-        gpunbt.threshold(KARATE, device="cuda")
-    status, _, errors = run("doctor")
-    assert status == 1 and "no kernel image" in errors
-
-
 def test_cuda_without_a_gpu_is_an_error(emulator, monkeypatch, run):
     monkeypatch.setattr(sys.modules["cupy"].cuda.runtime, "getDeviceCount", lambda: 0)
     for arguments in (["threshold", "ring:n=5", "--device", "cuda"], ["sweep", "ring:n=5", "--gpus"]):
@@ -193,19 +142,6 @@ def test_switching_gpus_is_refused(emulator, monkeypatch):
     monkeypatch.setattr(sys.modules["cupy"].cuda.runtime, "getDevice", lambda: 1)
     with pytest.raises(gpunbt.DeviceError, match="one GPU"):
         gpunbt.spectral_radius(graph)
-
-
-@pytest.mark.slow
-def test_a_broken_gpu_only_line_is_caught(emulator, no_batch, monkeypatch):
-    source = cuda_source()
-    broken = source.replace(
-        "if (v < end && place == 0) finish(v, sum);", "if (v < end && place == 0) finish(v, sum * 1.001);"
-    )
-    assert broken != source
-    monkeypatch.setattr(_cuda, "cuda_source", lambda: broken)
-    monkeypatch.setattr(_selfcheck, "LARGE_NODES", 1600)
-    failed = (each.operation for each in _selfcheck.check_device("cuda") if each.problem)
-    assert next(failed) == "order 0"
 
 
 @pytest.fixture

@@ -40,8 +40,13 @@ def test_every_kernel_compiles_without_spills_or_floating_point_atomics(architec
     assert atomics - {"or.b64"} == {"add.u32", "add.u64", "cas.b32", "max.s32"}  # from sm_100, the compiler makes an or
 
 
-def test_cupy_is_handed_that_string(emulator):
-    assert gpunbt.backend.select("cuda")._module.code == cuda_source()
+def test_cupy_is_handed_the_families_that_a_job_needs_and_no_other(emulator):
+    gpunbt.threshold("ring:n=9", runs=10, device="cuda")
+    assert emulator.modules == [cuda_source(family) for family in ("graphs", "small runs", "small bounds")]
+
+
+def test_the_families_share_out_all_the_gpus_kernels():
+    assert sorted(entry for family in gpunbt.backend.FAMILIES for entry in entries(family)) == sorted(entries())
 
 
 def test_the_installed_sources_are_the_checkouts():

@@ -1,6 +1,7 @@
 """Device arrays that are stricter than CuPy's: they never mix with host arrays, and they count what crosses over."""
 
 import operator
+import os
 import weakref
 
 import numpy as np
@@ -22,7 +23,7 @@ class Memory:
         self.reset()
 
     def reset(self):
-        self.capacity = 2_000_000_000
+        self.capacity = int(os.environ.get("EMULATOR_CAPACITY", 2_000_000_000))
         #: Bytes that another process takes after we ask how many are free.
         self.taken_by_others = 0
         #: Bytes in arrays; the most that there have been; and those in the pool, with or without an array.
@@ -38,6 +39,10 @@ class Memory:
         #: The number of elements in each copy, and the bytes in all of them.
         self.uploads, self.downloads, self.transferred = [], [], 0
         self.launches = []
+        #: The source of each module that was compiled.
+        self.modules = []
+        #: Whether any call has been made that takes a context on a GPU.
+        self.has_context = False
         self.waits = 0
         #: What CuPy would compile: each operation with its types.
         self.operations = set()
@@ -56,10 +61,16 @@ class Memory:
         return 0 if self.rmm_pool else self.held + self.fragments
 
     def free_all_blocks(self):
-        self.check()
+        if self.held:  # an empty pool makes no call to CUDA
+            self.check()
         self.held = self.used[0]
 
+    def free_and_total(self):
+        self.check()
+        return self.capacity - (self.rmm_pool or self.total_bytes()), self.capacity
+
     def check(self):
+        self.has_context = True
         if self.is_dead:
             raise RuntimeError("cudaErrorIllegalAddress: an illegal memory access was encountered")
 
@@ -118,6 +129,7 @@ class ndarray:
     def __init__(self, host):
         if host.dtype.kind not in "biuf":
             raise TypeError(f"unsupported dtype {host.dtype}")
+        memory.check()
         if host.base is None and host.nbytes > 4096:
             memory.charge(host)
         self.host = host

@@ -1,14 +1,22 @@
 """The stand-in for CuPy. It has only the names that gpunbt uses, and they are checked against the real CuPy."""
 
 import ctypes
+import functools
+import json
+import os
+from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import scipy.sparse
 
+from gpunbt.backend import FAMILIES
+from gpunbt.backend._source import cuda_source
 from tests.emulator import build
 from tests.emulator.arrays import memory, ndarray, on_device, unwrap
 
+#: With this folder on its path, any process imports the stand-in as CuPy.
+SITE = str(Path(__file__).with_name("site"))
 FUNCTIONS = (  # noqa: SIM905
     "abs add arange argsort ascontiguousarray bincount ceil concatenate count_nonzero cumsum exp flatnonzero floor "
     "full maximum minimum ones searchsorted sort stack unique where zeros"
@@ -18,6 +26,10 @@ PROPERTIES |= {
     "maxThreadsPerMultiProcessor": 2048,
     "regsPerMultiprocessor": 65536,
     "sharedMemPerMultiprocessor": 167936,
+    "uuid": os.environ.get("EMULATOR_GPU", "the only GPU").encode(),
+    "pciDomainID": 0,
+    "pciBusID": 0,
+    "pciDeviceID": 0,
 }
 
 
@@ -46,12 +58,33 @@ def asnumpy(a):
     return a.host.copy()
 
 
+def fault(old, new, kernel):
+    """The environment in which one kernel's family is compiled with some text replaced, in child processes too."""
+    assert cuda_source().count(old) == 1
+    return {"EMULATOR_FAULT": json.dumps([old, new, kernel])}
+
+
+@functools.cache
+def family_sources():
+    return {cuda_source(family) for family in FAMILIES}
+
+
+def source_to_build(code):
+    """g++ builds all the families sooner as one library. NVRTC gets each by itself, as on a GPU."""
+    old, new, kernel = json.loads(os.environ.get("EMULATOR_FAULT", '["", "", ""]'))
+    if kernel and f"{{ {kernel}(team, i" in code.rpartition("\nKERNEL(")[2]:
+        return code.replace(old, new)
+    return cuda_source() if code in family_sources() and "EMULATOR_PTX" not in os.environ else code
+
+
 class RawModule:
     def __init__(self, *, code, options):
-        self.code = code
+        memory.check()
+        memory.modules.append(code)
+        self.source = source_to_build(code)
 
     def get_function(self, name):
-        function = getattr(build.load(self.code), f"launch_{name}")
+        function = getattr(build.load(self.source), f"launch_{name}")
 
         def launch(grid, block, args):
             assert block == (256,) and 0 < grid[0] < 2**31
@@ -95,8 +128,10 @@ def modules():
     runtime = SimpleNamespace(
         getDeviceCount=lambda: 1,
         getDevice=lambda: 0,
+        setDevice=lambda device: None,
+        driverGetVersion=lambda: 13000,
         getDeviceProperties=lambda device: PROPERTIES,
-        memGetInfo=lambda: (memory.capacity - (memory.rmm_pool or memory.total_bytes()), memory.capacity),
+        memGetInfo=memory.free_and_total,
     )
     pool = SimpleNamespace(
         malloc=object(),
@@ -106,10 +141,12 @@ def modules():
     )
     cupy = module(
         "cupy",
+        __version__="emulated",
         **{name: on_device(getattr(np, name)) for name in FUNCTIONS},
         **{item.__name__: item for item in (ndarray, empty, asarray, asnumpy, RawModule, np.int32, np.int64)},
         cuda=SimpleNamespace(
             runtime=runtime,
+            nvrtc=SimpleNamespace(getVersion=lambda: (13, int(os.environ.get("EMULATOR_PTX", 0)))),
             get_current_stream=lambda: SimpleNamespace(synchronize=memory.wait),
             get_allocator=lambda: object() if memory.rmm_pool else pool.malloc,
         ),

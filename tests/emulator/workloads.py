@@ -1,16 +1,14 @@
 """What runs under a sanitizer: ``python -m tests.emulator.workloads WORK OLD NEW``, with OLD replaced in the source."""
 
-import itertools
 import sys
 
 import numpy as np
 
 import gpunbt
-from gpunbt.backend import _cuda, using
-from gpunbt.cli import _selfcheck
+from gpunbt.backend import FAMILIES, _cuda, gpu_backend, using
+from gpunbt.checks import run_checks
 from gpunbt.graph import summarise
 from gpunbt.percolation.schedules import _gpu
-from gpunbt.spectral.methods import _batch
 from tests.emulator import cupy
 
 
@@ -24,11 +22,7 @@ def source_with(old, new):
 
 
 def everything():
-    _batch.SMALL_NODES = 1000
-    _selfcheck.LARGE_NODES, _gpu.WARP_NODES, _gpu.BLOCK_ITEMS, _cuda.WARP_ROW, _cuda.BLOCK_ROW = 1600, 1550, 0, 6, 20
-    assert [each for each in _selfcheck.check_device("cuda") if each.problem] == []
-    complete = list(itertools.combinations(range(20), 2))
-    assert round(gpunbt.spectral_radius(complete, memory_limit=50_000, device="cuda").radius, 9) == 17
+    assert [each for each in run_checks(FAMILIES) if each.problem] == []
 
 
 def concurrent():
@@ -54,7 +48,8 @@ if __name__ == "__main__":
     work, old, new = sys.argv[1:]
     sys.modules.update(cupy.modules())
     source = source_with(old, new)
-    _cuda.cuda_source = lambda: source
-    with using("cpu", 1):  # the CPU's thread pool is not instrumented, so its joins would look like races
+    _cuda.cuda_source = lambda family: source
+    # The CPU's thread pool is not instrumented, so its joins would look like races.
+    with using("cpu", 1), gpu_backend().trust.waived():
         {"everything": everything, "concurrent": concurrent}[work]()
     print("agrees with the CPU")

@@ -7,7 +7,7 @@ import pytest
 
 import gpunbt
 from gpunbt.ensemble import plot_summary
-from gpunbt.sweep import next_key
+from gpunbt.sweep._keys import next_key
 
 GRID = "erdos-renyi:n=30,m=0,16,60"
 

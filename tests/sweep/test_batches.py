@@ -10,7 +10,6 @@ import pandas
 import pytest
 
 import gpunbt
-from gpunbt import backend
 from tests import reference
 from tests.gallery import GALLERY, beads, joined, random_graph, subdivided, theta
 from tests.spectral.test_rivals import random_part
@@ -105,7 +104,7 @@ def test_rows_equal_reports(kind, runs):
 def test_a_row_depends_on_no_batch_thread_or_device(kind, device, monkeypatch):
     graphs = ["forest-fire:n=25,q=0.1,0.4", "erdos-renyi:n=20,m=0,18", GALLERY["lollipop"], "barabasi-albert:n=12,m=2"]
     together = gpunbt.sweep(graphs, kind=kind, runs=130, device=device, threads=3)
-    monkeypatch.setattr(_batches, "_CORE_STEPS", 1)
+    monkeypatch.setattr(_batches, "_CORE_SECONDS", 0)
     apart = gpunbt.sweep(graphs, kind=kind, runs=130, device="cpu", threads=1)
     same = together.columns.difference(["seconds", "device", "parameters", "key"])
     assert set(together.device) == {device} and set(together.method) == {"batch"}
@@ -152,11 +151,9 @@ def test_grids(run, tmp_path):
     )
 
 
-def test_auto_weighs_the_whole_sweep(emulator, monkeypatch):
-    monkeypatch.setattr(backend, "SMALL_JOB", 300_000)
-    assert set(gpunbt.sweep("erdos-renyi:n=9,m=9", replicates=3, runs=0).device) == {"cpu"}
-    assert set(gpunbt.sweep("erdos-renyi:n=9,m=9", replicates=30, runs=0, orders=0).device) == {"cuda"}
-    assert len(emulator.launches) == 3  # with the probe's
+def test_a_sweep_of_small_graphs_makes_few_launches(emulator):
+    assert set(gpunbt.sweep("erdos-renyi:n=9,m=9", replicates=30, runs=0, orders=0, device="cuda").device) == {"cuda"}
+    assert emulator.launches == ["keep_largest_block", "solve_small_block"]
 
 
 def test_batches_follow_free_memory(emulator):

@@ -48,7 +48,7 @@ def test_scalings_searches_and_directed_runs_are_the_same(client):
 
 
 def test_batches_in_flight_are_bounded(client, tmp_path, monkeypatch):
-    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_STEPS", 1)  # a graph is a batch
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_SECONDS", 0)  # a graph is a batch
 
     def graphs():
         for sent in range(60):

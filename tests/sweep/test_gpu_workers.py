@@ -1,88 +1,169 @@
-"""Dask workers in processes of their own, each with an emulated GPU."""
+"""Dask workers in processes of their own, with emulated GPUs."""
 
-import os
+import builtins
+import contextlib
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
 import gpunbt
-from gpunbt import backend
+from gpunbt.backend import FAMILIES, _current, gpu_backend
 from gpunbt.cluster import connect
 from gpunbt.percolation._process import Batch
 from gpunbt.percolation._runner import split
-from tests.emulator.cupy import module
+from tests.emulator import cupy
 from tests.gallery import GALLERY
 
-#: Every worker runs this when it starts. The context dies at the next launch after the file appears.
+#: Every worker runs this when it starts. A file in the folder makes its next runs fail: `once` or `always` by a dead
+#: context, and `exit` by the end of the process.
 PRELOAD = """
-import os, sys
-sys.path.insert(0, {root!r})
-from tests.emulator import cupy
+import os, pathlib, sys
+sys.path.insert(0, {site!r})
+os.environ["GPUNBT_CACHE"] = {folder!r}
+import cupy
 from tests.emulator.arrays import memory
-sys.modules.update(cupy.modules())
+
+folder = pathlib.Path({folder!r})
+(folder / f"started {{os.getpid()}}").touch()
 
 class Launches(list):
     def append(self, name):
-        if name.startswith(("percolate", "run_groups")) and os.path.exists({fault!r}):
-            os.remove({fault!r})
-            memory.is_dead = True
+        for fault in ("once", "always", "exit"):
+            if name.startswith(("percolate", "run_groups")) and (folder / fault).exists():
+                if fault != "always":
+                    (folder / fault).unlink()
+                if fault == "exit":
+                    os._exit(1)
+                memory.is_dead = True
 
 memory.launches = Launches()
 """
+JOBS = {
+    "percolate": lambda **where: gpunbt.percolate("ring:n=30", runs=10, **where).s2,
+    "sweep": lambda **where: gpunbt.sweep("ring:n=30,31,32", runs=10, orders=0, **where)["simulated"],
+}
+
+
+def set_verdict(family, verdict):
+    gpu_backend().trust._keep(family, verdict)
+
+
+def has_context():
+    from tests.emulator.arrays import memory
+
+    return memory.has_context
+
+
+@contextlib.contextmanager
+def gpu_cluster(folder, workers):
+    """All its workers see one GPU, whose kernels have passed their checks."""
+    preload = PRELOAD.format(site=cupy.SITE, folder=str(folder))
+    options = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(preload=[preload], **options) as made, Client(made, set_as_default=False) as client:
+        for family in FAMILIES:
+            client.run(set_verdict, family, "passed")
+        yield client
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    fault = tmp_path_factory.mktemp("gpu") / "fault"
-    preload = PRELOAD.format(root=str(Path(__file__).parents[2]), fault=str(fault))
-    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(preload=[preload], **options) as made, Client(made, set_as_default=False) as client:
-        yield client, fault
+    folder = tmp_path_factory.mktemp("gpu")
+    with gpu_cluster(folder, 1) as client:
+        yield client, folder
 
 
-def test_the_workers_do_everything_with_one_copy_of_the_graph(cluster, monkeypatch):
+def starts(folder):
+    return len(list(folder.glob("started *")))
+
+
+@pytest.mark.parametrize("device", ["cuda", "auto"])
+def test_the_workers_do_everything_with_one_copy_of_the_graph(device, cluster, emulator, tempting, monkeypatch):
     client, sent, scatter = cluster[0], [], cluster[0].scatter
     monkeypatch.setattr(client, "scatter", lambda data, **options: sent.append(data) or scatter(data, **options))
-    monkeypatch.setattr(backend, "_probed", {})
-    report = gpunbt.threshold(GALLERY["karate"], runs=70, device="cuda", client=client)
-    assert report.to_dict()["device"] == "cuda" and len(sent) == 1 and not backend._probed
+    report = gpunbt.threshold(GALLERY["karate"], runs=70, device=device, client=client)
+    assert report.to_dict()["device"] == "cuda" and len(sent) == 1 and not _current._found
     assert report.spectral[2].radius == pytest.approx(4.7694914337)
 
 
-@pytest.mark.parametrize("job", ["percolate", "sweep"])
+@pytest.mark.parametrize("job", JOBS)
 def test_a_dead_context_costs_a_worker_and_no_task(cluster, job):
-    def answer(**where):
-        if job == "percolate":
-            return gpunbt.percolate("ring:n=30", runs=10, **where).s2
-        return gpunbt.sweep(["ring:n=30", "ring:n=31"], runs=10, orders=0, **where)["simulated"]
+    client, folder = cluster
+    before = starts(folder)
+    (folder / "once").touch()
+    assert np.array_equal(JOBS[job](device="cuda", client=client), JOBS[job](device="cpu"))
+    assert starts(folder) == before + 1
 
-    client, fault = cluster
-    before = set(client.run(os.getpid).values())
-    fault.touch()
-    assert np.array_equal(answer(device="cuda", client=client), answer(device="cpu"))
-    assert not before & set(client.run(os.getpid).values())
+
+def test_a_broken_gpu_stops_a_sweep_with_one_error(cluster, tempting, tmp_path):
+    client, folder = cluster
+    before = starts(folder)
+    (folder / "always").touch()
+    try:
+        with pytest.raises(gpunbt.DeviceError, match=r"GPU was lost.*again after its worker was restarted"):
+            gpunbt.sweep("ring:n=30,31,32", runs=10, device="cuda", client=client, out=tmp_path)
+        assert starts(folder) == before + 1 and not list(tmp_path.iterdir())
+        table = gpunbt.sweep("ring:n=30,31,32", runs=10, client=client)
+        assert set(table.device) == {"cpu"} and table.error.isna().all() and "was lost" in table.attrs["notes"][0]
+    finally:
+        (folder / "always").unlink()
+    assert np.array_equal(JOBS["sweep"](device="cuda", client=client), JOBS["sweep"](device="cpu"))
+
+
+def test_a_gpu_that_failed_its_check_costs_no_worker(cluster, tempting):
+    client, folder = cluster
+    before = starts(folder)
+    client.run(set_verdict, "batched runs", "peaks: wrong")
+    try:
+        with pytest.raises(gpunbt.DeviceError, match=r"peaks: wrong.*bug report"):
+            JOBS["sweep"](device="cuda", client=client)
+        assert np.array_equal(JOBS["sweep"](client=client), JOBS["sweep"](device="cpu")) and starts(folder) == before
+    finally:
+        client.run(set_verdict, "batched runs", "passed")
+
+
+def test_workers_that_share_a_gpu_leave_it_to_one(tmp_path, tempting, monkeypatch):
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_GPU_SECONDS", 0)  # a graph is a batch
+    with gpu_cluster(tmp_path, 3) as client:
+        table = gpunbt.sweep("erdos-renyi:n=9,m=12", replicates=12, runs=4, client=client)
+        assert set(table.device) == {"cuda"} and sorted(client.run(has_context).values()) == [False, False, True]
+        (tmp_path / "exit").touch()  # and another takes over if that one dies
+        assert np.array_equal(JOBS["sweep"](device="cuda", client=client), JOBS["sweep"](device="cpu"))
+        assert not (tmp_path / "exit").exists() and sum(client.run(has_context).values()) == 1
 
 
 def test_a_dead_context_stops_a_sweep_without_workers(emulator):
-    backend.select("cuda")
     emulator.is_dead = True
     with pytest.raises(gpunbt.DeviceError, match=r"GPU was lost.*illegal"):
         gpunbt.sweep("ring:n=30", device="cuda")
 
 
 def test_each_gpu_gets_one_part_and_the_pilot_is_whole():
-    assert [part.end for part in split(Batch(0, 64, 1000, 9), 4, 4, on_gpus=True)] == [298, 532, 766, 1000]
-    assert split(pilot := Batch(0, 0, 64, 9), 4, 4, on_gpus=True) == [pilot]
+    assert [part.end for part in split(Batch(0, 64, 1000, 9), 4, "cuda")] == [298, 532, 766, 1000]
+    assert split(pilot := Batch(0, 0, 64, 9), 4, "cuda") == [pilot]
 
 
 def test_our_gpu_cluster_has_no_memory_limit_and_the_driver_no_context(emulator, monkeypatch):
     def refuse(**options):
         raise LookupError(f"memory_limit={options['memory_limit']}")
 
-    monkeypatch.setitem(sys.modules, "dask_cuda", module("dask_cuda", LocalCUDACluster=refuse))
+    monkeypatch.setitem(sys.modules, "dask_cuda", cupy.module("dask_cuda", LocalCUDACluster=refuse))
     with pytest.raises(gpunbt.DeviceError, match="memory_limit=0"), connect(None, gpus=True):
         pass
-    assert not backend._probed
+    assert not emulator.has_context
+
+
+@pytest.mark.parametrize(
+    ("missing", "words"),
+    [("dask_cuda", "install gpunbt's dask-cuda extra"), ("cuda.bindings", "installed, but.*bindings")],
+)
+def test_only_a_missing_dask_cuda_is_said_to_be_missing(missing, words, emulator, monkeypatch):
+    def failing_import(name, *arguments, real=builtins.__import__, **keywords):
+        if name == "dask_cuda":
+            raise ModuleNotFoundError(f"No module named {missing!r}", name=missing)
+        return real(name, *arguments, **keywords)
+
+    monkeypatch.setattr(builtins, "__import__", failing_import)
+    with pytest.raises(gpunbt.DeviceError, match=words), connect(None, gpus=True):
+        pass

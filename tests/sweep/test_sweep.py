@@ -16,19 +16,19 @@ from gpunbt.sweep import sweep
 from gpunbt.sweep._store import read_file
 from tests.gallery import GALLERY
 
-_sweep = sys.modules[sweep.__module__]
+_compute = sys.modules["gpunbt.sweep._compute"]
 
 
 @pytest.fixture
 def computed(monkeypatch):
     """The names of the graphs that were really worked on."""
-    names, run_tasks = [], _sweep.run_tasks
+    names, run_tasks = [], _compute.run_tasks
 
     def record(batch, settings):
         names.extend(task.name for task in batch.tasks)
         return run_tasks(batch, settings)
 
-    monkeypatch.setattr(_sweep, "run_tasks", record)
+    monkeypatch.setattr(_compute, "run_tasks", record)
     return names
 
 
@@ -130,7 +130,7 @@ def test_a_full_disk_leaves_earlier_results_readable(tmp_path, monkeypatch, run)
         fsync(descriptor)
 
     monkeypatch.setattr(os, "fsync", fills_up)
-    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_STEPS", 1)
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_SECONDS", 0)
     status, _, errors = run(*arguments)
     assert status == 1 and "No space left" in errors and errors.count("\n") == 1
     assert sorted(pandas.read_parquet(tmp_path).nodes.unique()) == [4, 5] and len(os.listdir(tmp_path)) == 2
@@ -188,6 +188,38 @@ def test_an_error_that_is_mended_leaves_the_folder(tmp_path, monkeypatch):
     assert sorted(pandas.read_parquet(out).error.notna()) == [False, True]
 
 
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_stored_folder_resumes_on_another_device(version, tmp_path, computed, emulator):
+    out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
+    for device in ("cpu", "cuda"):
+        table = sweep("triangle-ring:n=5", out=out, runs=10, device=device)
+        assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1])
+    assert len(list(out.iterdir())) == 1 and not emulator.has_context
+
+
+def test_a_sweep_goes_on_from_the_rows_of_any_device(tmp_path, computed, emulator):
+    for count, device in enumerate(("cuda", "cpu", "auto"), 1):
+        table = sweep("erdos-renyi:n=9,m=12", replicates=2 * count, out=tmp_path, runs=4, orders=1, device=device)
+        assert len(computed) == len(table) == 2 * count
+    assert table.device.tolist() == ["cuda"] * 2 + ["cpu"] * 4
+    for summary in (gpunbt.summarize(table), gpunbt.summarize(tmp_path)):
+        assert summary.graphs.tolist() == [6] and summary.simulated[0] == pytest.approx(table.simulated.mean())
+
+
+def test_a_graph_that_two_devices_stored_is_summarized_once(tmp_path, emulator):
+    emulator.capacity = 100_000
+    tables = [sweep("ring:n=3000", runs=0, orders=3, device=device) for device in ("cuda", "cpu", "auto")]
+    assert [table.error.notna().all() for table in tables] == [True, False, False]
+    assert gpunbt.summarize(pandas.concat(tables))[["graphs", "failed"]].values.tolist() == [[1, 0]]
+
+
+def test_the_cpu_mends_the_errors_of_a_gpu(tmp_path, emulator):
+    emulator.capacity = 100_000
+    for device, errors in (("cuda", [True]), ("cpu", [False])):
+        sweep("ring:n=3000", out=tmp_path, runs=0, orders=3, device=device)
+        assert pandas.read_parquet(tmp_path).error.notna().tolist() == errors
+
+
 def test_no_flipped_bit_changes_a_result(tmp_path):
     sweep("ring:n=5", out=tmp_path, runs=10)
     (path,) = tmp_path.iterdir()
@@ -227,9 +259,10 @@ def test_rows_of_another_version_resume_only_if_their_file_reads_the_same(write,
         earlier.setattr("gpunbt.graph._weights._NEARLY_ALL", 0)
         earlier.setattr(sys.modules["gpunbt.sweep._rows"], "__version__", "0.1.0")
         old = gpunbt.sweep(**call)
-    for _ in range(2):
-        new = gpunbt.sweep(**call)
+    for device in ("cpu", "auto"):
+        new = gpunbt.sweep(**call, device=device)
         assert new.gpunbt_version.tolist() == ["0.1.0"] * 3 + [gpunbt.__version__] * 3
         assert new.rate[3] == pytest.approx(gpunbt.threshold(changed, weight="w", runs=0).spectral[0].rate)
     assert old.rate[3] > 1.1 * new.rate[3]
     assert sorted(pandas.read_parquet(call["out"]).radius) == sorted([*old.radius, *new.radius[3:]])
+    assert sorted(gpunbt.summarize(call["out"]).rate) == sorted(new.rate)

@@ -1,17 +1,22 @@
 """The explicit matrices B^(g) and M. Each is counted before it is built."""
 
+import functools
 import numbers
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from gpunbt._errors import InputError, MemoryLimitError
 from gpunbt._options import format_size, parse_size, rate_of, whole_number
-from gpunbt.backend import Array, using
-from gpunbt.graph import LONGEST_ROW, Topology, Triangles, as_graph, on_device
+from gpunbt.backend import Array, Backend, before_reading, choose_any_gpu
+from gpunbt.graph import LONGEST_ROW, Graph, Topology, Triangles, as_graph, on_device
 from gpunbt.spectral.operators._trie import CycleTrie, count_states
 
 _MAX_ROWS = 2**31 - 1
+#: Paths are counted with the cycle trie.
+_FAMILIES = ("graphs", "high orders", "matrices")
 #: The largest trie worth building only to count paths.
 _COUNTING_STATES = 8_000_000
 
@@ -60,35 +65,49 @@ def nonbacktracking_matrix(
     ((4, 4), 2, [['a', 'b'], ['b', 'a'], ['b', 'c'], ['c', 'b']])
     """
     order, limit = whole_number("order", order), parse_size(memory_limit)
-    with using(device, threads) as backend:
-        graph = as_graph(graph, device=device)
-        topology, xp = on_device(graph, backend), backend.xp
-        values = _chances(topology, p)
-        _check_paths(topology, order, return_paths, backend.budget(limit))
-        # At each length: the offsets of each path's extensions, and the suffix of each extension.
-        offsets, columns = topology.adjacency.indptr.copy(), topology.adjacency.indices.copy()
-        first = last = xp.arange(topology.n, dtype=np.int32)
-        paths = last[:, None]
-        for _ in range(order):
-            parent = xp.empty(columns.size, dtype=np.int32)
-            backend.launch("row_numbers", backend.rows(offsets), offsets=offsets, rows=parent)
-            first, last = first[parent], last[columns]
-            if return_paths:
-                paths = xp.concatenate((paths[parent], last[:, None]), axis=1)
-            known = {"first": first, "last": last, "suffix": columns, "shorter": offsets}
-            counts = xp.empty(columns.size, dtype=np.int64)
-            backend.launch("count_extensions", counts.size, counts=counts, work=8 * counts.size, **known)
-            offsets = backend.running_sum(counts)
-            columns = xp.empty(int(offsets[-1]), dtype=np.int32)
-            backend.launch("extend_paths", backend.rows(offsets), offsets=offsets, longer_suffix=columns, **known)
-            values = None if values is None else values[columns]
-            if not counts.size:
-                paths = xp.empty((0, order + 1), dtype=np.int32)
-                break
-        matrix = backend.csr_matrix(
-            xp.ones(columns.size, dtype=np.float64) if values is None else values, columns, offsets
-        )
-        return (matrix, graph.labels[backend.to_host(paths)]) if return_paths else matrix
+    build = functools.partial(_nonbacktracking, order=order, p=p, return_paths=return_paths, limit=limit)
+    return _built(build, graph, device, threads)
+
+
+def _built(build: Callable[[Graph, Backend], Any], data: Any, device: str, threads: int | None) -> Any:
+    """A matrix has no notes, so a warning says why it is not on the GPU."""
+    with before_reading(device, threads):
+        graph = as_graph(data, device=device)
+        placement = choose_any_gpu(_FAMILIES, device)
+        matrix = placement.run(lambda: build(graph, placement.backend))
+    for note in placement.notes:
+        warnings.warn(note, stacklevel=3)
+    return matrix
+
+
+def _nonbacktracking(
+    graph: Graph, backend: Backend, order: int, p: float | None, return_paths: bool, limit: int | None
+) -> Any:
+    topology, xp = on_device(graph, backend), backend.xp
+    values = _chances(topology, p)
+    _check_paths(topology, order, return_paths, backend.budget(limit))
+    # At each length: the offsets of each path's extensions, and the suffix of each extension.
+    offsets, columns = topology.adjacency.indptr.copy(), topology.adjacency.indices.copy()
+    first = last = xp.arange(topology.n, dtype=np.int32)
+    paths = last[:, None]
+    for _ in range(order):
+        parent = xp.empty(columns.size, dtype=np.int32)
+        backend.launch("row_numbers", backend.rows(offsets), offsets=offsets, rows=parent)
+        first, last = first[parent], last[columns]
+        if return_paths:
+            paths = xp.concatenate((paths[parent], last[:, None]), axis=1)
+        known = {"first": first, "last": last, "suffix": columns, "shorter": offsets}
+        counts = xp.empty(columns.size, dtype=np.int64)
+        backend.launch("count_extensions", counts.size, counts=counts, work=8 * counts.size, **known)
+        offsets = backend.running_sum(counts)
+        columns = xp.empty(int(offsets[-1]), dtype=np.int32)
+        backend.launch("extend_paths", backend.rows(offsets), offsets=offsets, longer_suffix=columns, **known)
+        values = None if values is None else values[columns]
+        if not counts.size:
+            paths = xp.empty((0, order + 1), dtype=np.int32)
+            break
+    matrix = backend.csr_matrix(xp.ones(columns.size, dtype=np.float64) if values is None else values, columns, offsets)
+    return (matrix, graph.labels[backend.to_host(paths)]) if return_paths else matrix
 
 
 def _chances(graph: Topology, p: float | None) -> Array:
@@ -118,32 +137,30 @@ def reduced_matrix(
     >>> gpunbt.reduced_matrix([(0, 1), (1, 2), (2, 0)]).shape
     (24, 24)
     """
-    limit = parse_size(memory_limit)
-    with using(device, threads) as backend:
-        topology, xp = on_device(as_graph(graph, device=device), backend), backend.xp
-        if topology.directed:
-            raise InputError("M is not defined for a directed graph; use nonbacktracking_matrix")
-        if topology.is_weighted:
-            raise InputError(
-                "M needs one probability for all edges, so it takes no weights; use nonbacktracking_matrix"
-            )
-        indptr, indices = topology.adjacency.indptr, topology.adjacency.indices
-        arcs, onward = indices.size, topology.degrees[indices].astype(np.int64) - 1
-        if int(topology.degrees.max()) >= LONGEST_ROW:  # M has two entries for each wedge
-            least = 2 * topology.n_wedges
-            _refuse("M", 4 * arcs, least, _matrix_bytes(4 * arcs, least), backend.budget(limit), "at least ")
-        triangles = Triangles(topology.keys, topology.adjacency).counts
-        top = 2 * onward + (triangles != 1)
-        entries = int(top.sum()) + 3 * arcs
-        _refuse("M", 4 * arcs, entries, _matrix_bytes(4 * arcs, entries), backend.budget(limit))
-        offsets = backend.running_sum(xp.concatenate((top, xp.ones(3 * arcs, dtype=np.int64))))
-        columns, values = xp.empty(entries, dtype=np.int32), xp.ones(entries, dtype=np.float64)
-        columns[entries - 3 * arcs :] = xp.arange(3 * arcs, dtype=np.int32)  # the three identity blocks
-        rows = {"indptr": indptr, "indices": indices, "tails": topology.tails(), "triangles": triangles, "arcs": arcs}
-        backend.launch(
-            "fill_reduced_row", arcs, offsets=offsets, columns=columns, values=values, work=10 * entries, **rows
-        )
-        return backend.csr_matrix(values, columns, offsets)
+    return _built(functools.partial(_reduced, limit=parse_size(memory_limit)), graph, device, threads)
+
+
+def _reduced(graph: Graph, backend: Backend, limit: int | None) -> Any:
+    topology, xp = on_device(graph, backend), backend.xp
+    if topology.directed:
+        raise InputError("M is not defined for a directed graph; use nonbacktracking_matrix")
+    if topology.is_weighted:
+        raise InputError("M needs one probability for all edges, so it takes no weights; use nonbacktracking_matrix")
+    indptr, indices = topology.adjacency.indptr, topology.adjacency.indices
+    arcs, onward = indices.size, topology.degrees[indices].astype(np.int64) - 1
+    if int(topology.degrees.max()) >= LONGEST_ROW:  # M has two entries for each wedge
+        least = 2 * topology.n_wedges
+        _refuse("M", 4 * arcs, least, _matrix_bytes(4 * arcs, least), backend.budget(limit), "at least ")
+    triangles = Triangles(topology.keys, topology.adjacency).counts
+    top = 2 * onward + (triangles != 1)
+    entries = int(top.sum()) + 3 * arcs
+    _refuse("M", 4 * arcs, entries, _matrix_bytes(4 * arcs, entries), backend.budget(limit))
+    offsets = backend.running_sum(xp.concatenate((top, xp.ones(3 * arcs, dtype=np.int64))))
+    columns, values = xp.empty(entries, dtype=np.int32), xp.ones(entries, dtype=np.float64)
+    columns[entries - 3 * arcs :] = xp.arange(3 * arcs, dtype=np.int32)  # the three identity blocks
+    rows = {"indptr": indptr, "indices": indices, "tails": topology.tails(), "triangles": triangles, "arcs": arcs}
+    backend.launch("fill_reduced_row", arcs, offsets=offsets, columns=columns, values=values, work=10 * entries, **rows)
+    return backend.csr_matrix(values, columns, offsets)
 
 
 def _matrix_bytes(rows: float, entries: float) -> float:

@@ -1,0 +1,109 @@
+"""A sweep's unfinished tasks to their rows: on which device, and in this process or on a cluster."""
+
+import collections
+import contextlib
+import dataclasses
+from collections.abc import Callable, Generator, Iterator
+
+import numpy as np
+
+from gpunbt._errors import DeviceError, GpuLostError, GpunbtError
+from gpunbt.backend import Placement, choose
+from gpunbt.cluster import DIED, Cluster, Died, in_flight
+from gpunbt.sweep._batches import Batch, in_batches
+from gpunbt.sweep._columns import from_rows
+from gpunbt.sweep._costs import Costs
+from gpunbt.sweep._rows import failed_row
+from gpunbt.sweep._tasks import Settings, Task
+from gpunbt.sweep._work import Finished, run_on_worker, run_tasks
+
+
+class Computation:
+    """Hands each finished batch to `keep`. Afterwards, `notes` says why a GPU was not used."""
+
+    def __init__(self, settings: Settings, cluster: Cluster | None, keep: Callable[[Finished], None]) -> None:
+        self.settings, self.cluster, self.keep = settings, cluster, keep
+        self.costs = Costs(settings)
+        self.notes: list[str] = []
+        #: Tasks that have been taken up and have no rows yet, by position. They start again if the GPU fails.
+        self._pending: dict[int, Task] = {}
+        #: What the user's own iterator raised. That ends the iterator, so it must not pass for a failure of the GPU.
+        self._input_error: GpunbtError | None = None
+
+    def of_all(self, tasks: Iterator[Task]) -> None:
+        """Weigh the tasks as a whole, and compute them."""
+        waiting = collections.deque(tasks)
+        for task in waiting:
+            self.costs.add(task.data)
+        if waiting:
+            one_by_one = (waiting.popleft() for _ in range(len(waiting)))  # so that a graph is freed when it is done
+            self._compute(one_by_one, self._choose(), self.costs.seconds)
+
+    def of_stream(self, tasks: Iterator[Task]) -> None:
+        """Compute tasks whose number is unknown. ``auto`` moves to a GPU once those so far would have paid for it."""
+        placement = self._choose()
+
+        def while_the_cpu_is_best() -> Iterator[Task]:
+            nonlocal placement
+            weighed = 0.0
+            for task in tasks:
+                yield task
+                self.costs.add(task.data)
+                if self.costs.seconds > 2 * weighed:
+                    weighed = self.costs.seconds
+                    placement = self._choose()
+                    if placement.device == "cuda" or placement.notes:
+                        return
+
+        if self.settings.options.device == "auto":
+            self._compute(while_the_cpu_is_best(), placement, None)
+        self._compute(tasks, placement, None)
+
+    def _choose(self) -> Placement:
+        return choose(self.costs.job(), self.settings.options.device, self.cluster)
+
+    def _compute(self, tasks: Iterator[Task], placement: Placement, total: float | None) -> None:
+        def compute_the_rest() -> None:
+            batches = in_batches(self._taken_up(tasks), self.costs, total, placement)
+            with contextlib.closing(self._finished(batches, placement.device)) as outcomes:
+                for finished in outcomes:
+                    self.keep(finished)
+                    for position in set(finished.positions.tolist()):
+                        del self._pending[position]
+
+        try:
+            placement.run(compute_the_rest)
+        except GpuLostError as error:
+            raise DeviceError(f"{error}; with out=, the same command resumes") from error
+        self.notes += placement.notes
+
+    def _taken_up(self, tasks: Iterator[Task]) -> Iterator[Task]:
+        if self._input_error is not None:
+            raise self._input_error
+        yield from list(self._pending.values())
+        try:
+            for task in tasks:
+                self._pending[task.position] = task
+                yield task
+        except GpunbtError as error:
+            self._input_error = error
+            raise
+
+    def _finished(self, batches: Iterator[Batch], device: str) -> Generator[Finished, None, None]:
+        """A batch that kills every worker that it meets is halved, until the graph that does it stands alone."""
+        if self.cluster is None:
+            for batch in batches:
+                yield from run_tasks(batch, self.settings)
+            return
+        halves = []
+        with contextlib.closing(in_flight(self.cluster, device, run_on_worker, batches, self.settings)) as outcomes:
+            for batch, outcome in outcomes:
+                if not isinstance(outcome, Died):
+                    yield from outcome
+                elif len(batch.tasks) > 1:
+                    halves += [dataclasses.replace(batch, tasks=batch.tasks[k::2]) for k in (0, 1)]
+                else:
+                    row = failed_row(batch.tasks[0], self.settings, DeviceError(DIED))
+                    yield Finished(from_rows([row]), np.array([batch.tasks[0].position]), 1)
+        if halves:
+            yield from self._finished(iter(halves), device)
