@@ -39,7 +39,7 @@ def emulator(new_gpu, monkeypatch):
 @pytest.fixture
 def tempting(monkeypatch):
     """Makes ``auto`` expect a GPU to do any job in no time, so that small jobs show what large ones would do."""
-    monkeypatch.setattr(_choice, "seconds_to_start", lambda job, unchecked: 0)
+    monkeypatch.setattr(_choice, "seconds_to_start", lambda job, unchecked: -1 if job.is_on_gpu else 0)
     monkeypatch.setattr(_choice, "seconds_on_gpus", lambda job, gpus: 0)
 
 

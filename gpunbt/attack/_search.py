@@ -13,8 +13,8 @@ from gpunbt.graph import Graph, GraphSize, on_device, size_of
 _EFFORT, _FEWEST_SWEEPS, _MOST_SWEEPS = 11_000_000, 40, 2000
 #: Beyond this, a node's score would overflow.
 _LARGEST_DEGREE = 10_000_000
-#: For one core, each node or edge and each sweep; rounded from docs/benchmarks.md.
-_SECONDS_PER_ITEM = 0.5e-6
+#: For one core, each node or edge and each sweep, on the machine of docs/benchmarks.md.
+_SECONDS_PER_ITEM = 0.2e-6
 _PARTS_PER_THREAD = 4
 
 

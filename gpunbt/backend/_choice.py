@@ -71,8 +71,13 @@ def choose(job: Job, device: str, cluster: Machines | None = None, progress: boo
 
 def choose_any_gpu(families: Collection[str], device: str) -> Placement:
     """Return where a job runs whose result has a type for each device. ``auto`` takes a GPU that works, at any size."""
-    placement = choose(Job(families=frozenset(families), is_on_gpu=True), device)
-    return replace(placement, survives=(GpuError,) if placement.may_leave_gpu else ())
+    if device != "auto":
+        return choose(Job(families=frozenset(families)), device)
+    try:
+        ThisProcess().prepare(families)
+    except AUTO_SURVIVES as error:
+        return Placement("cpu", notes=notes_on(error))
+    return Placement("cuda", survives=(GpuError,))
 
 
 def would_choose(job: Job) -> str:

@@ -1,6 +1,6 @@
 """A job as the choice of a device sees it, and a model of how long each device would take for it.
 
-The CPU's figures are rounded from docs/benchmarks.md. The GPU's are estimates from an A100's latencies, not timings.
+The CPU's figures are rounded from timings. The GPU's are estimates from an A100's latencies, not timings.
 """
 
 import math

@@ -4,9 +4,9 @@ from gpunbt.backend import BLOCK, CPU, LANE, LAUNCH_SECONDS, WARP, Job, Work
 from gpunbt.graph import GraphSize, graph_job
 from gpunbt.percolation.schedules import _gpu
 
-#: For one core and one run, rounded from docs/benchmarks.md.
-_SECONDS_PER_EDGE = 15e-9
-_SECONDS_PER_ARC = 200e-9
+#: For one core and one run, as is typical on the machine of docs/benchmarks.md.
+_SECONDS_PER_EDGE = 20e-9
+_SECONDS_PER_ARC = 400e-9
 #: A run with weights also sorts its edges.
 _WEIGHTS_FACTOR = 3
 #: To lay the graph out and fetch the sums.

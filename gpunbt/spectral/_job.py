@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from gpunbt.backend import BLOCK, LAUNCH_SECONDS, Job, Work
 from gpunbt.graph import SMALL_EDGES, SMALL_NODES, GraphSize, graph_job
 
-#: For one core at orders 0, 1 and 2, and for each state of a higher order; rounded from docs/benchmarks.md.
+#: For one core at orders 0, 1 and 2, and for each state of a higher order. They are typical of social networks on the
+#: machine of docs/benchmarks.md. Lattices take ten times as long, so an error favours the CPU.
 _SECONDS_PER_EDGE = (0.3e-6, 0.4e-6, 1.1e-6)
 _SECONDS_PER_STATE = 2e-6
 #: With weights, the radius is found at several probabilities.

@@ -265,4 +265,4 @@ def test_rows_of_another_version_resume_only_if_their_file_reads_the_same(write,
         assert new.rate[3] == pytest.approx(gpunbt.threshold(changed, weight="w", runs=0).spectral[0].rate)
     assert old.rate[3] > 1.1 * new.rate[3]
     assert sorted(pandas.read_parquet(call["out"]).radius) == sorted([*old.radius, *new.radius[3:]])
-    assert sorted(gpunbt.summarize(call["out"]).rate) == sorted(new.rate)
+    assert sorted(gpunbt.summarize(call["out"]).threshold) == sorted(new.threshold)
