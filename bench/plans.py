@@ -77,7 +77,7 @@ def _plans() -> None:
     )
     for name, (nodes, edges) in _SIZES.items():
         ball = 100 if "road" in name else nodes
-        searches = search_scratch(select("cuda"), nodes, 52, lambda ball=ball: ball)[0]  # type: ignore[misc]
+        searches = search_scratch(select("cuda"), nodes, 3, lambda ball=ball: ball)[0]  # type: ignore[misc]
         blocks = searches if searches < select("cuda").workers() else -(-searches // 256)
         row(name, kept_vectors(select("cuda"), nodes, edges, "", None, 88 * edges), f"{searches:,}", min(blocks, 108))
 

@@ -3,6 +3,7 @@
 
 #include "prelude.cuh"
 #include "scratch.cuh"
+#include "budget.cuh"
 #include "arrays.cuh"
 #include "adjacency.cuh"
 #include "union_find.cuh"
@@ -28,6 +29,9 @@
 #include "batch_walks.cuh"
 #include "batch_radii.cuh"
 #include "batch_runs.cuh"
+#include "search_state.cuh"
+#include "search_greedy.cuh"
+#include "search_sweeps.cuh"
 #include "search.cuh"
 #include "digraphs.cuh"
 #include "arc_form.cuh"

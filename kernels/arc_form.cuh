@@ -59,15 +59,20 @@ struct ArcRows {
   HD i32 arc(i64 place) const { return arcs ? arcs[place] : (i32)place; }
 };
 
-// For the arcs i→j between v and its `along` row, if the far end has the shorter row. It is scanned for the nodes k of
-// v's `around` row. A CPU marks those first, and a GPU searches for them.
+// An arc i→j lies in the row out of i and in the row into j. The triangles on it are found from one of those two, by
+// scanning the like row of its far end: the shorter of the row out of j and the row into i.
+HD bool is_scanned(bool outward, i64 far_size, i64 around_size) { return far_size + !outward <= around_size; }
+
+// For the arcs in places [begin, stop) of v's `along` row. The far end's row is scanned for the nodes k of v's `around`
+// row. A CPU marks those first, and a GPU searches for them.
 template <bool OUTWARD, class Team>
-HD void close_triangles(Team team, i32 v, ArcRows along, ArcRows around, const f64* chances, f64 p, const f64* x, const f64* s, i32* marks, f64* shares) {
+HD void close_triangles(Team team, i32 v, i64 begin, i64 stop, ArcRows along, ArcRows around, const f64* chances, f64 p,
+                        const f64* x, const f64* s, i32* marks, f64* shares) {
   const i64 lo = around.indptr[v], hi = around.indptr[v + 1];
   for (i64 q = lo; !ON_GPU && q < hi; ++q) marks[around.nodes[q]] = around.arc(q) + 1;
-  for (i64 q = along.indptr[v]; q < along.indptr[v + 1]; ++q) {
+  for (i64 q = begin; q < stop; ++q) {
     const i32 far = along.nodes[q], ij = along.arc(q);
-    if (along.size(far) + !OUTWARD > hi - lo) continue;
+    if (!is_scanned(OUTWARD, along.size(far), hi - lo)) continue;
     f64 of_marked = 0, of_scanned = 0, y = 0;
     i32 count = 0;
     for (i64 r = along.indptr[far] + team.lane(), end = along.indptr[far + 1]; r < end; r += Team::width) {
@@ -89,14 +94,42 @@ HD void close_triangles(Team team, i32 v, ArcRows along, ArcRows around, const f
   for (i64 q = lo; !ON_GPU && q < hi; ++q) marks[around.nodes[q]] = 0;
 }
 
-// One pass over the triangles, which gives each arc its η.
+// The steps that share_out_cycles takes for each place of the rows outward, or of those inward.
+KERNEL(Solo)
+cost_arcs(Team, i64 place, const i64* keys, const i64* indptr, const i64* back_indptr, const i32* back_arcs,
+          i64 outward,
+          i64* costs) {  // [arcs]
+  constexpr i64 ARC_STEPS = 4;
+  const i64 key = keys[outward ? place : back_arcs[place]];
+  const i32 v = outward ? first_of(key) : second_of(key);
+  const i32 far = outward ? second_of(key) : first_of(key);
+  const ArcRows along{outward ? indptr : back_indptr};
+  const ArcRows around{outward ? back_indptr : indptr};
+  const i64 scanned = is_scanned(outward, along.size(far), around.size(v)) ? along.size(far) : 0;
+  const i64 marked = !ON_GPU && place == along.indptr[v] ? around.size(v) : 0;
+  costs[place] = ARC_STEPS + scanned + marked;
+}
+
+// Half of a pass over the triangles, which gives each arc its η. An item is a piece of the rows outward, or of those
+// inward, and may begin and end inside a row. One team adds up the whole of an arc's sum, so the cuts change no bit.
 KERNEL(Warp)
-share_out_cycles(Team team, i64 v, const i64* indptr, const i32* indices, const i64* back_indptr, const i32* back_indices, const i32* back_arcs,
+share_out_cycles(Team team, i64 piece,
+                 const i64* cuts,  // [pieces + 1] places
+                 i64 outward, const i64* indptr, const i32* indices,
+                 const i64* back_indptr, const i32* back_indices, const i32* back_arcs,
                  MAYBE const f64* chances, f64 p, const f64* x, const f64* s,
                  MAYBE i32* marks, i64 n,  // [workers, N], zeroed, for the CPU
                  f64* shares) {
-  const ArcRows out{indptr, indices, nullptr}, in{back_indptr, back_indices, back_arcs};
+  const ArcRows out{indptr, indices, nullptr};
+  const ArcRows in{back_indptr, back_indices, back_arcs};
+  const i64* offsets = outward ? indptr : back_indptr;
+  const i64 end = cuts[piece + 1];
+  i64 begin = cuts[piece];
   if (!ON_GPU) marks += team.worker * n;
-  close_triangles<true>(team, (i32)v, out, in, chances, p, x, s, marks, shares);
-  close_triangles<false>(team, (i32)v, in, out, chances, p, x, s, marks, shares);
+  for (i32 v = (i32)lower_bound(offsets, 0, n, begin + 1) - 1; begin < end; ++v) {
+    const i64 stop = lesser(end, offsets[v + 1]);
+    if (outward) close_triangles<true>(team, v, begin, stop, out, in, chances, p, x, s, marks, shares);
+    else close_triangles<false>(team, v, begin, stop, in, out, chances, p, x, s, marks, shares);
+    begin = stop;
+  }
 }

@@ -52,7 +52,7 @@ template <class Team> struct SmallWalks {
       tallies[v] = (i64)tally, start[v] = degree_in(tally), toward[v] = -1;
     }
     team.sync();
-    EACH(v, n) peel_leaves(Solo{}, v, start, tallies, toward);
+    EACH(v, n) if (start[v] == 1) peel_chain(v, n, tallies, toward);
     team.sync();
     EACH(v, n) number[v] = in_core(v);
     nodes = to_offsets(team, number, n);

@@ -19,19 +19,32 @@ tally_edges(Team, i64 e,
 KERNEL(Solo)
 read_degrees(Team, i64 v, const i64* tallies, i32* degrees) { degrees[v] = degree_in(tallies[v]); }
 
-KERNEL(Solo)
-peel_leaves(Team, i64 leaf,
-            const i32* degrees,  // [N] before any removal
-            i64* tallies,        // [N], lowered in place
-            i32* toward) {       // [N], starting at -1: a removed node's neighbour on the way to the core
-  if (degrees[leaf] != 1) return;
+// Removes a leaf, and each node that this leaves as one, but no more than `steps` nodes. Returns the leaf that is
+// next if it stops for that reason, and otherwise -1.
+HD i32 peel_chain(i32 leaf, i64 steps, i64* tallies, i32* toward) {
   u64 tally = load_shared(tallies + leaf);
-  for (i32 v = (i32)leaf;;) {
-    const i32 next = degree_in(tally) ? neighbour_in(tally) : v;  // v for the last node of a tree
-    toward[v] = next;
-    if (next == v) return;
-    tally = (u64)atomic_add(tallies + next, (i64)(0 - tally_of(v))) - tally_of(v);
-    if (degree_in(tally) != 1) return;
-    v = next;
+  ROLLED for (; steps > 0; --steps) {
+    const i32 next = degree_in(tally) ? neighbour_in(tally) : leaf;  // itself for the last node of a tree
+    toward[leaf] = next;
+    if (next == leaf) return -1;
+    tally = (u64)atomic_add(tallies + next, (i64)(0 - tally_of(leaf))) - tally_of(leaf);
+    if (degree_in(tally) != 1) return -1;
+    leaf = next;
   }
+  return leaf;
+}
+
+// An item is a node in the first launch, and in a later one a place in the list that the launch before it made.
+KERNEL(Solo)
+peel_leaves(Team, i64 item,
+            const i32* degrees,        // [N] before any removal
+            MAYBE const i32* resumed,  // [items]
+            i64 steps,                 // the most nodes that an item removes
+            i64* tallies,              // [N], lowered in place
+            i32* toward,               // [N], starting at -1: a removed node's neighbour on the way to the core
+            i32* paused,               // [N / steps] the leaves at which chains have paused
+            i32* n_paused) {           // [1], zeroed
+  if (!resumed && degrees[item] != 1) return;
+  const i32 next = peel_chain(resumed ? resumed[item] : (i32)item, steps, tallies, toward);
+  if (next >= 0) paused[atomic_add(n_paused, 1)] = next;
 }

@@ -14,12 +14,24 @@ struct Frame {
   i32 next_state;   // the number that the next state of this level gets
 };
 
-// A search can stop after any step and go on in the next launch.
-struct Search {
+// A search can pause after any step and go on in the next launch.
+struct CycleProgress {
+  enum Pass { CLAIM, MEASURE, WALK, ERASE };
+  Pass pass;
   i32 root;
-  i32 height;  // frames on the stack; 0 between roots
-  i32 reached;
-  i32 found;  // states found in the last launch
+  i32 reached;   // nodes in the ball
+  i32 expanded;  // those whose rows have been read
+  i32 height;    // frames on the stack
+  i32 entry;     // the cursor in a row, or in the ball while it is erased
+};
+
+// A ball has at most `room` nodes, and `table` is the length of a Near.
+struct CycleScratch : Scratch {
+  i64 order, room, table;
+  CycleProgress* saved = take<CycleProgress>(1);
+  Frame* stack = take<Frame>(order + 2);
+  i32* ball = take<i32>(room);
+  i32* near = take<i32>(table);
 };
 
 // A number for each node near the root, and 0 for the others. It is an array over all nodes; or, so that a GPU has
@@ -44,107 +56,183 @@ struct Near {
   }
 };
 
-// Sets near[v] = 1 + distance to the root, within a radius. With no directions, a short cycle never leaves that ball.
-HD i32 measure_ball(const i64* indptr, const i32* indices, i32 root, i32 radius, Near near, i32* ball, i64& steps) {
-  i32 reached = 1;
-  ball[0] = root;
-  near.insert(root, 1);
-  for (i32 head = 0; head < reached && near[ball[head]] <= radius; ++head) {
-    const i32 v = ball[head];
-    for (i64 p = indptr[v]; p < indptr[v + 1]; ++p)
-      if (!near[indices[p]]) near.insert(ball[reached++] = indices[p], near[v] + 1);
-    steps -= indptr[v + 1] - indptr[v];
-  }
-  return reached;
-}
+struct NeighbourRows {
+  const i64* indptr;
+  const i32* indices;
+};
 
-// Depth-first search from each root in turn, pruned by the distance back to it. It runs twice: to count
-// (`next_state` starts at zero and ends as the counts) and to fill (it starts as their running sum). If few searches fit in
-// memory, each takes a block, only so that they spread over the multiprocessors.
+// What a search fills in. The arrays are those of search_cycles.
+struct TrieStates {
+  i32 *next_state, *last, *first_child, *closing;
+};
+
+// Depth-first search from each root in turn, pruned by the distance back to it.
+struct CycleSearch {
+  // The distance of a node of the path that is outside the ball.
+  static constexpr i32 FAR = 0x3fffffff;
+  // What a visit to a frame costs, besides its row.
+  static constexpr i64 FRAME_STEPS = 8;
+
+  const NeighbourRows out, in;
+  const bool directed;
+  const i64 n, order, radius;
+  const TrieStates states;
+  Frame* const stack;
+  i32* const ball;
+  const Near near;  // 1 + the distance to the root, negated while the node is on the path
+  CycleProgress at;
+  Budget budget;
+  i64 found, roots_ended;  // in this launch
+
+  // Goes on until no root is left or the budget is spent.
+  HD void advance(i32* next_root) {
+    while (!budget.is_spent()) {
+      if (at.pass == CycleProgress::CLAIM && !claim(next_root)) return;
+      if (at.pass == CycleProgress::MEASURE) measure_ball();
+      while (at.pass == CycleProgress::WALK && !budget.is_spent()) walk();
+      if (at.pass == CycleProgress::ERASE) erase_ball();
+    }
+  }
+
+  HD bool claim(i32* next_root) {
+    if (load_shared(next_root) >= n) return false;
+    at.root = atomic_add(next_root, 1);
+    if (at.root >= n) return false;
+    ball[0] = at.root;
+    near.insert(at.root, 1);
+    at.reached = 1;
+    at.expanded = 0;
+    at.pass = CycleProgress::MEASURE;
+    return true;
+  }
+
+  // Finds the nodes within the radius. With no directions, a short cycle never leaves that ball.
+  HD void measure_ball() {
+    for (; at.expanded < at.reached && near[ball[at.expanded]] <= radius; ++at.expanded) {
+      if (budget.is_spent()) return;
+      const i32 v = ball[at.expanded];
+      const bool has_ended = budget.loop(at.entry, in.indptr[v], in.indptr[v + 1], [&](i64 p) {
+        const i32 w = in.indices[p];
+        if (near[w]) return;
+        ball[at.reached++] = w;
+        near.insert(w, near[v] + 1);
+      });
+      if (!has_ended) return;
+      budget.spend(1);
+    }
+    ROLLED for (i64 level = 0; level <= order + 1; ++level) {
+      stack[level].next_state = states.next_state[level * n + at.root];
+    }
+    budget.spend(order);
+    push(at.root);
+    at.pass = CycleProgress::WALK;
+  }
+
+  // Takes the path one node further, or one node back, unless it pauses in a row.
+  HD void walk() {
+    const i32 level = at.height - 1;
+    const i32 v = stack[level].node;
+    if (level + 1 < order || (directed && level == 0)) {
+      if (!has_no_more_children(level, v)) return;
+    } else if (level < order) {
+      if (!emit_last_children(level, v)) return;
+    }
+    near[v] = -near[v];
+    const i32 child = stack[level].first_child;
+    if (level <= 1 || near[v] == 2 || stack[level + 1].next_state > child) emit(level, v, child, near[v] == 2);
+    if (near[v] == FAR) near.erase(v);
+    if (--at.height == 0) at.pass = CycleProgress::ERASE;
+  }
+
+  // Pushes the next neighbour from which the root can still be reached. Returns true only at the end of the row.
+  HD bool has_no_more_children(i32 level, i32 v) {
+    const bool may_leave = directed && (level == 0 || level + radius < order);
+    const i64 begin = stack[level].arc;
+    const i64 end = out.indptr[v + 1];
+    const i64 stop = budget.limit(begin, end);
+    i64 p = begin;
+    for (; p < stop; ++p) {
+      const i32 distance = near[out.indices[p]];
+      if (distance ? distance > 0 && level + distance <= order + 1 : may_leave) break;
+    }
+    budget.spend(p - begin + FRAME_STEPS);
+    stack[level].arc = (i32)p + (p < stop);
+    if (p < stop) push(out.indices[p]);
+    return p == end;
+  }
+
+  // They are the common neighbours of v and the root, so the root's row is scanned if it is far the shorter.
+  HD bool emit_last_children(i32 level, i32 v) {
+    const i64 begin = out.indptr[v];
+    const i64 end = out.indptr[v + 1];
+    const i64 lo = in.indptr[at.root];
+    const i64 hi = in.indptr[at.root + 1];
+    const bool by_root = 16 * (hi - lo) < end - begin;
+    const i32* row = by_root ? in.indices : out.indices;
+    const bool has_ended = budget.loop(at.entry, by_root ? lo : begin, by_root ? hi : end, [&](i64 p) {
+      if (near[row[p]] == 2 && (!by_root || position_of(out.indices, begin, end, row[p]) >= 0))
+        emit(level + 1, row[p], stack[level + 2].next_state, true);
+    });
+    budget.spend(FRAME_STEPS);
+    return has_ended;
+  }
+
+  HD void erase_ball() {
+    if (!budget.loop(at.entry, 0, at.reached, [&](i64 k) { near.erase(ball[at.reached - 1 - k]); })) return;
+    ROLLED for (i64 level = 0; level <= order; ++level) {
+      states.next_state[level * n + at.root] = stack[level].next_state;
+    }
+    ++roots_ended;
+    at.pass = CycleProgress::CLAIM;
+  }
+
+  HD void push(i32 v) {
+    Frame& frame = stack[at.height++];
+    frame.node = v;
+    frame.arc = (i32)out.indptr[v];
+    frame.first_child = stack[at.height].next_state;
+    if (near[v]) near[v] = -near[v];
+    else near.insert(v, -FAR);
+  }
+
+  HD void emit(i32 level, i32 v, i32 child, bool closes) {
+    const i32 state = stack[level].next_state++;
+    ++found;
+    if (!states.last) return;
+    states.last[state] = v;
+    states.first_child[state] = child;
+    states.closing[state] = closes ? at.root : -1;
+  }
+};
+
+// Takes each search about so many steps further. The roots are searched twice: to count (`next_state` starts at zero
+// and ends as the counts) and to fill (it starts as their running sum). If few searches fit in memory, each takes a
+// block, only so that they spread over the multiprocessors.
 KERNEL(Solo, Block)
 search_cycles(Team team, i64 worker,
               const i64* indptr,   // [N + 1]
               const i32* indices,  // [2E]
               MAYBE const i64* back_indptr, MAYBE const i32* back_indices,  // of the arcs inward, if directed
               i64 n, i64 order, i64 radius, i64 steps,  // order 0 is order 1 with a radius of 0
-              i32* next_root,    // [1]
-              i32* searches,     // [workers, 4], zeroed
-              i32* stacks,       // [workers, stride], a Frame for each level to order + 1
-              i64 stride,
-              i32* scratch,      // [workers, room + table], zeroed: the ball, then Near
+              i32* next_root,           // [1]
+              i64* totals,              // [2], zeroed: the states that are found, and the roots that have ended
+              i32* scratch, i64 words,  // [workers] CycleScratch, zeroed
               i64 room, i64 table, i64 mask,
-              i32* next_state,   // [order + 2, N] by level and root
-              MAYBE i32* last,   // [states] the last node of each path
+              i32* next_state,         // [order + 2, N] by level and root
+              MAYBE i32* last,         // [states] the last node of each path
               MAYBE i32* first_child,  // [states + 1]
               MAYBE i32* closing) {    // [states] the root, if the last node is its neighbour; else -1
   if (team.lane()) return;
-  Search search = ((Search*)searches)[worker];
-  Frame* stack = (Frame*)(stacks + worker * stride);
-  i32* ball = scratch + worker * (room + table);
-  const Near near{ball + room, mask};  // negated while the node is on the path
-  search.found = 0;
-  constexpr i32 FAR = 0x3fffffff;  // for a node of the path that is outside the ball
+  const CycleScratch parts{scratch_row(scratch, worker, words), order, room, table};
   const bool directed = back_indptr;
-  if (!directed) back_indptr = indptr, back_indices = indices;
-
-  auto push = [&](i32 v) {
-    Frame& frame = stack[search.height++];
-    frame.node = v;
-    frame.arc = (i32)indptr[v];
-    frame.first_child = stack[search.height].next_state;
-    if (near[v]) near[v] = -near[v];
-    else near.insert(v, -FAR);
-  };
-  auto emit = [&](i32 level, i32 v, i32 child, bool closes) {
-    const i32 state = stack[level].next_state++;
-    ++search.found;
-    if (!last) return;
-    last[state] = v;
-    first_child[state] = child;
-    closing[state] = closes ? search.root : -1;
-  };
-
-  while (steps > 0) {
-    if (search.height == 0) {
-      if (load_shared(next_root) >= n || (search.root = atomic_add(next_root, 1)) >= n) break;
-      search.reached = measure_ball(back_indptr, back_indices, search.root, (i32)radius, near, ball, steps);
-      for (i64 level = 0; level <= order + 1; ++level) stack[level].next_state = next_state[level * n + search.root];
-      push(search.root);
-    }
-    const i32 level = search.height - 1, v = stack[level].node;
-    const i64 begin = stack[level].arc, end = indptr[v + 1];
-    if (level + 1 < order || (directed && level == 0)) {
-      const bool may_leave = directed && (level == 0 || level + radius < order);
-      i64 p = begin;
-      for (; p < end; ++p)
-        if (const i32 found = near[indices[p]]; found ? found > 0 && level + found <= order + 1 : may_leave) break;
-      steps -= p - begin + 8;
-      stack[level].arc = (i32)p + 1;
-      if (p < end) {
-        push(indices[p]);
-        continue;
-      }
-    } else if (level < order) {  // the children are the common neighbours of v and the root: scan the shorter row
-      const i64 lo = back_indptr[search.root], hi = back_indptr[search.root + 1];
-      const bool by_root = 16 * (hi - lo) < end - begin;
-      const i64 from = by_root ? lo : begin, to = by_root ? hi : end;
-      const i32* row = by_root ? back_indices : indices;
-      for (i64 p = from; p < to; ++p)
-        if (near[row[p]] == 2 && (!by_root || position_of(indices, begin, end, row[p]) >= 0))
-          emit(level + 1, row[p], stack[level + 2].next_state, true);
-      steps -= to - from + 8;
-    }
-
-    near[v] = -near[v];
-    const i32 child = stack[level].first_child;
-    if (level <= 1 || near[v] == 2 || stack[level + 1].next_state > child) emit(level, v, child, near[v] == 2);
-    if (near[v] == FAR) near.erase(v);
-    if (--search.height == 0) {
-      for (i32 at = search.reached; at-- > 0;) near.erase(ball[at]);
-      for (i64 k = 0; k <= order; ++k) next_state[k * n + search.root] = stack[k].next_state;
-    }
-  }
-  ((Search*)searches)[worker] = search;
+  const NeighbourRows out{indptr, indices};
+  const NeighbourRows in{directed ? back_indptr : indptr, directed ? back_indices : indices};
+  CycleSearch search{out, in, directed, n, order, radius, {next_state, last, first_child, closing},
+                     parts.stack, parts.ball, {parts.near, mask}, *parts.saved, {steps}};
+  search.advance(next_root);
+  *parts.saved = search.at;
+  if (search.found) atomic_add(totals, search.found);
+  if (search.roots_ended) atomic_add(totals + 1, search.roots_ended);
 }
 
 // Gives the children of one level their suffix links (the path without its first node), and turns `closing`

@@ -75,6 +75,16 @@ HD void accumulate(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }  
 #define UNALIASED __restrict
 #endif
 
+// Marks for a loop on a GPU. NVRTC unrolls most loops unasked, and takes time for every copy of their bodies. So a loop
+// is ROLLED unless a large job waits on its loads, which copies let it overlap.
+#ifdef __CUDACC_RTC__
+#define UNROLLED _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
+#else
+#define UNROLLED
+#define ROLLED
+#endif
+
 template <class T> HD T lesser(T a, T b) { return a < b ? a : b; }
 template <class T> HD T greater(T a, T b) { return a < b ? b : a; }
 HD i64 bits_of(f64 value) {

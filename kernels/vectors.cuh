@@ -5,14 +5,6 @@
 
 constexpr i64 VECTOR_TILE = 1024;
 
-#ifdef __CUDACC_RTC__
-#define UNROLLED _Pragma("unroll")
-#define ROLLED _Pragma("unroll 1")  // where copies of the body would only cost registers and time to compile
-#else
-#define UNROLLED
-#define ROLLED
-#endif
-
 // out[j] = Σ_r weights[r] basis[r, j] for the tile's columns. `out` may be the last row.
 template <class Team>
 HD void combine_tile(Team team, i64 lo, i64 hi, const f64* basis, i64 n, i64 rows, const f64* weights, f64* out) {

@@ -1,13 +1,17 @@
 """Independent starts of the search for the worst attack, as launches of ``kernels/search.cuh``."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpunbt.backend import Backend
+from gpunbt.backend import Array, Backend
 from gpunbt.graph import Graph, on_device
+
+#: A step of the search follows a few links to random places, which takes as long as about so many plain steps.
+_STEP_COST = 8
 
 
 # Not a tuple, which Dask would take apart in search of futures.
@@ -35,38 +39,53 @@ def rank(found: Found) -> tuple[int, ...]:
 def best_start(
     backend: Backend, graph: Graph, starts: Starts, most: tuple[int, int], advance: Callable[[float], None]
 ) -> Found | None:
-    xp, n, rows, kept = backend.xp, graph.n_nodes, on_device(graph, backend).adjacency, list[Found]()
-    words = (13 * n + 2 * graph.n_edges + 33) // 16 * 16
+    """Return the best of the starts whose areas do not exceed `most`, or None if there is no such start."""
+    xp, n, kept = backend.xp, graph.n_nodes, list[Found]()
+    rows = on_device(graph, backend).adjacency
+    words = backend.scratch_words("SearchScratch", n=n, edges=graph.n_edges)
     together = backend.teams("search_removals", starts.end - starts.first, 4 * (words + n))
-    scratch, step = (
-        xp.empty((together, words), dtype=np.int32),
-        backend.serial_steps // (40 * (n + graph.n_edges)) + 1,
-    )
+    scratch = xp.empty((together, words), dtype=np.int32)
+    rounds = 1 + starts.sweeps
     for first in range(starts.first, starts.end, together):
         count = min(together, starts.end - first)
-        orders, standings = xp.empty((count, n), dtype=np.int32), xp.zeros((count, 5), dtype=np.int64)
-        for sweep in range(0, starts.sweeps or 1, step):
-            end = min(sweep + step, starts.sweeps)
-            backend.launch(
-                "search_removals",
-                count,
-                work=backend.launch_steps,
-                workers=together,
-                indptr=rows.indptr,
-                indices=rows.indices,
-                n=n,
-                seed=starts.seed,
-                first_start=first,
-                first_sweep=sweep,
-                end_sweep=end,
-                scratch=scratch,
-                words=words,
-                orders=orders,
-                standings=standings,
-            )
-            advance(count * (end - sweep) / (starts.sweeps or 1))
-        areas = [(head, whole, k) for k, (head, whole, *_) in enumerate(backend.to_host(standings).tolist())]
-        if fit := [each for each in areas if each[0] <= most[0] and each[1] <= most[1]]:
+        orders = xp.empty((count, n), dtype=np.int32)
+        zeros = np.zeros(count, dtype=np.int64)
+        standings = backend.record("Standing", head=zeros, whole=zeros, rounds=zeros)
+        launch = functools.partial(
+            backend.launch,
+            "search_removals",
+            count,
+            work=backend.launch_steps,
+            indptr=rows.indptr,
+            indices=rows.indices,
+            n=n,
+            seed=starts.seed,
+            first_start=first,
+            rounds=rounds,
+            steps=max(backend.serial_steps // _STEP_COST, 1),
+            scratch=scratch,
+            words=words,
+            orders=orders,
+            standings=standings,
+        )
+        areas = _finish(backend, launch, standings, rounds, advance)
+        if fit := [(head, whole, k) for k, (head, whole) in enumerate(areas) if head <= most[0] and whole <= most[1]]:
             head, whole, k = min(fit)
             kept = [min([*kept, Found((head, whole), first + k, backend.to_host(orders[k]))], key=rank)]
     return kept[0] if kept else None
+
+
+def _finish(
+    backend: Backend, launch: Callable[..., None], standings: Array, rounds: int, advance: Callable[[float], None]
+) -> list[tuple[int, int]]:
+    """Launch some starts until each has ended its rounds, and return their areas."""
+    resumes = 0
+    reported = 0
+    while True:
+        launch(resumes=resumes)
+        resumes = 1
+        heads, wholes, ended = backend.to_host(standings).T.tolist()
+        advance((sum(ended) - reported) / rounds)
+        reported = sum(ended)
+        if min(ended) == rounds:
+            return list(zip(heads, wholes, strict=True))

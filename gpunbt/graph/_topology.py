@@ -11,6 +11,8 @@ from gpunbt.graph._triangles import Triangles
 NODE_BITS = 31
 #: The most that ⟨d²⟩/⟨d⟩ − 1 is taken to be on a road network or a mesh.
 _MESH_BRANCHING = 16
+#: Removing a leaf waits for an atomic addition at a random place, which takes as long as several plain steps.
+_STEPS_PER_LEAF = 16
 
 
 class Topology:
@@ -159,8 +161,30 @@ class Topology:
     @lazy
     def peeling(self) -> tuple[Array, Array]:
         """What removing leaves over and over leaves: each node's degree, and its next node toward the core."""
-        tallies, toward = self._tallies.copy(), self.backend.xp.full(self.n, -1, dtype=np.int32)
-        self.backend.launch("peel_leaves", self.n, degrees=self.degrees, tallies=tallies, toward=toward)
+        backend, xp = self.backend, self.backend.xp
+        tallies = self._tallies.copy()
+        toward = xp.full(self.n, -1, dtype=np.int32)
+        steps = max(backend.serial_steps // _STEPS_PER_LEAF, 1)
+        chains = self.n
+        resumed = None
+        while chains:
+            paused = xp.empty(min(chains, self.n // steps + 1), dtype=np.int32)
+            n_paused = xp.zeros(1, dtype=np.int32)
+            backend.launch(
+                "peel_leaves",
+                chains,
+                work=min(chains * steps, self.n),
+                degrees=self.degrees,
+                resumed=resumed,
+                steps=steps,
+                tallies=tallies,
+                toward=toward,
+                paused=paused,
+                n_paused=n_paused,
+            )
+            # No chain of a small graph can pause, so the device is not waited for.
+            chains = int(n_paused[0]) if self.n > steps else 0
+            resumed = paused
         return self._degrees_in(tallies), toward
 
     @lazy

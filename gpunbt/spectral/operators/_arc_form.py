@@ -1,7 +1,7 @@
 """The matrix P on the nodes of a directed graph, whose radius is 1 at the bound: ``kernels/arc_form.cuh``."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from gpunbt.spectral.operators._chances import Chances
 
 #: With the graph's own arrays, at order 2.
 BYTES_PER_ARC = 72
+#: Costs are only estimates, so a team that ends early must find another piece.
+_PIECES_PER_TEAM = 8
 
 
 class ArcForm:
@@ -52,17 +54,15 @@ class ArcForm:
         return None
 
     @lazy
+    def _pieces(self) -> list["_Pieces"]:
+        return [_cut_rows(self.core, outward) for outward in (1, 0)]
+
+    @lazy
     def _scratch(self) -> dict[str, Any]:
         core, xp = self.core, self.backend.xp
-        work = min(core.n_wedges, int(core.n_edges**1.5)) + 8 * core.n_edges
-        copies = self.backend.private_copies(4 * work)
+        copies = self.backend.private_copies(4 * sum(pieces.steps for pieces in self._pieces))
         marks = xp.zeros((copies, core.n), dtype=np.int32) if copies else None
-        return {
-            "x": xp.zeros(core.n_edges + 1, dtype=np.float64),
-            "marks": marks,
-            "work": work,
-            "workers": copies or None,
-        }
+        return {"x": xp.zeros(core.n_edges + 1, dtype=np.float64), "marks": marks, "workers": copies or None}
 
     def measure(self, s: Array) -> float:
         """One pass over the triangles, which brings P nearer the truth about s. Returns the least x."""
@@ -71,8 +71,33 @@ class ArcForm:
         if terms["shares"] is None:
             terms["shares"] = backend.xp.empty(core.n_edges, dtype=np.float64)
         given = {name: terms[name] for name in ("chances", "p", "shares")} | core.inward | self._scratch
-        rows = core.adjacency
-        backend.launch("share_out_cycles", core.n, indptr=rows.indptr, indices=rows.indices, s=s, n=core.n, **given)
+        given |= {"indptr": core.adjacency.indptr, "indices": core.adjacency.indices, "s": s, "n": core.n}
+        for outward, cuts, steps in self._pieces:
+            backend.launch("share_out_cycles", cuts.size - 1, work=steps, cuts=cuts, outward=outward, **given)
         self._measured_at = self._u
         self.move_to(self._u)
         return float(backend.extent(x)[0])
+
+
+class _Pieces(NamedTuple):
+    """The rows outward, or those inward, in pieces that cost a pass over the triangles about the same."""
+
+    outward: int
+    #: The first place of each piece, and then the end of the last.
+    cuts: Array
+    #: Of all the pieces.
+    steps: int
+
+
+def _cut_rows(core: Digraph, outward: int) -> _Pieces:
+    """Return pieces that are short enough for one launch, and many enough to keep every team busy."""
+    backend, xp = core.backend, core.backend.xp
+    costs = xp.empty(core.n_edges, dtype=np.int64)
+    rows = {"indptr": core.adjacency.indptr} | {name: core.inward[name] for name in ("back_indptr", "back_arcs")}
+    backend.launch("cost_arcs", costs.size, work=8 * costs.size, keys=core.keys, outward=outward, costs=costs, **rows)
+    before = backend.running_sum(costs)
+    steps = int(before[costs.size])
+    wanted = max(_PIECES_PER_TEAM * backend.resident("share_out_cycles"), -(-steps // backend.serial_steps))
+    count = max(min(wanted, core.n_edges), 1)
+    bounds = np.array([steps * k // count for k in range(count + 1)], dtype=np.int64)
+    return _Pieces(outward, xp.searchsorted(before, xp.asarray(bounds)), steps)

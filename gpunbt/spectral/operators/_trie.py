@@ -131,13 +131,12 @@ def _search(
 ) -> bool:
     backend, xp, n = graph.backend, graph.backend.xp, graph.n
     radius, order = (order + 1) // 2, max(order, 1)
-    stride = 4 * (order + 2) + 32  # padded, so that two threads share no cache line
-    workers, room, table = search_scratch(backend, n, stride, lambda: _largest_ball(graph, radius, order))
+    workers, room, table = search_scratch(backend, n, order, lambda: _largest_ball(graph, radius, order))
     inward = (
         {name: graph.inward[name] for name in ("back_indptr", "back_indices")} if isinstance(graph, Digraph) else {}
     )
-    next_root = xp.zeros(1, dtype=np.int32)
-    searches, stacks, scratch = (xp.zeros((workers, width), dtype=np.int32) for width in (4, stride, room + table))
+    words = backend.scratch_words("CycleScratch", order=order, room=room, table=table)
+    totals = xp.zeros(2, dtype=np.int64)
     indptr, indices = graph.adjacency.indptr, graph.adjacency.indices
     search = backend.bind(
         "search_cycles",
@@ -147,12 +146,11 @@ def _search(
         n=n,
         order=order,
         radius=radius,
-        steps=backend.serial_steps,
-        next_root=next_root,
-        searches=searches,
-        stacks=stacks,
-        stride=stride,
-        scratch=scratch,
+        steps=max(min(backend.serial_steps, backend.launch_steps // workers), 1),
+        next_root=xp.zeros(1, dtype=np.int32),
+        totals=totals,
+        scratch=xp.zeros((workers, words), dtype=np.int32),
+        words=words,
         room=room,
         table=table,
         mask=0 if room == n else table // 2 - 1,
@@ -160,23 +158,29 @@ def _search(
         **inward,
         **filled,
     )
-    found = 0
-    while int(next_root[0]) < n or backend.extent(searches[:, 1]) != (0, 0):
+    roots_ended = 0
+    while roots_ended < n:
         _check(deadline)
         search()
-        found += backend.total(searches[:, 3])
+        found, roots_ended = backend.to_host(totals).tolist()
         report("states", found)
         if found > most:
             return False
     return True
 
 
-def search_scratch(backend: Backend, n: int, stride: int, largest_ball: Callable[[], int]) -> tuple[int, int, int]:
-    """The searches that run at once, and the words of each for its ball and for its ``Near``."""
-    wanted, words, room, table = min(backend.lone_workers(), n), backend.budget(None) // 8, n, n
-    if wanted * (2 * n + stride) > words and 10 * (ball := largest_ball()) < 2 * n:
+def search_scratch(backend: Backend, n: int, order: int, largest_ball: Callable[[], int]) -> tuple[int, int, int]:
+    """Return how many searches run at once, and the words of each for its ball and for its ``Near``."""
+    wanted = min(backend.lone_workers(), n)
+    words = backend.budget(None) // 8
+
+    def fitting(room: int, table: int) -> int:
+        return words // backend.scratch_words("CycleScratch", order=order, room=room, table=table)
+
+    room = table = n
+    if fitting(room, table) < wanted and 10 * (ball := largest_ball()) < 2 * n:
         room, table = ball, 4 << ball.bit_length()
-    return max(1, min(wanted, words // (room + table + stride))), room, table
+    return max(1, min(wanted, fitting(room, table))), room, table
 
 
 def _largest_ball(graph: Topology, radius: int, order: int) -> int:
