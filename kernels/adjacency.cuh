@@ -69,7 +69,7 @@ count_halves(Team, i64 e,
   for (int half = 0; half < 2; ++half) {
     const i64* sorted = half ? transposed : keys;
     const i64 to = e < n_edges ? first_of(sorted[e]) : n;
-    for (i64 v = e ? first_of(sorted[e - 1]) + 1 : 0; v <= to; ++v) halves[2 * v + half] = (i32)e;
+    ROLLED for (i64 v = e ? first_of(sorted[e - 1]) + 1 : 0; v <= to; ++v) halves[2 * v + half] = (i32)e;
   }
 }
 
@@ -110,5 +110,5 @@ cut_tiles(Team, i64 tile, const i64* indptr, i64 n,
 // The row that each entry of a ragged array lies in.
 KERNEL(Solo, Warp, Block)
 row_numbers(Team team, i64 row, const i64* offsets, i32* rows) {
-  for (i64 p = offsets[row] + team.lane(); p < offsets[row + 1]; p += Team::width) rows[p] = (i32)row;
+  ROLLED for (i64 p = offsets[row] + team.lane(); p < offsets[row + 1]; p += Team::width) rows[p] = (i32)row;
 }

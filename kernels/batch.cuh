@@ -24,7 +24,7 @@ HD i32 lanes_before(Block team, i32 value) {
   i32 through = value;
   for (int step = 1; step < Warp::width; step *= 2) through += warp.from_lane(through, greater(warp.lane() - step, 0)) * (warp.lane() >= step);
   const i32* of_warp = team.exchange(warp.from_lane(through, Warp::width - 1));
-  for (int w = 0; w < team.lane() / Warp::width; ++w) through += of_warp[w];
+  ROLLED for (int w = 0; w < team.lane() / Warp::width; ++w) through += of_warp[w];
   return through - value;
 }
 #endif
@@ -34,9 +34,9 @@ template <class Team> HD i32 to_offsets(Team team, i32* counts, i32 size) {
   team.sync();
   const i32 each = (size + Team::width - 1) / Team::width, lo = lesser(team.lane() * each, size), hi = lesser(lo + each, size);
   i32 own = 0;
-  for (i32 i = lo; i < hi; ++i) own += counts[i];
+  ROLLED for (i32 i = lo; i < hi; ++i) own += counts[i];
   i32 at = lanes_before(team, own);
-  for (i32 i = lo; i < hi; ++i) {
+  ROLLED for (i32 i = lo; i < hi; ++i) {
     const i32 count = counts[i];
     counts[i] = at, at += count;
   }
@@ -49,11 +49,11 @@ template <class Team> HD i32 to_offsets(Team team, i32* counts, i32 size) {
 HD void sort_row(i32* row, i32 size) {
   i32 gap = 1;
   while (gap < size / 9) gap = 3 * gap + 1;
-  for (; gap > 0; gap /= 3)
-    for (i32 i = gap; i < size; ++i) {
+  ROLLED for (; gap > 0; gap /= 3)
+    ROLLED for (i32 i = gap; i < size; ++i) {
       const i32 value = row[i];
       i32 at = i;
-      for (; at >= gap && row[at - gap] > value; at -= gap) row[at] = row[at - gap];
+      ROLLED for (; at >= gap && row[at - gap] > value; at -= gap) row[at] = row[at - gap];
       row[at] = value;
     }
 }
@@ -123,7 +123,10 @@ keep_largest(Team team, i64 g,
     start[v] = (i32)(indptr[v + 1] - lower_bound(indices, indptr[v], indptr[v + 1], v));
   }
   to_offsets(team, start, nodes);
-  EACH(v, nodes) for (i32 e = start[v]; e < start[v + 1]; ++e) keys[e] = pack(v, indices[indptr[v + 1] - start[v + 1] + e]);
+  EACH(v, nodes) {
+    const i64 shift = indptr[v + 1] - start[v + 1];
+    ROLLED for (i32 e = start[v]; e < start[v + 1]; ++e) keys[e] = pack(v, indices[shift + e]);
+  }
   pairs = team.sum(pairs);
   if (team.lane() == 0) ((Member*)parts)[g] = {whole.nodes_at, whole.edges_at, nodes, ends / 2}, wedges[g] = pairs;
 }

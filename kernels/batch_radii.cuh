@@ -20,11 +20,11 @@ struct Answer {
 HD const f64* leading_column(f64* H, f64* spare, int k, f64 power) {
   for (bool is_rank_one = false; power > 1 && !is_rank_one; power /= 2) {
     f64 size = 1e-300, trace = 0, trace_of_square = 0;
-    for (int i = 0; i < k; ++i)
-      for (int j = 0; j < k; ++j) size = greater(size, magnitude(H[i * KRYLOV + j]));
-    for (int i = 0; i < k; ++i) {
+    ROLLED for (int i = 0; i < k; ++i)
+      ROLLED for (int j = 0; j < k; ++j) size = greater(size, magnitude(H[i * KRYLOV + j]));
+    ROLLED for (int i = 0; i < k; ++i) {
       f64 row[KRYLOV] = {};
-      for (int l = 0; l < k; ++l) {
+      ROLLED for (int l = 0; l < k; ++l) {
         const f64 factor = H[i * KRYLOV + l] / size / size;
         for (int j = 0; j < KRYLOV; ++j) row[j] += factor * H[l * KRYLOV + j];
       }
@@ -80,7 +80,7 @@ template <class Team> struct SmallSolver {
     f64 sum = 0;
     const i32 lane = team.lane(), end = size;
     SIMD_SUM(sum)
-    for (i32 s = lane; s < end; s += Team::width) {
+    ROLLED for (i32 s = lane; s < end; s += Team::width) {
       w[s] -= weight * u[s];
       sum += w[s] * v[s];
     }
@@ -97,14 +97,14 @@ template <class Team> struct SmallSolver {
     f64 *H = small, *weights = small + 2 * KRYLOV * KRYLOV;
     EACH(i, KRYLOV * KRYLOV) H[i] = 0;
     int k = 0;
-    while (k < KRYLOV) {
+    ROLLED while (k < KRYLOV) {
       f64 *w = row(k + 1), overlap = 0;
       ROLLED for (int power = 0; power < POWER; ++power) {
         // Order 0 has a real spectrum, and takes Chebyshev's roots for the part from −λ to 0.8λ.
         const f64 shift = value * (walks.kind != NEIGHBOURS ? 0.3 : 0.1 + (power & 1 ? -0.9 : 0.9) * (power & 2 ? 0.383 : 0.924));
         step(power ? w : row(k), w, alive, shift, 1 / (value + shift));
       }
-      for (int j = 0; j <= k; ++j) {
+      ROLLED for (int j = 0; j <= k; ++j) {
         overlap = subtract_and_dot(w, overlap, row(greater(j - 1, 0)), row(j));
         if (team.lane() == 0) H[j * KRYLOV + k] = overlap;
       }
@@ -115,11 +115,11 @@ template <class Team> struct SmallSolver {
     }
     if (team.lane() == 0) {
       const f64* column = leading_column(H, H + KRYLOV * KRYLOV, k, 8 / residual);
-      for (int j = 0; j < k; ++j) weights[j] = column[j * KRYLOV];
+      ROLLED for (int j = 0; j < k; ++j) weights[j] = column[j * KRYLOV];
     }
     team.sync();
     EACH(s, size) y[s] = 0;
-    for (int j = 0; j < k; ++j) EACH(s, size) y[s] += weights[j] * row(j)[s];
+    ROLLED for (int j = 0; j < k; ++j) EACH(s, size) y[s] += weights[j] * row(j)[s];
     EACH(s, size) basis[s] = magnitude(y[s]);
   }
 
@@ -160,7 +160,8 @@ template <class Team> struct SmallSolver {
     Answer found = most == 1 && walks.kind != NEIGHBOURS ? Answer{1} : iterate(cycles);
     if (walks.kind == NEIGHBOURS && magnitude(found.radius - most) < 1e-12 * most) found.radius = most;  // a regular graph's, exactly
     if (walks.kind != NEIGHBOURS && most > 1 && found.radius < 1 + 1e-6) return {-1};  // rings that lead to rings, or too near that to tell
-    for (; rounds > 1; --rounds) step(basis, basis, endless, 0, 1 / found.radius);  // back into what leads to the support
+    // Step back into what leads to the support.
+    ROLLED for (; rounds > 1; --rounds) step(basis, basis, endless, 0, 1 / found.radius);
     return found;
   }
 
@@ -176,7 +177,10 @@ template <class Team> struct SmallSolver {
         own = basis[v];
       } else {
         i32 at = v, steps = 0;
-        for (; walks.toward[at] >= 0 && walks.toward[at] != at && steps < DEEPEST; ++steps) at = walks.toward[at], own *= decay;
+        ROLLED for (; walks.toward[at] >= 0 && walks.toward[at] != at && steps < DEEPEST; ++steps) {
+          at = walks.toward[at];
+          own *= decay;
+        }
         own *= walks.number[at + 1] > walks.number[at] ? magnitude(walks.out[walks.number[at]]) : 0;
         deepest = greater(deepest, steps);
       }

@@ -48,7 +48,7 @@ template <class Team> struct SmallWalks {
     team.sync();
     EACH(v, n) {
       u64 tally = 0;
-      for (i64 p = indptr[v]; p < indptr[v + 1]; ++p) tally += tally_of(indices[p]);
+      ROLLED for (i64 p = indptr[v]; p < indptr[v + 1]; ++p) tally += tally_of(indices[p]);
       tallies[v] = (i64)tally, start[v] = degree_in(tally), toward[v] = -1;
     }
     team.sync();
@@ -59,10 +59,10 @@ template <class Team> struct SmallWalks {
     EACH(v, n) if (in_core(v)) start[number[v]] = degree_in(tallies[v]);
     arcs = to_offsets(team, start, nodes);
     EACH(v, n) if (in_core(v))
-      for (i64 p = indptr[v], a = start[number[v]]; p < indptr[v + 1]; ++p)
+      ROLLED for (i64 p = indptr[v], a = start[number[v]]; p < indptr[v + 1]; ++p)
         if (in_core(indices[p])) head[a++] = number[indices[p]];
     team.sync();
-    EACH(v, nodes) for (i32 a = start[v]; a < start[v + 1]; ++a)
+    EACH(v, nodes) ROLLED for (i32 a = start[v]; a < start[v + 1]; ++a)
       if (head[a] < v) reverse[reverse[a] = arc_between(head[a], v)] = a;
     team.sync();
   }
@@ -85,7 +85,7 @@ template <class Team> struct SmallWalks {
   // A GPU gathers, so that no sum depends on scheduling. A CPU scatters, as it would mispredict the end of every row.
   HD void sum_out(const f64* UNALIASED x) const {
     team.sync();
-    EACH(v, nodes) out[v] = ON_GPU ? row_sum(Solo{}, start[v], start[v + 1], [&](i64 a) { return x[a]; }) : 0;
+    EACH(v, nodes) out[v] = ON_GPU ? row_sum<false>(Solo{}, start[v], start[v + 1], [&](i64 a) { return x[a]; }) : 0;
     if (!ON_GPU) EACH(a, arcs) out[head[a]] += x[reverse[a]];
     team.sync();
   }
@@ -94,7 +94,8 @@ template <class Team> struct SmallWalks {
   HD void apply(const f64* UNALIASED x, f64* UNALIASED y) const {
     if (kind == NEIGHBOURS) {
       team.sync();
-      EACH(v, n) y[v] = ON_GPU ? row_sum(Solo{}, indptr[v], indptr[v + 1], [&](i64 p) { return x[indices[p]]; }) : 0;
+      auto neighbour = [&](i64 p) { return x[indices[p]]; };
+      EACH(v, n) y[v] = ON_GPU ? row_sum<false>(Solo{}, indptr[v], indptr[v + 1], neighbour) : 0;
       if (!ON_GPU) EACH(e, indptr[n] / 2) y[first_of(keys[e])] += x[second_of(keys[e])], y[second_of(keys[e])] += x[first_of(keys[e])];
     } else {
       sum_out(x);
@@ -104,7 +105,7 @@ template <class Team> struct SmallWalks {
     if (kind < WEDGES || !wedges) return;
     const f64* of_wedge = x + arcs;
     auto change = [&](i32 w) { return (kind == WEDGES ? of_wedge[w] : 0) - x[suffix[w]]; };
-    if (ON_GPU) EACH(a, arcs) for (i32 w = first[a]; w < first[a + 1]; ++w) y[a] += change(w);
+    if (ON_GPU) EACH(a, arcs) ROLLED for (i32 w = first[a]; w < first[a + 1]; ++w) y[a] += change(w);
     else EACH(w, wedges) y[parent[w]] += change(w);
     team.sync();
     if (kind == WEDGES) EACH(w, wedges) y[arcs + w] = y[suffix[w]] - of_wedge[rotated[w]];
@@ -131,7 +132,7 @@ template <class Team> struct SmallWalks {
   // Removes the states with no successor, over and over. With `both_ways`, also those whose reverse or whose last arc
   // has gone, as no walk arrives there. Leaves each live state's successors in `counts`, and returns the rounds; or -1.
   HD i32 prune(f64* alive, f64* counts, bool both_ways, i32 most) const {
-    for (i32 round = 1; round <= most; ++round) {
+    ROLLED for (i32 round = 1; round <= most; ++round) {
       apply(alive, counts);
       i32 has_died = 0;
       EACH(s, size()) {
@@ -156,7 +157,7 @@ template <class Team> struct SmallWalks {
   template <class Visit> HD void for_thirds(i32 arc, Visit visit) const {
     i32 few = tail(arc), many = head[arc];
     if (start[few + 1] - start[few] > start[many + 1] - start[many]) few = head[arc], many = tail(arc);
-    for (i32 p = start[few], at = start[many], end = start[many + 1]; p < start[few + 1] && at < end; ++p) {
+    ROLLED for (i32 p = start[few], at = start[many], end = start[many + 1]; p < start[few + 1] && at < end; ++p) {
       if (end - at > 24) at = (i32)lower_bound(head, at, end, head[p]);
       while (at < end && head[at] < head[p]) ++at;
       if (at < end && head[at] == head[p]) visit(head[p]);

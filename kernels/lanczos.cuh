@@ -76,7 +76,7 @@ lanczos_update(Team team, i64 tile,
   f64 square = 0, shared = 0;
   i64 first = lo;
   // On a GPU, loads go first: none may pass a store that could overlap it.
-  for (; ON_GPU && first + 3 * Team::width < hi; first += 4 * Team::width) {
+  ROLLED for (; ON_GPU && first + 3 * Team::width < hi; first += 4 * Team::width) {
     f64 w[4], q[4];
     UNROLLED for (int j = 0; j < 4; ++j) {
       const i64 v = first + j * Team::width;
@@ -85,7 +85,7 @@ lanczos_update(Team team, i64 tile,
     UNROLLED for (int j = 0; j < 4; ++j) next[first + j * Team::width] = w[j], square += q[j] * w[j] * w[j];
   }
   SIMD_SUM(square)
-  for (i64 v = first; v < hi; v += Team::width) {
+  ROLLED for (i64 v = first; v < hi; v += Team::width) {
     const f64 w = from[v] - along * r[v];
     next[v] = w;
     square += (diagonal ? diagonal[v] : 1) * w * w;
@@ -95,7 +95,7 @@ lanczos_update(Team team, i64 tile,
     for (i64 v = lo; v < hi; v += Team::width) shared += diagonal[v] * deflated[v] * next[v];
   }
   if (weights)
-    for (i64 v = lo; v < hi; v += Team::width) out[v] += weight * next[v];
+    ROLLED for (i64 v = lo; v < hi; v += Team::width) out[v] += weight * next[v];
   f64 sums[2] = {square, shared};
   if (!total_of_tiles(team, tile, (n + NODE_TILE - 1) / NODE_TILE, sums, partial, counters) || team.lane()) return;
   c[k + 1].beta = sqrt(sums[0]);

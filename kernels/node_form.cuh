@@ -46,11 +46,15 @@ weigh_scores(Team team, i64 tile,
              const f64* s, f64* defect, f64* partial, i32* counters,
              f64* totals) {  // [4]
   f64 sums[4] = {};
-  for_row_products(team, tile, tiles, indptr, indices, classes, table, s, [&](i64 v, f64 product) {
+  auto weigh = [&](i64 v, f64 product) {
     const f64 q = shift * (diagonal ? diagonal[v] : 1), excess = q * s[v] - product;
     defect[v] = excess;
     sums[0] += s[v] * s[v], sums[1] += q * s[v] * s[v], sums[2] += s[v] * product, sums[3] += excess * excess / q;
-  });
+  };
+  // This runs once for many products, so a GPU is spared the compiling of a second copy for the plain matrix.
+  auto term = [&](i64 p) { return (classes ? table[classes[p]] : 1) * s[indices[p]]; };
+  if constexpr (ON_GPU) for_row_sums(team, indptr, tiles[tile], tiles[tile + 1], term, weigh);
+  else for_row_products(team, tile, tiles, indptr, indices, classes, table, s, weigh);
   if (total_of_tiles(team, tile, n_tiles, sums, partial, counters) && team.lane() == 0)
     for (int k = 0; k < 4; ++k) totals[k] = sums[k];
 }
@@ -89,7 +93,7 @@ relax_directions(Team team, i64 tile,
                  f64* x, f64* partial, i32* counters,
                  f64* totals) {  // [4]
   f64 total[4] = {};
-  for (i64 e = tile * NODE_TILE + team.lane(); e < lesser((tile + 1) * NODE_TILE, n_edges); e += Team::width) {
+  ROLLED for (i64 e = tile * NODE_TILE + team.lane(); e < lesser((tile + 1) * NODE_TILE, n_edges); e += Team::width) {
     const i32 i = first_of(keys[e]), j = second_of(keys[e]);
     const f64* pivot = pivots + 2 * classes[upward_arc(halves, i, e)];
     const f64 up = x[2 * e], down = x[2 * e + 1], s_i = s[i], s_j = s[j];
@@ -114,8 +118,8 @@ relax_directions(Team team, i64 tile,
 KERNEL(Solo, Warp, Block)
 sum_outward(Team team, i64 v, const i32* halves, const i32* below, const f64* x, f64* out) {
   const Halves* at = (const Halves*)halves + v;
-  const f64 sum = row_sum(team, at[0].up, at[1].up, [&](i64 e) { return x[2 * e]; }) +
-                  row_sum(team, at[0].down, at[1].down, [&](i64 k) { return x[2 * (i64)below[k] + 1]; });
+  const f64 sum = row_sum<false>(team, at[0].up, at[1].up, [&](i64 e) { return x[2 * e]; }) +
+                  row_sum<false>(team, at[0].down, at[1].down, [&](i64 k) { return x[2 * (i64)below[k] + 1]; });
   if (team.lane() == 0) out[v] = sum;
 }
 

@@ -44,7 +44,7 @@ struct Permutation {
   HD u32 operator()(u32 x) const {
     do {
       x = swap_first(x);
-      for (u32 round = 0; round < rounds; ++round) x = feistel(x, round_key(round));
+      ROLLED for (u32 round = 0; round < rounds; ++round) x = feistel(x, round_key(round));
     } while (x >= size);
     return x;
   }

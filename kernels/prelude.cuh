@@ -156,7 +156,7 @@ HD bool total_of_tiles(Team team, i64 tile, i64 tiles, f64 (&sums)[K],
   }
   if (!team.max(is_last)) return false;
   for (int k = 0; k < K; ++k) sums[k] = 0;
-  for (i64 t = team.lane(); t < tiles; t += Team::width)
+  ROLLED for (i64 t = team.lane(); t < tiles; t += Team::width)
     for (int k = 0; k < K; ++k) sums[k] += load_shared(partial + t * K + k);
   for (int k = 0; k < K; ++k) sums[k] = team.sum(sums[k]);
   if (team.lane() == 0) store_shared(arrived, 0);
@@ -229,7 +229,7 @@ struct Block {
 template <class Team, class Body> HD void for_each_item(i64 begin, i64 end, i64 teams, const i32* items, Body body) {
   const i64 worker = ((i64)blockIdx.x * blockDim.x + threadIdx.x) / Team::width;
   if (worker >= teams) return;
-  for (i64 at = begin + worker; at < end; at += teams) body(Team{worker}, items ? (i64)items[at] : at);
+  ROLLED for (i64 at = begin + worker; at < end; at += teams) body(Team{worker}, items ? (i64)items[at] : at);
 }
 
 #endif

@@ -1,13 +1,19 @@
 // Sums over each node's row, and how the lanes of a team share them.
 
 // Σ term(p) over [begin, end). Rows are short and their lengths are unpredictable, so the last four terms are
-// masked, not branched over. Four sums also hide the latency of an addition.
-template <class Team, class Term> HD f64 row_sum(Team team, i64 begin, i64 end, Term term) {
+// masked, not branched over. Four sums also hide the latency of an addition. Only the products that a large job repeats
+// are worth unrolling further; the order of the additions is the same either way.
+template <bool UNROLLS = true, class Team, class Term> HD f64 row_sum(Team team, i64 begin, i64 end, Term term) {
   constexpr int W = Team::width;
   f64 sum[4] = {0, 0, 0, 0};
   i64 p = begin + team.lane();
-  for (; p + 4 * W < end; p += 4 * W)
-    for (int k = 0; k < 4; ++k) sum[k] += term(p + k * W);
+  if constexpr (UNROLLS) {
+    for (; p + 4 * W < end; p += 4 * W)
+      for (int k = 0; k < 4; ++k) sum[k] += term(p + k * W);
+  } else {
+    ROLLED for (; p + 4 * W < end; p += 4 * W)
+      for (int k = 0; k < 4; ++k) sum[k] += term(p + k * W);
+  }
   if (p < end) {
     constexpr f64 MASK[2] = {0, 1};
     for (int k = 0; k < 4; ++k) sum[k] += term(lesser(p + k * W, end - 1)) * (ON_GPU ? p + k * W < end : MASK[p + k * W < end]);

@@ -9,9 +9,9 @@ constexpr i64 VECTOR_TILE = 1024;
 template <class Team>
 HD void combine_tile(Team team, i64 lo, i64 hi, const f64* basis, i64 n, i64 rows, const f64* weights, f64* out) {
   if (ON_GPU) {
-    for (i64 j = lo + team.lane(); j < hi; j += Team::width) {
+    ROLLED for (i64 j = lo + team.lane(); j < hi; j += Team::width) {
       f64 sum = 0;
-      for (i64 r = 0; r < rows; r += 8) {
+      ROLLED for (i64 r = 0; r < rows; r += 8) {
         f64 held[8];  // loaded together, to be in flight together
         UNROLLED for (int k = 0; k < 8; ++k) held[k] = r + k < rows ? basis[(r + k) * n + j] : 0;
         UNROLLED for (int k = 0; k < 8; ++k) sum += r + k < rows ? weights[r + k] * held[k] : 0;
@@ -131,5 +131,5 @@ combine_rows(Team team, i64 tile,
              i64 n, i64 rows, i64 outputs,
              f64* out) {  // [outputs, n]
   const i64 lo = tile * VECTOR_TILE, hi = lesser(lo + VECTOR_TILE, n);
-  for (i64 o = 0; o < outputs; ++o) combine_tile(team, lo, hi, basis, n, rows, weights + o * rows, out + o * n);
+  ROLLED for (i64 o = 0; o < outputs; ++o) combine_tile(team, lo, hi, basis, n, rows, weights + o * rows, out + o * n);
 }

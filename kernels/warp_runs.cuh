@@ -18,7 +18,7 @@ template <class Index> class WarpRun {
 
   HD void reset() {
     warp.sync();
-    for (i32 v = warp.lane(); v < n; v += Warp::width) {
+    ROLLED for (i32 v = warp.lane(); v < n; v += Warp::width) {
       parent[v] = site && v < items ? VACANT : -1;
       if (v <= n / 2) count[v] = 0;
     }
@@ -44,14 +44,14 @@ template <class Index> class WarpRun {
         return p < warp.from_lane(own_hi, k) ? indices[p] : -1;
       };
       i32 ahead = neighbour(0, 0);
-      for (i32 k = 0; k < lesser(Warp::width, stop - start); ++k) {
+      ROLLED for (i32 k = 0; k < lesser(Warp::width, stop - start); ++k) {
         const i32 v = warp.from_lane(own, k), degree = warp.from_lane(own_hi - own_lo, k);
         i32 w = ahead;
         ahead = neighbour((k + 1) % Warp::width, 0);
         record_through(start + k);
         warp.sync();
         if (warp.lane() == 0) parent[v] = -1;
-        for (i32 skipped = 0; skipped < degree; skipped += Warp::width) {
+        ROLLED for (i32 skipped = 0; skipped < degree; skipped += Warp::width) {
           if (skipped) w = neighbour(k, skipped);
           warp.sync();
           join(v, w >= 0 && parent[w] != VACANT ? w : v, -Warp::width);
