@@ -105,7 +105,7 @@ add_tiles(Team team, i64 r, const f64* partial, i64 tiles, i64 rows, f64* totals
 
 // One round of Basis.orthonormalise. It turns the last row's dot products into the weights that make it a unit vector
 // orthogonal to the others, or zero after a breakdown.
-KERNEL(Solo)
+KERNEL(Solo, gpu_only)
 gram_schmidt_weights(Team, i64, i64 rows, i64 is_second, f64 breakdown,
                      f64* weights,         // [rows] the dot products, at first
                      f64* column,          // [rows] of H, zeroed before the first round
