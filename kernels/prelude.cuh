@@ -75,8 +75,8 @@ HD void accumulate(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }  
 #define UNALIASED __restrict
 #endif
 
-// Marks for a loop on a GPU. NVRTC unrolls most loops unasked, and takes time for every copy of their bodies. So a loop
-// is ROLLED unless a large job waits on its loads, which copies let it overlap.
+// Marks for a loop on a GPU. NVRTC unrolls most loops unasked, and takes time for every copy of their bodies. ROLLED
+// forbids that, and is for any loop but those whose loads a large job needs to overlap.
 #ifdef __CUDACC_RTC__
 #define UNROLLED _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")

@@ -4,6 +4,8 @@
 // of the order at a time. It tries to build each stretch anew, by putting back first what makes the smallest cluster,
 // and keeps whichever is better. Stretches do not affect each other, as the graph after one is the same in any order.
 // Everything is in whole numbers, so every device finds the same order.
+//
+// The two stages are in search_greedy.cuh and search_sweeps.cuh. Either can pause after any step.
 
 // Takes each start about so many steps further. Start 0 begins from recomputed degree.
 KERNEL(Warp)

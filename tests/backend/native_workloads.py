@@ -114,6 +114,8 @@ def radii():
     gpunbt.spectral_radius(generated("watts-strogatz", n=100_003, k=4, p=0.3), order=1, **ON_CPU)
     chains = np.concatenate((ring(2001), path(1000) + 2001, [[0, 2001], [3000, 700]]))
     gpunbt.spectral_radius(chains, **ON_CPU)
+    # The peeling of this tail pauses.
+    gpunbt.spectral_radius(np.concatenate((clique(4), path(CPU.serial_steps // 15) + 3)), order=1, **ON_CPU)
     for edges in (path(2), wheel(65), with_hub(129)):
         gpunbt.nonbacktracking_matrix(edges, device="cpu")
         gpunbt.reduced_matrix(edges, device="cpu")
