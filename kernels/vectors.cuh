@@ -5,21 +5,13 @@
 
 constexpr i64 VECTOR_TILE = 1024;
 
-#ifdef __CUDACC_RTC__
-#define UNROLLED _Pragma("unroll")
-#define ROLLED _Pragma("unroll 1")  // where copies of the body would only cost registers and time to compile
-#else
-#define UNROLLED
-#define ROLLED
-#endif
-
 // out[j] = Σ_r weights[r] basis[r, j] for the tile's columns. `out` may be the last row.
 template <class Team>
 HD void combine_tile(Team team, i64 lo, i64 hi, const f64* basis, i64 n, i64 rows, const f64* weights, f64* out) {
   if (ON_GPU) {
-    for (i64 j = lo + team.lane(); j < hi; j += Team::width) {
+    ROLLED for (i64 j = lo + team.lane(); j < hi; j += Team::width) {
       f64 sum = 0;
-      for (i64 r = 0; r < rows; r += 8) {
+      ROLLED for (i64 r = 0; r < rows; r += 8) {
         f64 held[8];  // loaded together, to be in flight together
         UNROLLED for (int k = 0; k < 8; ++k) held[k] = r + k < rows ? basis[(r + k) * n + j] : 0;
         UNROLLED for (int k = 0; k < 8; ++k) sum += r + k < rows ? weights[r + k] * held[k] : 0;
@@ -113,7 +105,7 @@ add_tiles(Team team, i64 r, const f64* partial, i64 tiles, i64 rows, f64* totals
 
 // One round of Basis.orthonormalise. It turns the last row's dot products into the weights that make it a unit vector
 // orthogonal to the others, or zero after a breakdown.
-KERNEL(Solo)
+KERNEL(Solo, gpu_only)
 gram_schmidt_weights(Team, i64, i64 rows, i64 is_second, f64 breakdown,
                      f64* weights,         // [rows] the dot products, at first
                      f64* column,          // [rows] of H, zeroed before the first round
@@ -139,5 +131,5 @@ combine_rows(Team team, i64 tile,
              i64 n, i64 rows, i64 outputs,
              f64* out) {  // [outputs, n]
   const i64 lo = tile * VECTOR_TILE, hi = lesser(lo + VECTOR_TILE, n);
-  for (i64 o = 0; o < outputs; ++o) combine_tile(team, lo, hi, basis, n, rows, weights + o * rows, out + o * n);
+  ROLLED for (i64 o = 0; o < outputs; ++o) combine_tile(team, lo, hi, basis, n, rows, weights + o * rows, out + o * n);
 }
