@@ -30,7 +30,7 @@ def recomputed_degree(graph: Graph, seed: int) -> Found:
 def search_job(size: GraphSize, starts: int) -> Job:
     """Return the job of a search. A start is serial, so on a GPU it has one lane."""
     seconds = starts * _sweeps(size) * size.items * _SECONDS_PER_ITEM
-    words = 14 * size.nodes + 2 * size.edges
+    words = CPU.scratch_words("SearchScratch", n=size.nodes, edges=size.edges)
     return Job((Work(seconds, starts, LANE, chain_bytes=4 * words),), frozenset({"search"}))
 
 

@@ -46,7 +46,7 @@ FAMILIES = {
     "weights": Family(0.3, ("add_rows", "order_by_clocks")),
     "weighted bounds": Family(0.4, ("model_chances", "sum_weighted_triangles", "sum_closures")),
     "directed graphs": Family(0.2, ("list_rows", "list_tails", "find_reverses")),
-    "directed bounds": Family(0.6, ("weigh_arcs", "arc_product", "arc_values", "share_out_cycles")),
+    "directed bounds": Family(0.6, ("weigh_arcs", "arc_product", "arc_values", "cost_arcs", "share_out_cycles")),
     "directed runs": Family(1.1, ("percolate_directed",)),
     "generators": Family(0.8, ("barabasi_albert", "forest_fire")),
     "batched runs": Family(2.4, ("run_groups", "find_peaks")),

@@ -65,6 +65,7 @@ CASES: dict[str, tuple[Case, ...]] = {
         _case("cleaning and components", answers.cleaning, graph(lambda: graphs.messy(graphs.with_hub(), 2))),
         _case("weak components", answers.cleaning, graph(lambda: graphs.messy(graphs.small(), 2), directed=True)),
         _case("rows, cores and triangles", answers.structure, graph(graphs.with_hub)),
+        _case("peeling a long tail", answers.structure, graph(graphs.with_long_tail)),
     ),
     "bounds": (
         _case("orders 0-2", answers.radii, _UNBATCHED_WITH_HUB, range(3), tolerance=_RADIUS),

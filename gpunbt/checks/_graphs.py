@@ -14,6 +14,7 @@ _HUB_DEGREE = 1030
 _MEDIUM_NODES = 1600
 _LARGE_NODES = 110_000
 _DENSE_NODES = 50
+_TAIL_EDGES = 13_000
 
 
 def small() -> Pairs:
@@ -30,6 +31,12 @@ def with_hub() -> Pairs:
     others = np.arange(300, 300 + _HUB_DEGREE)
     spokes = np.column_stack((np.full_like(others, 299), others))
     return np.concatenate((small(), spokes, others.reshape(-1, 2)))
+
+
+def with_long_tail() -> Pairs:
+    """Return the small graph with a path that takes a GPU more than one launch to peel."""
+    nodes = np.arange(299, 299 + _TAIL_EDGES)
+    return np.concatenate((small(), np.column_stack((nodes, nodes + 1))))
 
 
 def star() -> Pairs:
