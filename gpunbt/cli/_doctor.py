@@ -40,7 +40,7 @@ def doctor(device: o.Device = "auto", threads: o.Threads = None) -> None:
             results = [(each.operation, f"{1000 * each.seconds:.1f}", each.problem or "ok") for each in outcomes]
             print_table([f"on {name}", "ms", "result"], results, right=(1,))
             problems += [f"{each.operation} failed on {name}: {each.problem}" for each in outcomes if each.problem]
-        if "cuda" in usable:
+        if "cuda" in usable and not problems:
             print()
             print_table(["a default job", "auto chooses"], _typical_choices())
     for problem in problems:

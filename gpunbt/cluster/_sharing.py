@@ -5,13 +5,18 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any
 
-from gpunbt._errors import DeviceError
+from gpunbt._errors import DeviceError, GpuError
 from gpunbt.cluster._cluster import Cluster
 from gpunbt.cluster._tasks import Died, TaskLostError, in_flight
 from gpunbt.graph import Graph
 
 _MOST_SENDINGS = 4
 DIED = "every worker that took this graph died"
+
+
+def deaths(device: str, what: str = DIED) -> DeviceError:
+    """Return the error for a job that kills its workers. It may be the GPU that does, so ``auto`` tries the CPU."""
+    return GpuError(what) if device == "cuda" else DeviceError(what)
 
 
 class Shared:
@@ -35,13 +40,13 @@ class Shared:
                 with contextlib.closing(sent):
                     for item, result in sent:
                         if isinstance(result, Died):
-                            raise DeviceError(DIED)
+                            raise deaths(device)
                         waiting.remove(item)
                         yield item, result
                 return
             except TaskLostError:
                 self.future = None
-        raise DeviceError(DIED)
+        raise deaths(device)
 
 
 _shared: ContextVar[Shared | None] = ContextVar("shared", default=None)

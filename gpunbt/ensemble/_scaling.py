@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import DeviceError, InputError
+from gpunbt._errors import InputError
 from gpunbt._options import whole_number
 from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import CPU, Job, Placement, before_reading, choose, using
-from gpunbt.cluster import Died, cluster_of, in_flight
+from gpunbt.cluster import Died, cluster_of, deaths, in_flight
 from gpunbt.ensemble._crossings import Curves, judge
 from gpunbt.ensemble._result import Scaling
 from gpunbt.ensemble._sizes import RUNS, Size, derived_seed, sizes_of
@@ -138,7 +138,7 @@ def _means_in_parts(
     means = np.empty((count, len(p), 3))
     for part, found in results:
         if isinstance(found, Died):
-            raise DeviceError(f"every worker that took a graph of {size.name} died")
+            raise deaths(device, f"every worker that took a graph of {size.name} died")
         means[part.first : part.first + step] = found
         advance(len(found) / count)
     return means

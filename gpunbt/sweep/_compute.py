@@ -2,20 +2,16 @@
 
 import collections
 import contextlib
-import dataclasses
 from collections.abc import Callable, Generator, Iterator
-
-import numpy as np
 
 from gpunbt._errors import DeviceError, GpuLostError, GpunbtError
 from gpunbt.backend import Placement, choose
-from gpunbt.cluster import DIED, Cluster, Died, in_flight
+from gpunbt.cluster import Cluster
 from gpunbt.sweep._batches import Batch, in_batches
-from gpunbt.sweep._columns import from_rows
+from gpunbt.sweep._cluster import on_cluster
 from gpunbt.sweep._costs import Costs
-from gpunbt.sweep._rows import failed_row
 from gpunbt.sweep._tasks import Settings, Task
-from gpunbt.sweep._work import Finished, run_on_worker, run_tasks
+from gpunbt.sweep._work import Finished, run_tasks
 
 
 class Computation:
@@ -90,20 +86,8 @@ class Computation:
             raise
 
     def _finished(self, batches: Iterator[Batch], device: str) -> Generator[Finished, None, None]:
-        """A batch that kills every worker that it meets is halved, until the graph that does it stands alone."""
-        if self.cluster is None:
-            for batch in batches:
-                yield from run_tasks(batch, self.settings)
+        if self.cluster is not None:
+            yield from on_cluster(self.cluster, device, batches, self.settings)
             return
-        halves = []
-        with contextlib.closing(in_flight(self.cluster, device, run_on_worker, batches, self.settings)) as outcomes:
-            for batch, outcome in outcomes:
-                if not isinstance(outcome, Died):
-                    yield from outcome
-                elif len(batch.tasks) > 1:
-                    halves += [dataclasses.replace(batch, tasks=batch.tasks[k::2]) for k in (0, 1)]
-                else:
-                    row = failed_row(batch.tasks[0], self.settings, DeviceError(DIED))
-                    yield Finished(from_rows([row]), np.array([batch.tasks[0].position]), 1)
-        if halves:
-            yield from self._finished(iter(halves), device)
+        for batch in batches:
+            yield from run_tasks(batch, self.settings)

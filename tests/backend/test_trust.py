@@ -169,4 +169,8 @@ def test_doctor_checks_anew_and_goes_on_after_a_crash(new_gpu, run, monkeypatch)
     plant(monkeypatch, CALL, FAULTS["crash"][0], "percolate_small")
     status, output, errors = run("doctor", "--device", "cuda")
     assert status == 1 and "small graph failed on cuda: it crashed" in errors and errors.count("\n") == 1
-    assert verdicts()["directed runs"] == "passed" and "auto chooses" in output and not new_gpu.has_context
+    assert verdicts()["directed runs"] == "passed" and "auto chooses" not in output
+    monkeypatch.delenv("EMULATOR_FAULT")
+    status, output, _ = run("doctor", "--device", "cuda")
+    assert status == 0 and set(verdicts().values()) == {"passed"} and "auto chooses" in output
+    assert not new_gpu.has_context

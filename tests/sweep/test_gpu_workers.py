@@ -17,7 +17,7 @@ from tests.emulator import cupy
 from tests.gallery import GALLERY
 
 #: Every worker runs this when it starts. A file in the folder makes its next runs fail: `once` or `always` by a dead
-#: context, and `exit` by the end of the process.
+#: context, and `exit` or `always exit` by the end of the process.
 PRELOAD = """
 import os, pathlib, sys
 sys.path.insert(0, {site!r})
@@ -30,11 +30,11 @@ folder = pathlib.Path({folder!r})
 
 class Launches(list):
     def append(self, name):
-        for fault in ("once", "always", "exit"):
+        for fault in ("once", "always", "exit", "always exit"):
             if name.startswith(("percolate", "run_groups")) and (folder / fault).exists():
-                if fault != "always":
+                if "always" not in fault:
                     (folder / fault).unlink()
-                if fault == "exit":
+                if "exit" in fault:
                     os._exit(1)
                 memory.is_dead = True
 
@@ -109,6 +109,17 @@ def test_a_broken_gpu_stops_a_sweep_with_one_error(cluster, tempting, tmp_path):
     finally:
         (folder / "always").unlink()
     assert np.array_equal(JOBS["sweep"](device="cuda", client=client), JOBS["sweep"](device="cpu"))
+
+
+@pytest.mark.slow
+def test_a_gpu_that_kills_its_workers_gets_no_graph_blamed(cluster, tempting):
+    client, folder = cluster
+    (folder / "always exit").touch()
+    try:
+        table = gpunbt.sweep("ring:n=30,31,32", runs=10, client=client)
+    finally:
+        (folder / "always exit").unlink()
+    assert set(table.device) == {"cpu"} and table.error.isna().all() and "even on a graph" in table.attrs["notes"][0]
 
 
 def test_a_gpu_that_failed_its_check_costs_no_worker(cluster, tempting):
