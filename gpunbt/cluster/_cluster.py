@@ -87,7 +87,8 @@ class Cluster:
             raise GpuLostError(f"{error.args[0]}; it failed again after its worker was restarted") from error
         self._replaced[error.gpu] = error.worker
         try:
-            self.client.restart_workers([error.worker])
+            with contextlib.suppress(KeyError):  # it has died meanwhile
+                self.client.restart_workers([error.worker])
         except (ValueError, OSError) as refusal:  # it has no nanny, or did not come back
             raise error from refusal
         self.choose_drivers_anew()

@@ -10,6 +10,9 @@ from gpunbt._errors import DeviceError, InputError
 from gpunbt._options import whole_number
 from gpunbt.backend import gpu_backend, usable_cores
 
+#: A local cluster would give up on a worker 15 s after it died, and one that loads CUDA can take longer to return.
+PATIENCE = {"distributed.deploy.lost-worker-timeout": "10 minutes"}
+
 
 @contextlib.contextmanager
 def connect(scheduler: str | None, workers: int | None = None, gpus: bool = False) -> Iterator[Any]:
@@ -22,6 +25,7 @@ def connect(scheduler: str | None, workers: int | None = None, gpus: bool = Fals
     if gpus:
         gpu_backend()  # which takes no context, and says why there is no GPU, where dask-cuda would give an NVML code
     try:
+        import dask.config
         from distributed import Client, LocalCluster
     except ImportError as error:
         raise DeviceError("Dask is not installed; install gpunbt's dask extra") from error
@@ -29,6 +33,7 @@ def connect(scheduler: str | None, workers: int | None = None, gpus: bool = Fals
     with contextlib.ExitStack() as stack:
         # A cluster of our own listens on loopback only, on free ports.
         local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
+        stack.enter_context(dask.config.set(PATIENCE))
         target: Any = scheduler
         if gpus:
             target = stack.enter_context(_gpu_cluster(local))

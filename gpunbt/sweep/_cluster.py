@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import itertools
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -22,18 +21,14 @@ _HARMLESS = "square-lattice:side=3"
 def on_cluster(
     cluster: Cluster, device: str, batches: Iterator[Batch], settings: Settings
 ) -> Generator[Finished, None, None]:
-    """A batch that kills every worker that it meets is halved, until the graph that does it stands alone."""
+    """Yield the rows of every batch. A graph that kills each worker that it meets gets a row with that error."""
     while fatal := (yield from _until_a_death(cluster, device, batches, settings)):
         if device == "cuda":
-            _require_sound_gpus(cluster, fatal[0], settings)
-        halves = []
+            harmless = [prepare(0, source, settings) for source in expand(_HARMLESS, 1, ())]
+            if isinstance(_alone(cluster, device, dataclasses.replace(fatal[0], tasks=harmless), settings), Died):
+                raise GpuError("every worker that used it died, even on a graph of 9 nodes")
         for batch in fatal:
-            if len(batch.tasks) > 1:
-                halves += [dataclasses.replace(batch, tasks=batch.tasks[k::2]) for k in (0, 1)]
-            else:
-                row = failed_row(batch.tasks[0], settings, DeviceError(DIED))
-                yield Finished(from_rows([row]), np.array([batch.tasks[0].position]), 1)
-        batches = itertools.chain(halves, batches)
+            yield from _in_halves(cluster, device, batch, settings)
 
 
 def _until_a_death(
@@ -55,10 +50,20 @@ def _until_a_death(
     return fatal
 
 
-def _require_sound_gpus(cluster: Cluster, like: Batch, settings: Settings) -> None:
-    tasks = [prepare(0, source, settings) for source in expand(_HARMLESS, 1, ())]
-    ((_, outcome),) = in_flight(
-        cluster, "cuda", run_on_worker, iter([dataclasses.replace(like, tasks=tasks)]), settings
-    )
-    if isinstance(outcome, Died):
-        raise GpuError("every worker that used it died, even on a graph of 9 nodes")
+def _in_halves(cluster: Cluster, device: str, batch: Batch, settings: Settings) -> Iterator[Finished]:
+    """Dask blames every task that a dying worker holds, so a graph is blamed only once it has gone alone."""
+    for tasks in filter(None, (batch.tasks[::2], batch.tasks[1::2])):
+        half = dataclasses.replace(batch, tasks=tasks)
+        outcome = _alone(cluster, device, half, settings)
+        if not isinstance(outcome, Died):
+            yield from outcome
+        elif len(tasks) > 1:
+            yield from _in_halves(cluster, device, half, settings)
+        else:
+            row = failed_row(tasks[0], settings, DeviceError(DIED))
+            yield Finished(from_rows([row]), np.array([tasks[0].position]), 1)
+
+
+def _alone(cluster: Cluster, device: str, batch: Batch, settings: Settings) -> list[Finished] | Died:
+    ((_, outcome),) = in_flight(cluster, device, run_on_worker, iter([batch]), settings)
+    return outcome

@@ -4,6 +4,7 @@ import builtins
 import contextlib
 import sys
 
+import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -11,13 +12,14 @@ from distributed import Client, LocalCluster
 import gpunbt
 from gpunbt.backend import FAMILIES, _current, gpu_backend
 from gpunbt.cluster import connect
+from gpunbt.cluster._connect import PATIENCE
 from gpunbt.percolation._process import Batch
 from gpunbt.percolation._runner import split
 from tests.emulator import cupy
 from tests.gallery import GALLERY
 
 #: Every worker runs this when it starts. A file in the folder makes its next runs fail: `once` or `always` by a dead
-#: context, and `exit` or `always exit` by the end of the process.
+#: context, and `exit` or `always exit` by the end of the process. So does a graph of a sweep that is named `fatal`.
 PRELOAD = """
 import os, pathlib, sys
 sys.path.insert(0, {site!r})
@@ -39,6 +41,9 @@ class Launches(list):
                 memory.is_dead = True
 
 memory.launches = Launches()
+
+work = sys.modules["gpunbt.sweep._work"]
+work._member = lambda task, *rest, member=work._member: os._exit(1) if task.name == "fatal" else member(task, *rest)
 """
 JOBS = {
     "percolate": lambda **where: gpunbt.percolate("ring:n=30", runs=10, **where).s2,
@@ -61,7 +66,11 @@ def gpu_cluster(folder, workers):
     """All its workers see one GPU, whose kernels have passed their checks."""
     preload = PRELOAD.format(site=cupy.SITE, folder=str(folder))
     options = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(preload=[preload], **options) as made, Client(made, set_as_default=False) as client:
+    with (
+        dask.config.set(PATIENCE),
+        LocalCluster(preload=[preload], **options) as made,
+        Client(made, set_as_default=False) as client,
+    ):
         for family in FAMILIES:
             client.run(set_verdict, family, "passed")
         yield client
@@ -120,6 +129,15 @@ def test_a_gpu_that_kills_its_workers_gets_no_graph_blamed(cluster, tempting):
     finally:
         (folder / "always exit").unlink()
     assert set(table.device) == {"cpu"} and table.error.isna().all() and "even on a graph" in table.attrs["notes"][0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("device", ["cpu", "cuda"])
+def test_a_graph_that_kills_its_workers_is_blamed_alone(cluster, device):
+    graphs = {"fatal": GALLERY["karate"], "sound": GALLERY["petersen"]}
+    table = gpunbt.sweep(graphs, runs=0, orders=0, device=device, client=cluster[0])
+    assert table.error.fillna("").tolist() == ["every worker that took this graph died", ""]
+    assert table.device[1] == device
 
 
 def test_a_gpu_that_failed_its_check_costs_no_worker(cluster, tempting):
