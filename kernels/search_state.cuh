@@ -75,7 +75,7 @@ struct SweepProgress {
   i32 tried;               // candidates
   i32 candidate, cluster;  // the place of the one being tried, and its cluster so far
   i32 chosen, least;       // the place of the best, and its cluster
-  bool has_chosen;
+  i32 has_chosen;          // whether the paused row is that of the chosen node
 };
 
 struct GreedyScratch : Scratch {
