@@ -1,4 +1,4 @@
-"""Compiling a CUDA source string for the host."""
+"""Compiling a CUDA source string for the host: with g++, or through NVRTC's PTX if ``EMULATOR_PTX`` is set."""
 
 import ctypes
 import functools
@@ -7,6 +7,8 @@ import os
 import re
 import subprocess
 from pathlib import Path
+
+from tests.ptx.build import library_of_source
 
 HEADER = Path(__file__).with_name("cuda.h")
 CACHE = Path(__file__).parents[2] / "build" / "emulator"
@@ -42,4 +44,6 @@ def compile_library(source, sanitizer):
 
 @functools.cache
 def load(source):
+    if architecture := os.environ.get("EMULATOR_PTX"):
+        return ctypes.PyDLL(library_of_source(source, architecture))
     return ctypes.PyDLL(compile_library(source, os.environ.get("EMULATOR_SANITIZER", "")))

@@ -36,8 +36,11 @@ constexpr emu::Index blockDim{emu::THREADS};
 
 namespace emu {
 
+// What a failure is blamed on. The executed PTX puts the name of its kernel here.
+static const char* culprit = "emulator";
+
 [[noreturn]] static void fail(const char* why) {
-  std::fprintf(stderr, "emulator: %s\n", why);
+  std::fprintf(stderr, "%s: %s\n", culprit, why);
   std::abort();
 }
 

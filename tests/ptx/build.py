@@ -1,0 +1,62 @@
+"""From a CUDA source to a library that executes its PTX. Each step is kept under ``build/ptx/``."""
+
+import hashlib
+import os
+import subprocess
+from pathlib import Path
+
+from gpunbt.backend._source import OPTIONS
+from tests.ptx import nvrtc
+from tests.ptx.translator import translate
+
+ROOT = Path(__file__).parents[2]
+CACHE = ROOT / "build" / "ptx"
+RUNTIME = Path(__file__).with_name("runtime")
+FIBERS = ROOT / "tests" / "emulator" / "cuda.h"
+
+COMPILER = ("g++", "-std=c++17", "-shared", "-fPIC", "-fno-plt")
+#: The fibers read their thread's number at every switch, which the default model of thread storage makes a call.
+RUNTIME_FLAGS = ("-O2", "-Wl,-Bsymbolic", "-fno-semantic-interposition", "-ftls-model=initial-exec")
+#: As in PTX, signed sums wrap, nothing is fused, and memory has no type.
+KERNEL_FLAGS = ("-Og", "-fwrapv", "-ffp-contract=off", "-fno-strict-aliasing", "-fno-exceptions")
+
+
+def library_of_source(source, architecture):
+    """Return the path of a library with a ``launch_NAME`` for each ``__global__`` function of a CUDA source."""
+    options = nvrtc.options_for(architecture, OPTIONS)
+
+    def compile_to(path):
+        path.write_text(nvrtc.compile_to_ptx(source, options), encoding="utf-8")
+
+    ptx = _cached((source, options, nvrtc.identity()), ".ptx", compile_to)
+    return library_of_ptx(ptx.read_text(encoding="utf-8"), ptx.name)
+
+
+def library_of_ptx(ptx, file_name):
+    """Return the path of a library with a ``launch_NAME`` for each entry. A fault gives `file_name` and a line."""
+    runtime = _runtime()
+    code = translate(ptx, file_name)
+    command = [*COMPILER, *KERNEL_FLAGS, f"-I{RUNTIME}", "-xc++", "-", "-xnone", str(runtime)]
+
+    def compile_to(path):
+        subprocess.run([*command, "-o", path], input=code.encode(), check=True)
+
+    return _cached((code, command), ".so", compile_to)
+
+
+def _runtime():
+    """Return the path of the library that all translated code calls. Its name changes with any of the headers."""
+    texts = [path.read_bytes() for path in (FIBERS, *sorted(RUNTIME.iterdir()))]
+    command = [*COMPILER, *RUNTIME_FLAGS, str(RUNTIME / "launch.cpp")]
+    return _cached((texts, command), ".so", lambda path: subprocess.run([*command, "-o", path], check=True))
+
+
+def _cached(key, suffix, make):
+    """Return the file for a key. If there is none, `make` writes it under a name that no other process reads."""
+    path = CACHE / (hashlib.sha256(repr(key).encode()).hexdigest()[:16] + suffix)
+    if not path.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(f".{os.getpid()}")
+        make(partial)
+        partial.replace(path)
+    return path
