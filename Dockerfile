@@ -11,11 +11,14 @@ RUN python -m venv /opt/gpunbt \
 
 FROM python:3.12-slim-bookworm
 # /cache is open to every user, as /tmp is, so that a volume mounted there works under `docker run --user`.
-RUN useradd --create-home --uid 1000 gpunbt && mkdir --mode=1777 /cache && mkdir --mode=1777 /cache/cupy /cache/cuda
+# It keeps the compiled kernels, and the verdicts of their checks on each GPU.
+RUN useradd --create-home --uid 1000 gpunbt \
+    && mkdir --mode=1777 /cache /cache/cupy /cache/cuda /cache/gpunbt
 COPY --from=build /opt/gpunbt /opt/gpunbt
 ENV PATH=/opt/gpunbt/bin:$PATH \
     NVIDIA_VISIBLE_DEVICES=all \
     NVIDIA_DRIVER_CAPABILITIES=compute,utility \
+    GPUNBT_CACHE=/cache/gpunbt \
     CUPY_CACHE_DIR=/cache/cupy \
     CUDA_CACHE_PATH=/cache/cuda \
     MPLCONFIGDIR=/tmp/matplotlib

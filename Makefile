@@ -9,7 +9,7 @@ CUDA ?= 13
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 SOURCES := pyproject.toml CMakeLists.txt $(wildcard kernels/*.cuh kernels/host/*)
 
-.PHONY: demo test test-slow test-all test-gpu test-floors test-cugraph test-dockerfile docs examples bench paper dist
+.PHONY: demo test test-slow test-all test-gpu test-floors test-cugraph test-image docs examples bench paper dist
 
 demo: $(VENV)/installed
 	$(BIN)/gpunbt threshold barabasi-albert:n=20000,m=3,seed=1
@@ -21,7 +21,7 @@ test: $(VENV)/installed-test
 	$(BIN)/mypy
 	$(PYTEST) -m "not slow"
 
-# Sanitizers, every GPU architecture, real networks, and the long statistical checks.
+# Sanitizers, every GPU architecture, the executed PTX, real networks, and the long statistical checks.
 test-slow: $(VENV)/installed-test
 	$(PYTEST) -m slow
 
@@ -48,9 +48,10 @@ test-cugraph:
 	$(VENV)-cugraph/bin/pip install --quiet -e ".[cugraph13,dask-cuda]" cugraph-cu13 networkx pytest
 	$(VENV)-cugraph/bin/pytest tests/backend/real_rapids.py
 
-# The Dockerfile's own RUN steps in a clean folder, for a machine with no Docker engine: 2 GB.
-test-dockerfile:
-	$(PYTHON) tests/dockerfile_steps.py $(ARGS)
+# Builds the image with Docker, or else buildah, and runs the main job in it as another user: 3 GB.
+# ARGS go to the build, such as ARGS="--build-arg CUDA_MAJOR=12"; ARGS=--help lists the others.
+test-image:
+	$(PYTHON) -m tests.image $(ARGS)
 
 # Any warning, such as a broken link, fails it.
 docs: $(VENV)/installed-test
