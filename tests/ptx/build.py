@@ -26,7 +26,7 @@ def library_of_source(source, architecture):
     options = nvrtc.options_for(architecture, OPTIONS)
 
     def compile_to(path):
-        path.write_text(nvrtc.compile_to_ptx(source, options), encoding="utf-8")
+        path.write_text(nvrtc.compile_source(source, options).ptx, encoding="utf-8")
 
     ptx = _cached((source, options, nvrtc.identity()), ".ptx", compile_to)
     return library_of_ptx(ptx.read_text(encoding="utf-8"), ptx.name)

@@ -4,6 +4,7 @@ import ctypes
 import functools
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 #: What CuPy adds to a RawModule's options, besides the architecture and include folders that the source never uses.
 CUPY_OPTIONS = ("-ftz=true", "--device-as-default-execution-space")
@@ -11,6 +12,11 @@ CUPY_OPTIONS = ("-ftz=true", "--device-as-default-execution-space")
 
 class NvrtcError(Exception):
     """NVRTC is missing, or it refuses a source."""
+
+
+class Compiled(NamedTuple):
+    ptx: str
+    log: str
 
 
 @functools.cache
@@ -34,8 +40,8 @@ def options_for(architecture, options):
     return (*options, *CUPY_OPTIONS, f"-arch=sm_{architecture}")
 
 
-def compile_to_ptx(source, options):
-    """Return the PTX of a CUDA source. It is assembled as well, as it would be for a GPU."""
+def compile_source(source, options):
+    """Return the PTX of a CUDA source, and the compiler's log. It is assembled as well, as it would be for a GPU."""
     library = _library()
     program = ctypes.c_void_p()
     words = (ctypes.c_char_p * len(options))(*map(str.encode, options))
@@ -44,7 +50,7 @@ def compile_to_ptx(source, options):
     try:
         if library.nvrtcCompileProgram(program, len(words), words):
             raise NvrtcError(f"NVRTC cannot compile the source:\n{_text(program, 'ProgramLog')}")
-        return _text(program, "PTX")
+        return Compiled(_text(program, "PTX"), _text(program, "ProgramLog"))
     finally:
         library.nvrtcDestroyProgram(ctypes.byref(program))
 
