@@ -1,13 +1,10 @@
-"""What a job would ask of an A100: counts, not timings. It needs neither a GPU nor a simulator.
+"""What a job would ask of an A100: counts, and the time to compile. It needs no GPU.
 
 The real CUDA back end plans every launch, on the tests' stand-in for CuPy, which counts waits, copies and memory. The
 CPU's kernels then do the work, so the solver takes the steps that it would take on a GPU.
 """
 
 import functools
-import importlib
-import re
-import sys
 from collections.abc import Callable
 from typing import Any
 from unittest import mock
@@ -15,37 +12,19 @@ from unittest import mock
 import numpy as np
 
 import gpunbt
-from bench import networks
+from bench import a100, chains, compiling, networks
 from bench.harness import Setup, agree, heading, row, verdict
-from gpunbt import backend
-from gpunbt.backend import CPU, CudaBackend, Rows  # type: ignore[attr-defined]
+from gpunbt.backend import CPU, Rows, family_of
+from gpunbt.backend._cuda import CudaBackend
 from gpunbt.backend._signatures import TEAM_WIDTH, signature
-from gpunbt.backend._source import OPTIONS, cuda_source
 from gpunbt.graph import Topology
 from gpunbt.percolation import Batch, Process, _runner
 from gpunbt.percolation.schedules import tally
 from gpunbt.report import _threshold
 
-_PROCESSORS, _MEMORY, _GRAPHS = 108, 80 * 10**9, 10_000
+_GRAPHS = 10_000
 #: A launch fills the device if it has a block for each multiprocessor.
-_FULL = _PROCESSORS * TEAM_WIDTH["Block"]
-_arrays: Any = importlib.import_module("tests.emulator.arrays")
-_stand_in: Any = importlib.import_module("tests.emulator.cupy")
-
-
-@functools.cache
-def resources() -> dict[str, dict[str, int]]:
-    """The registers and the shared memory of each kernel, as NVRTC compiles it for an A100."""
-    from cupy.cuda import nvrtc
-
-    program = nvrtc.createProgram(cuda_source(), "gpunbt.cu", [], [])
-    nvrtc.compileProgram(program, [*OPTIONS, "-arch=sm_80", "--ptxas-options=-v"])
-    found = re.findall(
-        r"properties for (\w+)\n.*\n.*Used (\d+) registers(?:.*?(\d+) bytes smem)?", nvrtc.getProgramLog(program)
-    )
-    return {
-        name: {"num_regs": int(registers), "shared_size_bytes": int(shared or 0)} for name, registers, shared in found
-    }
+_FULL = a100.PROCESSORS * TEAM_WIDTH["Block"]
 
 
 class Ledger:
@@ -55,6 +34,7 @@ class Ledger:
         """Without `computes_runs`, a batch's runs are only counted, and taken to bear their pilot out."""
         self.skipped = () if computes_runs else ("run_groups", "find_peaks")
         self.launches, self.work, self.filling = 0, 0.0, 0.0
+        self.families: set[str] = set()
 
     def bind(self, plan: Callable[..., Any], gpu: Any, kernel: str, items: Any, /, **given: Any) -> Callable[[], None]:
         planned = plan(gpu, kernel, items, **given)
@@ -73,6 +53,7 @@ class Ledger:
 
         def launch() -> None:
             planned()
+            self.families.add(family_of(kernel))
             self.work += work
             self.filling += work * (threads >= _FULL)
             if kernel in self.skipped and on_host.get("peaks") is not None:
@@ -86,7 +67,7 @@ class Ledger:
         def count(*launch: Any) -> None:
             self.launches += 1
 
-        vars(count).update(resources()[name])
+        vars(count).update(a100.resources(name))
         return count
 
 
@@ -99,27 +80,16 @@ def _tally_on_both(process: Any, batch: Batch, *rest: Any) -> Any:
 
 def account(job: Callable[[], Any], computes_runs: bool = True) -> tuple[Any, Ledger, Any]:
     """The answer of a job that uses ``device="cuda"``, its launches, and the stand-in's record of memory."""
-    ledger, memory = Ledger(computes_runs), _arrays.memory
-    resources()  # while CuPy is the real one
-    memory.reset()
-    memory.capacity = _MEMORY
-    modules = _stand_in.modules()
-    modules["cupy"].RawModule = lambda **source: ledger
-    if not computes_runs:  # or the stand-in would write to every byte of the sums
-        modules["cupy"].empty = lambda shape, dtype: _arrays.ndarray(np.empty(shape, dtype=dtype))
-    before = {name: sys.modules.get(name) for name in modules}
-    sys.modules.update(modules)
-    try:
-        with (
-            mock.patch.dict(_stand_in.PROPERTIES, multiProcessorCount=_PROCESSORS),
-            mock.patch.object(backend, "_probed", {}),
-            mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
-            mock.patch.object(_runner, "tally", _tally_on_both),
-        ):
-            return job(), ledger, memory
-    finally:
-        for name, module in before.items():
-            sys.modules.pop(name) if module is None else sys.modules.update({name: module})
+    ledger = Ledger(computes_runs)
+    with (
+        a100.emulated() as cupy,
+        mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
+        mock.patch.object(_runner, "tally", _tally_on_both),
+    ):
+        cupy.RawModule = lambda **source: ledger
+        if not computes_runs:  # or the stand-in would write to every byte of the sums
+            cupy.empty = lambda shape, dtype: cupy.ndarray(np.empty(shape, dtype=dtype))
+        return job(), ledger, a100.memory
 
 
 def _method(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -134,9 +104,11 @@ def cost(setup: Setup) -> None:
     }
     columns = ("edges", "launches", "waits", "CuPy operations", "transferred", "peak memory", "work that fills")
     heading("A default threshold, counted for an A100", "graph", *columns)
+    families = {}
     for name, edges in graphs.items():
         report, ledger, memory = account(functools.partial(_job, edges, 1000))
         agree(name, report["spectral"][2]["radius"], gpunbt.spectral_radius(edges, device="cpu").radius, 1e-9)
+        families[name] = ledger.families
         share = 100 * ledger.filling / ledger.work
         row(
             name,
@@ -177,7 +149,10 @@ def cost(setup: Setup) -> None:
             mock.patch.object(_threshold, "_CROWDING_EDGES", 0),
         ):
             each = account(functools.partial(_job, edges, 0))[2].peak / len(edges)
-        row(name, f"{each:.0f}", verdict(_MEMORY / each / 1e6, 1000, ""))
+        row(name, f"{each:.0f}", verdict(a100.MEMORY / each / 1e6, 1000, ""))
+
+    compiling.compiling(families)
+    chains.chains()
 
 
 def _sweep() -> None:
