@@ -42,7 +42,7 @@ def _jobs() -> Iterator[_Job]:
     small = networks.connected("forest-fire:n=2000,q=0.3")
     medium = networks.connected("forest-fire:n=20000,q=0.3")
     large = networks.connected("barabasi-albert:n=120000,m=2")
-    arcs = np.concatenate((medium, medium[np.arange(len(medium)) % 3 > 0, ::-1]))
+    clustered = networks.connected(networks.clustered(20_000))
     weights = 1 + np.arange(len(medium)) % 7
 
     def job(name: str, edges: networks.Edges, answer: Callable[[Any, str], float], **reading: Any) -> _Job:
@@ -51,15 +51,20 @@ def _jobs() -> Iterator[_Job]:
     yield job("order 2, small graph", small, _radius(2))
     yield job("order 2", medium, _radius(2))
     yield job("order 2, weighted", medium, _radius(2), weight=weights)
-    yield job("order 2, directed", arcs, _radius(2), directed=True)
+    yield job("order 2, directed", _as_arcs(clustered), _radius(2), directed=True)
     yield job("order 2, with a tail to peel", _with_tail(small), _radius(2))
     yield job("order 3", small, _radius(3))
     yield job("runs, a warp each", medium, _simulated)
     yield job("runs, a block each", large, _simulated)
-    yield job("runs, directed", arcs, _simulated, directed=True)
+    yield job("runs, directed", _as_arcs(medium), _simulated, directed=True)
     yield job("attack by degree", medium, _attacked("degree"))
     yield job("search for the worst attack", small, _attacked("search"))
     yield _Job(f"sweep of {_SWEEP_GRAPHS} graphs", _SWEEP_GRAPHS * len(networks.connected(_SWEEP_MODEL)), _swept)
+
+
+def _as_arcs(edges: networks.Edges) -> networks.Edges:
+    """Return the edges, and the reverses of two in three."""
+    return np.concatenate((edges, edges[np.arange(len(edges)) % 3 > 0, ::-1]))
 
 
 def _with_tail(edges: networks.Edges) -> networks.Edges:
