@@ -75,6 +75,16 @@ HD void accumulate(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }  
 #define UNALIASED __restrict
 #endif
 
+// Marks for a loop on a GPU. NVRTC unrolls most loops unasked, and takes time for every copy of their bodies. ROLLED
+// forbids that, and is for any loop but those whose loads a large job needs to overlap.
+#ifdef __CUDACC_RTC__
+#define UNROLLED _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
+#else
+#define UNROLLED
+#define ROLLED
+#endif
+
 template <class T> HD T lesser(T a, T b) { return a < b ? a : b; }
 template <class T> HD T greater(T a, T b) { return a < b ? b : a; }
 HD i64 bits_of(f64 value) {
@@ -146,7 +156,7 @@ HD bool total_of_tiles(Team team, i64 tile, i64 tiles, f64 (&sums)[K],
   }
   if (!team.max(is_last)) return false;
   for (int k = 0; k < K; ++k) sums[k] = 0;
-  for (i64 t = team.lane(); t < tiles; t += Team::width)
+  ROLLED for (i64 t = team.lane(); t < tiles; t += Team::width)
     for (int k = 0; k < K; ++k) sums[k] += load_shared(partial + t * K + k);
   for (int k = 0; k < K; ++k) sums[k] = team.sum(sums[k]);
   if (team.lane() == 0) store_shared(arrived, 0);
@@ -219,7 +229,7 @@ struct Block {
 template <class Team, class Body> HD void for_each_item(i64 begin, i64 end, i64 teams, const i32* items, Body body) {
   const i64 worker = ((i64)blockIdx.x * blockDim.x + threadIdx.x) / Team::width;
   if (worker >= teams) return;
-  for (i64 at = begin + worker; at < end; at += teams) body(Team{worker}, items ? (i64)items[at] : at);
+  ROLLED for (i64 at = begin + worker; at < end; at += teams) body(Team{worker}, items ? (i64)items[at] : at);
 }
 
 #endif
