@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -58,11 +59,15 @@ def resources(entry: str) -> dict[str, int]:
 
 
 @contextlib.contextmanager
-def emulated() -> Iterator[Any]:
-    """Make ``device="cuda"`` an A100 whose kernels count as checked, and yield the module that stands for CuPy."""
+def emulated(get_function: Callable[[str], Callable[..., None]]) -> Iterator[Any]:
+    """Make ``device="cuda"`` an A100, and yield the module that stands for CuPy.
+
+    Its kernels count as checked, and `get_function` gives each of them by the name of its entry.
+    """
     memory.reset()
     memory.capacity = MEMORY
     modules = _stand_in.modules()
+    modules["cupy"].RawModule = lambda **source: SimpleNamespace(get_function=get_function)
     before = {name: sys.modules[name] for name in modules if name in sys.modules}
     sys.modules.update(modules)
     try:
@@ -78,16 +83,18 @@ def emulated() -> Iterator[Any]:
         sys.modules.update(before)
 
 
+def executed(entry: str) -> Callable[..., None]:
+    """Return a ``__global__`` function as CuPy would, which executes its PTX."""
+    kernel, _ = entries()[entry]
+    with mock.patch.dict(os.environ, EMULATOR_PTX=str(ARCHITECTURE)):
+        function = _stand_in.RawModule(code=cuda_source(family_of(kernel)), options=OPTIONS).get_function(entry)
+    vars(function).update(resources(entry))
+    return function
+
+
 def execute(job: Callable[[], Any]) -> tuple[Any, list[Any]]:
     """Return the answer of a job that runs on the executed PTX, and its launches as ``tests/ptx/log.py`` has them."""
-
-    def get_function(module: Any, entry: str) -> Any:
-        function = _stand_in.RawModule.get_function(module, entry)
-        vars(function).update(resources(entry))
-        return function
-
-    with tempfile.TemporaryDirectory() as folder, emulated() as cupy:
-        cupy.RawModule = type("RawModule", (_stand_in.RawModule,), {"get_function": get_function})
+    with tempfile.TemporaryDirectory() as folder, emulated(executed):
         log = Path(folder, "launches")
-        with mock.patch.dict(os.environ, EMULATOR_PTX=str(ARCHITECTURE), EMULATOR_PTX_LOG=str(log)):
+        with mock.patch.dict(os.environ, EMULATOR_PTX_LOG=str(log)):
             return job(), _log.read_log(log)

@@ -1,7 +1,8 @@
 """What a job would ask of an A100: counts, and the time to compile. It needs no GPU.
 
 The real CUDA back end plans every launch, on the tests' stand-in for CuPy, which counts waits, copies and memory. The
-CPU's kernels then do the work, so the solver takes the steps that it would take on a GPU.
+CPU's kernels then do the work, or the executed PTX where it has none, so the solver takes the steps that it would take
+on a GPU.
 """
 
 import functools
@@ -16,7 +17,8 @@ from bench import a100, chains, compiling, networks
 from bench.harness import Setup, agree, heading, row, verdict
 from gpunbt.backend import CPU, Rows, family_of
 from gpunbt.backend._cuda import CudaBackend
-from gpunbt.backend._signatures import TEAM_WIDTH, signature
+from gpunbt.backend._signatures import TEAM_WIDTH, declarations, signature
+from gpunbt.backend._source import entries
 from gpunbt.graph import Topology
 from gpunbt.percolation import Batch, Process, _runner
 from gpunbt.percolation.schedules import tally
@@ -43,13 +45,13 @@ class Ledger:
         teams = teams or {signature(kernel).teams[0]: None}
         threads = max((size if rows is None else rows.size) * TEAM_WIDTH[team] for team, rows in teams.items())
         on_host = {name: getattr(value, "host", value) for name, value in given.items()}
-        if is_run := kernel.startswith("percolate"):
+        if is_run := _is_run(kernel):
             first, last = on_host["checkpoints"][[max(given.get("start_at", 0) - 1, 0), given.get("stop_at", 1) - 1]]
             work = int(last - first) * (given.get("end_run", 0) - given["first_run"])
         elif kernel.endswith("triangles"):  # a CPU's chunks are longer, and its workers have scratch
             size, workers = -(-given["n_edges"] // CPU.edges_per_chunk), 1
-            on_host["marks"] = np.zeros(given["n"], dtype=np.uint16)
-            on_host["scratch"] = np.zeros(3 * given["longest"] + 1024, dtype=np.int64)
+            on_host["words"] = CPU.scratch_words("TriangleScratch", n=given["n"], longest=given["longest"])
+            on_host["scratch"] = np.zeros(on_host["words"], dtype=np.int32)
 
         def launch() -> None:
             planned()
@@ -58,17 +60,32 @@ class Ledger:
             self.filling += work * (threads >= _FULL)
             if kernel in self.skipped and on_host.get("peaks") is not None:
                 on_host["peaks"][:] = 1
-            if not is_run and kernel not in self.skipped:
+            if not is_run and not _is_executed(kernel) and kernel not in self.skipped:
                 CPU.launch(kernel, size, work=work, workers=workers, **on_host)
 
         return launch
 
     def get_function(self, name: str) -> Callable[..., None]:
+        kernel, _ = entries()[name]
+        function = a100.executed(name) if _is_executed(kernel) else None
+
         def count(*launch: Any) -> None:
             self.launches += 1
+            if function:
+                function(*launch)
 
         vars(count).update(a100.resources(name))
         return count
+
+
+def _is_run(kernel: str) -> bool:
+    return kernel.startswith("percolate")
+
+
+def _is_executed(kernel: str) -> bool:
+    """Return whether the kernel's PTX does its work, as the CPU has no such kernel. `_tally_on_both` makes the runs."""
+    marks, _ = declarations()[kernel]
+    return "gpu_only" in marks and not _is_run(kernel)
 
 
 def _tally_on_both(process: Any, batch: Batch, *rest: Any) -> Any:
@@ -82,11 +99,10 @@ def account(job: Callable[[], Any], computes_runs: bool = True) -> tuple[Any, Le
     """The answer of a job that uses ``device="cuda"``, its launches, and the stand-in's record of memory."""
     ledger = Ledger(computes_runs)
     with (
-        a100.emulated() as cupy,
+        a100.emulated(ledger.get_function) as cupy,
         mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
         mock.patch.object(_runner, "tally", _tally_on_both),
     ):
-        cupy.RawModule = lambda **source: ledger
         if not computes_runs:  # or the stand-in would write to every byte of the sums
             cupy.empty = lambda shape, dtype: cupy.ndarray(np.empty(shape, dtype=dtype))
         return job(), ledger, a100.memory
