@@ -22,7 +22,7 @@ from gpunbt.backend._source import entries
 from gpunbt.graph import Topology
 from gpunbt.percolation import Batch, Process, _runner
 from gpunbt.percolation.schedules import tally
-from gpunbt.report import _threshold
+from gpunbt.report import _bounds
 
 _GRAPHS = 10_000
 #: A launch fills the device if it has a block for each multiprocessor.
@@ -162,7 +162,7 @@ def cost(setup: Setup) -> None:
     for name, edges in list(graphs.items())[1:]:
         with (
             mock.patch.object(CudaBackend, "allow", lambda self, needed, *rest: needed),
-            mock.patch.object(_threshold, "_CROWDING_EDGES", 0),
+            mock.patch.object(_bounds, "_CROWDING_EDGES", 0),
         ):
             each = account(functools.partial(_job, edges, 0))[2].peak / len(edges)
         row(name, f"{each:.0f}", verdict(a100.MEMORY / each / 1e6, 1000, ""))
