@@ -1,13 +1,11 @@
-"""What a job would ask of an A100: counts, not timings. It needs neither a GPU nor a simulator.
+"""What a job would ask of an A100: counts, and the time to compile. It needs no GPU.
 
 The real CUDA back end plans every launch, on the tests' stand-in for CuPy, which counts waits, copies and memory. The
-CPU's kernels then do the work, so the solver takes the steps that it would take on a GPU.
+CPU's kernels then do the work, or the executed PTX where it has none, so the solver takes the steps that it would take
+on a GPU.
 """
 
 import functools
-import importlib
-import re
-import sys
 from collections.abc import Callable
 from typing import Any
 from unittest import mock
@@ -15,38 +13,20 @@ from unittest import mock
 import numpy as np
 
 import gpunbt
-from bench import networks
+from bench import a100, chains, compiling, networks
 from bench.harness import Setup, agree, heading, row, verdict
-from gpunbt import backend
-from gpunbt.backend import CPU, Rows, _current, _trust
+from gpunbt.backend import CPU, Rows, family_of
 from gpunbt.backend._cuda import CudaBackend
-from gpunbt.backend._signatures import TEAM_WIDTH, signature
-from gpunbt.backend._source import OPTIONS, cuda_source
+from gpunbt.backend._signatures import TEAM_WIDTH, declarations, signature
+from gpunbt.backend._source import entries
 from gpunbt.graph import Topology
 from gpunbt.percolation import Batch, Process, _runner
 from gpunbt.percolation.schedules import tally
-from gpunbt.report import _threshold
+from gpunbt.report import _bounds
 
-_PROCESSORS, _MEMORY, _GRAPHS = 108, 80 * 10**9, 10_000
+_GRAPHS = 10_000
 #: A launch fills the device if it has a block for each multiprocessor.
-_FULL = _PROCESSORS * TEAM_WIDTH["Block"]
-_arrays: Any = importlib.import_module("tests.emulator.arrays")
-_stand_in: Any = importlib.import_module("tests.emulator.cupy")
-
-
-@functools.cache
-def resources() -> dict[str, dict[str, int]]:
-    """The registers and the shared memory of each kernel, as NVRTC compiles it for an A100."""
-    from cupy.cuda import nvrtc
-
-    program = nvrtc.createProgram(cuda_source(), "gpunbt.cu", [], [])
-    nvrtc.compileProgram(program, [*OPTIONS, "-arch=sm_80", "--ptxas-options=-v"])
-    found = re.findall(
-        r"properties for (\w+)\n.*\n.*Used (\d+) registers(?:.*?(\d+) bytes smem)?", nvrtc.getProgramLog(program)
-    )
-    return {
-        name: {"num_regs": int(registers), "shared_size_bytes": int(shared or 0)} for name, registers, shared in found
-    }
+_FULL = a100.PROCESSORS * TEAM_WIDTH["Block"]
 
 
 class Ledger:
@@ -56,6 +36,7 @@ class Ledger:
         """Without `computes_runs`, a batch's runs are only counted, and taken to bear their pilot out."""
         self.skipped = () if computes_runs else ("run_groups", "find_peaks")
         self.launches, self.work, self.filling = 0, 0.0, 0.0
+        self.families: set[str] = set()
 
     def bind(self, plan: Callable[..., Any], gpu: Any, kernel: str, items: Any, /, **given: Any) -> Callable[[], None]:
         planned = plan(gpu, kernel, items, **given)
@@ -64,31 +45,47 @@ class Ledger:
         teams = teams or {signature(kernel).teams[0]: None}
         threads = max((size if rows is None else rows.size) * TEAM_WIDTH[team] for team, rows in teams.items())
         on_host = {name: getattr(value, "host", value) for name, value in given.items()}
-        if is_run := kernel.startswith("percolate"):
+        if is_run := _is_run(kernel):
             first, last = on_host["checkpoints"][[max(given.get("start_at", 0) - 1, 0), given.get("stop_at", 1) - 1]]
             work = int(last - first) * (given.get("end_run", 0) - given["first_run"])
         elif kernel.endswith("triangles"):  # a CPU's chunks are longer, and its workers have scratch
             size, workers = -(-given["n_edges"] // CPU.edges_per_chunk), 1
-            on_host["marks"] = np.zeros(given["n"], dtype=np.uint16)
-            on_host["scratch"] = np.zeros(3 * given["longest"] + 1024, dtype=np.int64)
+            on_host["words"] = CPU.scratch_words("TriangleScratch", n=given["n"], longest=given["longest"])
+            on_host["scratch"] = np.zeros(on_host["words"], dtype=np.int32)
 
         def launch() -> None:
             planned()
+            self.families.add(family_of(kernel))
             self.work += work
             self.filling += work * (threads >= _FULL)
             if kernel in self.skipped and on_host.get("peaks") is not None:
                 on_host["peaks"][:] = 1
-            if not is_run and kernel not in self.skipped:
+            if not is_run and not _is_executed(kernel) and kernel not in self.skipped:
                 CPU.launch(kernel, size, work=work, workers=workers, **on_host)
 
         return launch
 
     def get_function(self, name: str) -> Callable[..., None]:
+        kernel, _ = entries()[name]
+        function = a100.executed(name) if _is_executed(kernel) else None
+
         def count(*launch: Any) -> None:
             self.launches += 1
+            if function:
+                function(*launch)
 
-        vars(count).update(resources()[name])
+        vars(count).update(a100.resources(name))
         return count
+
+
+def _is_run(kernel: str) -> bool:
+    return kernel.startswith("percolate")
+
+
+def _is_executed(kernel: str) -> bool:
+    """Return whether the kernel's PTX does its work, as the CPU has no such kernel. `_tally_on_both` makes the runs."""
+    marks, _ = declarations()[kernel]
+    return "gpu_only" in marks and not _is_run(kernel)
 
 
 def _tally_on_both(process: Any, batch: Batch, *rest: Any) -> Any:
@@ -100,28 +97,15 @@ def _tally_on_both(process: Any, batch: Batch, *rest: Any) -> Any:
 
 def account(job: Callable[[], Any], computes_runs: bool = True) -> tuple[Any, Ledger, Any]:
     """The answer of a job that uses ``device="cuda"``, its launches, and the stand-in's record of memory."""
-    ledger, memory = Ledger(computes_runs), _arrays.memory
-    resources()  # while CuPy is the real one
-    memory.reset()
-    memory.capacity = _MEMORY
-    modules = _stand_in.modules()
-    modules["cupy"].RawModule = lambda **source: ledger
-    if not computes_runs:  # or the stand-in would write to every byte of the sums
-        modules["cupy"].empty = lambda shape, dtype: _arrays.ndarray(np.empty(shape, dtype=dtype))
-    before = {name: sys.modules.get(name) for name in modules}
-    sys.modules.update(modules)
-    try:
-        with (
-            mock.patch.dict(_stand_in.PROPERTIES, multiProcessorCount=_PROCESSORS),
-            mock.patch.object(_current, "_found", {}),
-            mock.patch.object(_trust.Trust, "_load", lambda trust, family: backend.PASSED),
-            mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
-            mock.patch.object(_runner, "tally", _tally_on_both),
-        ):
-            return job(), ledger, memory
-    finally:
-        for name, module in before.items():
-            sys.modules.pop(name) if module is None else sys.modules.update({name: module})
+    ledger = Ledger(computes_runs)
+    with (
+        a100.emulated(ledger.get_function) as cupy,
+        mock.patch.object(CudaBackend, "bind", _method(functools.partial(ledger.bind, CudaBackend.bind))),
+        mock.patch.object(_runner, "tally", _tally_on_both),
+    ):
+        if not computes_runs:  # or the stand-in would write to every byte of the sums
+            cupy.empty = lambda shape, dtype: cupy.ndarray(np.empty(shape, dtype=dtype))
+        return job(), ledger, a100.memory
 
 
 def _method(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -136,9 +120,11 @@ def cost(setup: Setup) -> None:
     }
     columns = ("edges", "launches", "waits", "CuPy operations", "transferred", "peak memory", "work that fills")
     heading("A default threshold, counted for an A100", "graph", *columns)
+    families = {}
     for name, edges in graphs.items():
         report, ledger, memory = account(functools.partial(_job, edges, 1000))
         agree(name, report["spectral"][2]["radius"], gpunbt.spectral_radius(edges, device="cpu").radius, 1e-9)
+        families[name] = ledger.families
         share = 100 * ledger.filling / ledger.work
         row(
             name,
@@ -176,10 +162,13 @@ def cost(setup: Setup) -> None:
     for name, edges in list(graphs.items())[1:]:
         with (
             mock.patch.object(CudaBackend, "allow", lambda self, needed, *rest: needed),
-            mock.patch.object(_threshold, "_CROWDING_EDGES", 0),
+            mock.patch.object(_bounds, "_CROWDING_EDGES", 0),
         ):
             each = account(functools.partial(_job, edges, 0))[2].peak / len(edges)
-        row(name, f"{each:.0f}", verdict(_MEMORY / each / 1e6, 1000, ""))
+        row(name, f"{each:.0f}", verdict(a100.MEMORY / each / 1e6, 1000, ""))
+
+    compiling.compiling(families)
+    chains.chains()
 
 
 def _sweep() -> None:
