@@ -2,16 +2,21 @@
 
 import collections
 import contextlib
+import itertools
 from collections.abc import Callable, Generator, Iterator
 
 from gpunbt._errors import DeviceError, GpuLostError, GpunbtError
 from gpunbt.backend import Placement, choose
 from gpunbt.cluster import Cluster
+from gpunbt.graph import Graph, size_of
 from gpunbt.sweep._batches import Batch, in_batches
 from gpunbt.sweep._cluster import on_cluster
 from gpunbt.sweep._costs import Costs
 from gpunbt.sweep._tasks import Settings, Task
 from gpunbt.sweep._work import Finished, run_tasks
+
+#: The nodes and edges of the objects that a sweep takes up before it computes any: about 50 MB.
+_MOST_HELD_ITEMS = 4_000_000
 
 
 class Computation:
@@ -27,13 +32,20 @@ class Computation:
         self._input_error: GpunbtError | None = None
 
     def of_all(self, tasks: Iterator[Task]) -> None:
-        """Weigh the tasks as a whole, and compute them."""
-        waiting = collections.deque(tasks)
+        """Weigh the tasks as a whole, and compute them. If their graphs are too much to hold, they go as a stream."""
+        waiting = collections.deque[Task]()
+        held = 0
+        for task in tasks:
+            waiting.append(task)
+            if isinstance(task.data, Graph):
+                held += size_of(task.data).items
+            if held > _MOST_HELD_ITEMS:
+                self.of_stream(itertools.chain(_emptying(waiting), tasks))
+                return
         for task in waiting:
             self.costs.add(task.data)
         if waiting:
-            one_by_one = (waiting.popleft() for _ in range(len(waiting)))  # so that a graph is freed when it is done
-            self._compute(one_by_one, self._choose(), self.costs.seconds)
+            self._compute(_emptying(waiting), self._choose(), self.costs.seconds)
 
     def of_stream(self, tasks: Iterator[Task]) -> None:
         """Compute tasks whose number is unknown. ``auto`` moves to a GPU once those so far would have paid for it."""
@@ -91,3 +103,9 @@ class Computation:
             return
         for batch in batches:
             yield from run_tasks(batch, self.settings)
+
+
+def _emptying(waiting: collections.deque[Task]) -> Iterator[Task]:
+    """Yield the tasks and let go of them, so that each graph is freed when it is done."""
+    while waiting:
+        yield waiting.popleft()

@@ -58,6 +58,23 @@ def test_ways_to_name_graphs():
             sweep(graphs)
 
 
+@pytest.mark.parametrize("device", ["cpu", "auto"])
+def test_graphs_that_are_made_on_demand_are_not_all_held(device, computed, monkeypatch):
+    monkeypatch.setattr(_compute, "_MOST_HELD_ITEMS", 50)
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._batches"], "_CORE_SECONDS", 0)  # a graph is a batch
+    ahead = {}
+
+    class Rings:
+        def __iter__(self):
+            for made in range(20):
+                ahead[made] = made - len(computed)
+                yield nx.cycle_graph(10)
+
+    table = sweep(Rings(), orders=0, runs=0, device=device)
+    assert table.graph.tolist() == [f"graph {k}" for k in range(20)] and table.radius.tolist() == [2] * 20
+    assert max(ahead.values()) == 2
+
+
 def test_a_bad_graph_becomes_a_row(write, tmp_path):
     table = sweep([write("1 2\n3\n"), tmp_path / "missing", "ring:n=1", 5, "ring:n=4"], runs=0)
     causes = ["line 2", "no such file", "at least 3", "from a int"]
