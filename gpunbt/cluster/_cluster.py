@@ -77,7 +77,7 @@ class Cluster:
                 continue
             if not gpus:
                 raise GpuError(_DRIVERS_DIED)
-            return list(gpus.values())
+            return [gpu for (gpu,) in gpus.values()]
 
     def replace_worker(self, error: GpuLostError) -> None:
         """Restart a worker whose context has died. Raise the error if that cannot be done, or has not helped."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
-from gpunbt._errors import DeviceError, GpuLostError
+from gpunbt._errors import DeviceError, GpuLostError, GpunbtError
 from gpunbt.cluster._cluster import LACKS_GPUNBT, Cluster
 from gpunbt.cluster._worker import run_task
 
@@ -65,7 +65,9 @@ class _Flight:
             if (task := self.running.pop(future, None)) is None:  # it was stranded
                 continue
             try:
-                return task.item, future.result()
+                if isinstance(result := future.result(), GpunbtError):
+                    raise result
+                return task.item, result
             except KilledWorker:
                 return task.item, Died()
             except GpuLostError as error:

@@ -2,6 +2,7 @@
 
 import builtins
 import contextlib
+import re
 import sys
 
 import dask
@@ -103,6 +104,17 @@ def test_a_dead_context_costs_a_worker_and_no_task(cluster, job):
     (folder / "once").touch()
     assert np.array_equal(JOBS[job](device="cuda", client=client), JOBS[job](device="cpu"))
     assert starts(folder) == before + 1
+
+
+def test_a_worker_prints_no_traceback_for_a_gpu_that_fails(tmp_path, capfd):
+    with gpu_cluster(tmp_path, 1) as client:
+        (tmp_path / "once").touch()
+        JOBS["sweep"](device="cuda", client=client)
+        client.run(set_verdict, "batched runs", "peaks: wrong")
+        with pytest.raises(gpunbt.DeviceError, match="peaks: wrong"):
+            JOBS["sweep"](device="cuda", client=client)
+    assert starts(tmp_path) == 2
+    assert not re.search("Compute Failed|Run Failed", capfd.readouterr().err)
 
 
 def test_a_broken_gpu_stops_a_sweep_with_one_error(cluster, tempting, tmp_path):
