@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from gpunbt.backend._gpu import Gpu
 
 #: For one check, with all that it compiles. That is seconds of work, and this leaves room for a crowded machine.
-CHECK_SECONDS = 120.0
+CHECK_SECONDS = 120
 #: What begins a line of the child's report. Libraries and drivers print other lines.
 _MARK = "gpunbt-check "
 #: A process that hangs inside the driver may not even die.
@@ -58,7 +58,7 @@ def check_in_child(gpu: Gpu, families: Sequence[str], is_thorough: bool) -> Gene
     threading.Thread(target=_forward, args=(child.stdout, lines), daemon=True).start()
     last_words = ""
     try:
-        while (line := lines.get(timeout=CHECK_SECONDS)) is not None:
+        while (line := _next_line(lines)) is not None:
             if not line.startswith(_MARK):
                 last_words = line.strip() or last_words
                 continue
@@ -68,20 +68,30 @@ def check_in_child(gpu: Gpu, families: Sequence[str], is_thorough: bool) -> Gene
                 return
         yield _crashed(current, child.wait(_SECONDS_TO_DIE), last_words)
     except (queue.Empty, subprocess.TimeoutExpired):
-        yield current._replace(problem=f"no answer in {CHECK_SECONDS:g} s", has_ended=True)
+        yield current._replace(problem=f"no answer in {CHECK_SECONDS} s", has_ended=True)
     finally:
         child.kill()
+        assert child.stdin is not None
+        child.stdin.close()
         with contextlib.suppress(subprocess.TimeoutExpired):
             child.wait(_SECONDS_TO_DIE)
 
 
+def _next_line(lines: "queue.SimpleQueue[str | None]") -> str | None:
+    """Wait a second at a time, so that a job that is suspended, as by Ctrl-Z, does not use up a check's time."""
+    for _ in range(CHECK_SECONDS):
+        with contextlib.suppress(queue.Empty):
+            return lines.get(timeout=1)
+    raise queue.Empty
+
+
 def _start(gpu: Gpu, families: Sequence[str], is_thorough: bool) -> "subprocess.Popen[str]":
     """The child finds its modules where this process does, and nowhere else."""
-    request = {"number": gpu.number, "families": families, "is_thorough": is_thorough, "seconds": CHECK_SECONDS}
+    request = {"number": gpu.number, "families": families, "is_thorough": is_thorough}
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "gpunbt.checks", json.dumps(request)],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,

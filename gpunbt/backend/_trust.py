@@ -60,7 +60,7 @@ class Trust:
                 if outcome.is_passing_trouble:
                     raise GpuError(
                         f"its kernels for {outcome.family} could not be checked ({_verdict(outcome)}); "
-                        "run `gpunbt doctor` while no other process holds the GPU"
+                        "the next use tries again. If the GPU admits only one process, run `gpunbt doctor` first"
                     )
                 if outcome.problem:
                     raise self._failure(outcome.family, _verdict(outcome))

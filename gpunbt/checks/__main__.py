@@ -1,21 +1,27 @@
 """The child process in which a GPU is checked. ``backend/_checker.py`` starts it, and reads what it prints."""
 
-import faulthandler
 import json
+import os
 import sys
+import threading
 
 from gpunbt.backend import announce, import_cupy
 from gpunbt.checks import run_checks
 
 
-def main(number: int, families: list[str], is_thorough: bool, seconds: float) -> None:
+def main(number: int, families: list[str], is_thorough: bool) -> None:
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
     import_cupy().cuda.runtime.setDevice(number)
     for outcome in run_checks(families, is_thorough):
-        # The parent ends a check that hangs. This ends it even if the parent has been killed.
-        faulthandler.dump_traceback_later(2 * seconds, exit=True)
         announce(outcome)
         if outcome.problem:
             break
+
+
+def _end_with_the_parent() -> None:
+    """The parent ends a check that hangs. If it is killed first, its pipe closes, and this ends the check."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
 
 
 if __name__ == "__main__":

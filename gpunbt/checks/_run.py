@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import MemoryLimitError
 from gpunbt.backend import Outcome, gpu_backend, using
 from gpunbt.checks._cases import CASES, THOROUGH_CASES, Case
 
@@ -35,10 +34,16 @@ def _checked(case: Case, device: str, begun: Outcome) -> Outcome:
         got = case.run(device)
     except Exception as error:  # a broken install may raise anything
         problem = f"{type(error).__name__}: {error}".partition("\n")[0]
-        is_passing = isinstance(error, MemoryLimitError | OSError) or any(name in problem for name in _GPU_IS_TAKEN)
-        return begun._replace(problem=problem, is_passing_trouble=is_passing)
+        return begun._replace(problem=problem, is_passing_trouble=_is_passing_trouble(error))
     problems = (_difference(name, got[name], value, case.tolerance) for name, value in expected.items())
     return begun._replace(seconds=time.perf_counter() - start, problem=next(filter(None, problems), None))
+
+
+def _is_passing_trouble(error: BaseException) -> bool:
+    """Return whether an error or its cause lies with the machine, such as a full disk or GPU, and not with a kernel."""
+    if isinstance(error, MemoryError | OSError) or any(name in str(error) for name in _GPU_IS_TAKEN):
+        return True
+    return error.__cause__ is not None and _is_passing_trouble(error.__cause__)
 
 
 def _difference(name: str, got: Any, expected: Any, tolerance: float) -> str | None:

@@ -1,16 +1,21 @@
 """A GPU's first use, with kernels that are sound and with some that are broken on purpose."""
 
+import errno
 import json
 import os
+import signal
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gpunbt
-from gpunbt.backend import _checker, _current, _trust, gpu_backend
+from gpunbt.backend import FAMILIES, _checker, _current, _trust, gpu_backend
 from gpunbt.backend._source import cuda_source
+from gpunbt.checks import run_checks
 from tests.emulator import build, cupy
 from tests.gallery import GALLERY
 
@@ -90,8 +95,9 @@ def test_a_damaged_verdict_is_none(new_gpu, content, monkeypatch):
     assert gpu_backend().trust.unchecked(["graphs"]) == ["graphs"]
 
 
-def test_a_cache_that_cannot_be_written_means_a_check_in_each_process(new_gpu, children, monkeypatch, write):
-    monkeypatch.setenv("GPUNBT_CACHE", str(write("a file, and no folder")))
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_cache_that_cannot_be_written_means_a_check_in_each_process(has_home, new_gpu, children, monkeypatch, write):
+    monkeypatch.setenv("GPUNBT_CACHE", str(write("a file, and no folder")) if has_home else "~no-such-user/cache")
     for _ in range(2):
         assert gpunbt.as_graph(KARATE, device="cuda").largest_component().n_edges == 78
         as_a_new_process(monkeypatch)
@@ -152,6 +158,57 @@ def test_a_gpu_that_is_full_gets_no_verdict(new_gpu, monkeypatch):
         gpunbt.as_graph(KARATE, device="cuda")
     monkeypatch.delenv("EMULATOR_CAPACITY")
     assert verdicts() == {} and gpunbt.as_graph(KARATE, device="cuda").n_edges == 78
+
+
+def test_a_disk_that_is_full_gives_no_verdict(new_gpu, monkeypatch):
+    def fail(self, name):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(cupy.RawModule, "get_function", fail)
+    monkeypatch.setattr(_trust, "check_in_child", lambda gpu, families, is_thorough: run_checks(families))
+    with pytest.raises(gpunbt.DeviceError, match=r"could not be checked.*No space left"):
+        gpunbt.as_graph(KARATE, device="cuda")
+    assert verdicts() == {}
+
+
+#: Checks one family with 3 s for each case. The child says that it has begun, and then waits for a file to appear.
+SLOW_CHECK = """
+import sys
+from gpunbt.backend import _checker, Gpu
+_checker.CHECK_SECONDS = 3
+sys.path.insert(0, sys.argv[1])
+for outcome in _checker.check_in_child(Gpu(0, "", "", 1, 1, ""), ["graphs"], False):
+    print(outcome.problem if outcome.has_ended else outcome.operation, flush=True)
+"""
+SLOW_CHILD = """
+import json, pathlib, time
+def announce(has_ended):
+    print("gpunbt-check", json.dumps(["graphs", "waiting", 0, None, False, has_ended, has_ended]), flush=True)
+announce(False)
+while not pathlib.Path(__file__).with_name("go").exists():
+    time.sleep(0.01)
+announce(True)
+"""
+
+
+def test_a_job_that_is_suspended_does_not_fail_its_check(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(SLOW_CHILD)
+    command = [sys.executable, "-c", SLOW_CHECK, str(tmp_path)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True) as job:
+        assert job.stdout.readline() == "waiting\n"
+        time.sleep(0.2)
+        os.killpg(job.pid, signal.SIGSTOP)
+        time.sleep(3.5)
+        os.killpg(job.pid, signal.SIGCONT)
+        time.sleep(0.2)
+        (tmp_path / "go").touch()
+        assert job.stdout.read() == "None\n"
+
+
+def test_a_check_ends_when_its_parent_has_gone(new_gpu):
+    child = _checker._start(gpu_backend().gpu, list(FAMILIES), True)
+    output, _ = child.communicate(timeout=120)  # which closes the pipe, as the parent's death would
+    assert child.returncode == 1 and "search" not in output and "Traceback" not in output
 
 
 def test_the_first_use_has_a_progress_line(new_gpu, monkeypatch, capsys):
