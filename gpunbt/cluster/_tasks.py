@@ -4,7 +4,7 @@ import collections
 import itertools
 import queue
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 from gpunbt._errors import DeviceError, GpuLostError, GpunbtError
@@ -42,6 +42,7 @@ class _Flight:
         self.running: dict[Any, _Sent] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._given_up: collections.deque[Any] = collections.deque()
+        self._fetcher = ThreadPoolExecutor(max_workers=1)
 
     def __len__(self) -> int:
         return len(self.running) + len(self._given_up)
@@ -62,10 +63,11 @@ class _Flight:
             except queue.Empty:
                 self._resend_stranded()
                 continue
-            if (task := self.running.pop(future, None)) is None:  # it was stranded
+            if (fetched := self._fetch(future)) is None:
                 continue
+            task = self.running.pop(future)
             try:
-                if isinstance(result := future.result(), GpunbtError):
+                if isinstance(result := fetched.result(), GpunbtError):
                     raise result
                 return task.item, result
             except KilledWorker:
@@ -80,6 +82,22 @@ class _Flight:
             finally:
                 future.release()
         return self._given_up.popleft(), Died()
+
+    def _fetch(self, future: Any) -> Future[Any] | None:
+        """Wait for a finished task's result. Return None if it was stranded, as it is if its worker dies first."""
+        if future not in self.running:
+            return None
+        fetched = self._fetcher.submit(future.result)
+        while not wait([fetched], _QUIET_SECONDS).done:
+            self._resend_stranded()
+            if future not in self.running:
+                return None
+        return fetched
+
+    def close(self) -> None:
+        for future in self.running:
+            future.release()
+        self._fetcher.shutdown(wait=False)
 
     def _resend_stranded(self) -> None:
         restricted = {future: task for future, task in self.running.items() if task.allowed and not future.done()}
@@ -111,5 +129,4 @@ def in_flight(
                 return
             yield flight.next_result()
     finally:
-        for future in flight.running:
-            future.release()
+        flight.close()
