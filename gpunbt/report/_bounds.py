@@ -54,6 +54,16 @@ def solve_bounds(
         }
 
 
+def solve_bounds_on_worker(
+    placement: Placement, graph: Graph, options: Options, simulation: Percolation | None
+) -> tuple[list[str], dict[str, Any]]:
+    """The bounds travel with their exact vectors. Those are made now, while the task has the GPU to itself."""
+    notes, fields = solve_bounds(placement, graph, options, simulation, progress=False)
+    for bound in fields["spectral"]:
+        node_scores(bound, exact=True)
+    return notes, fields
+
+
 class _Solver:
     def __init__(self, placement: Placement, graph: Graph, options: Options) -> None:
         self.placement, self.graph = placement, graph

@@ -12,7 +12,7 @@ from gpunbt.backend import Placement, before_reading, choose
 from gpunbt.cluster import cluster_of, sharing
 from gpunbt.graph import Graph, as_graph, is_weighted, size_of
 from gpunbt.percolation import Axis, Percolation, simulate
-from gpunbt.report._bounds import solve_bounds
+from gpunbt.report._bounds import solve_bounds, solve_bounds_on_worker
 from gpunbt.report._job import main_job
 from gpunbt.report._options import Options
 from gpunbt.report._report import Report
@@ -132,7 +132,7 @@ def _solve_where_placed(
         return solve_bounds(placement, graph, options, simulation, progress)
     peaks = simulation and dataclasses.replace(simulation, _mean_cluster=None)  # which holds the graph
     with progress_bar(progress, "solving", None), sharing(graph, placement.cluster) as shared:
-        ((_, solved),) = shared.map("cuda", solve_bounds, [placement.for_part()], options, peaks, False)
+        ((_, solved),) = shared.map("cuda", solve_bounds_on_worker, [placement.for_part()], options, peaks)
     return solved
 
 

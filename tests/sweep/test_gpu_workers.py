@@ -2,6 +2,9 @@
 
 import builtins
 import contextlib
+import inspect
+import os
+import pickle
 import re
 import sys
 
@@ -11,11 +14,13 @@ import pytest
 from distributed import Client, LocalCluster
 
 import gpunbt
-from gpunbt.backend import FAMILIES, _current, gpu_backend
-from gpunbt.cluster import connect
+from gpunbt.backend import FAMILIES, Placement, _current, gpu_backend
+from gpunbt.cluster import Cluster, connect, in_flight
 from gpunbt.cluster._connect import PATIENCE
 from gpunbt.percolation._process import Batch
 from gpunbt.percolation._runner import split
+from gpunbt.report import Options
+from gpunbt.report._bounds import solve_bounds_on_worker
 from tests.emulator import cupy
 from tests.gallery import GALLERY
 
@@ -172,6 +177,34 @@ def test_workers_that_share_a_gpu_leave_it_to_one(tmp_path, tempting, monkeypatc
         (tmp_path / "exit").touch()  # and another takes over if that one dies
         assert np.array_equal(JOBS["sweep"](device="cuda", client=client), JOBS["sweep"](device="cpu"))
         assert not (tmp_path / "exit").exists() and sum(client.run(has_context).values()) == 1
+
+
+def test_a_result_that_dies_with_its_worker_is_made_again(tmp_path):
+    with gpu_cluster(tmp_path, 2) as client:
+        cluster = Cluster(client)
+        cluster.survey(())
+        (tmp_path / "armed").touch()
+
+        class DiesOnceWhenSent:
+            def __reduce__(self):
+                with contextlib.suppress(FileNotFoundError):
+                    (tmp_path / "armed").unlink()
+                    os._exit(1)
+                return str, ("arrived",)
+
+        results = in_flight(cluster, "cuda", lambda item: DiesOnceWhenSent(), iter([7]))
+        assert list(results) == [(7, "arrived")] and not (tmp_path / "armed").exists()
+
+
+def test_the_bounds_of_a_worker_travel_without_its_gpu(emulator):
+    graph = gpunbt.as_graph(GALLERY["karate"], weight=np.arange(1, 79))
+    defaults = gpunbt.threshold.__kwdefaults__
+    options = Options.checked(**{name: defaults[name] for name in inspect.signature(Options.checked).parameters})
+    solved = solve_bounds_on_worker(Placement("cuda"), graph, options, None)
+    assert emulator.launches
+    emulator.is_dead = True
+    arrived = pickle.loads(pickle.dumps(solved))[1]["spectral"][2]
+    assert arrived.centrality == pytest.approx(gpunbt.spectral_radius(graph, order=2, device="cpu").centrality)
 
 
 def test_a_dead_context_stops_a_sweep_without_workers(emulator):
