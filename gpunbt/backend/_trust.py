@@ -60,7 +60,8 @@ class Trust:
                 if outcome.is_passing_trouble:
                     raise GpuError(
                         f"its kernels for {outcome.family} could not be checked ({_verdict(outcome)}); "
-                        "the next use tries again. If the GPU admits only one process, run `gpunbt doctor` first"
+                        "the next use tries again. If the GPU admits only one process, run `gpunbt doctor` first. "
+                        f"If the machine is not to blame, {self._bug_report()}"
                     )
                 if outcome.problem:
                     raise self._failure(outcome.family, _verdict(outcome))
@@ -82,8 +83,12 @@ class Trust:
 
     def _failure(self, family: str, verdict: str) -> GpuError:
         return GpuError(
-            f"its kernels for {family} failed their check against the CPU ({verdict}). In a bug report, give this "
-            f"line and the output of `gpunbt doctor`, which also checks them anew "
+            f"its kernels for {family} failed their check against the CPU ({verdict}); {self._bug_report()}"
+        )
+
+    def _bug_report(self) -> str:
+        return (
+            "in a bug report, give this line and the output of `gpunbt doctor`, which also checks them anew "
             f"[gpunbt {__version__}; {self.gpu.describe()}]"
         )
 

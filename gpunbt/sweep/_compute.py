@@ -5,7 +5,7 @@ import contextlib
 import itertools
 from collections.abc import Callable, Generator, Iterator
 
-from gpunbt._errors import DeviceError, GpuLostError, GpunbtError
+from gpunbt._errors import DeviceError, GpuLostError
 from gpunbt.backend import Placement, choose
 from gpunbt.cluster import Cluster
 from gpunbt.graph import Graph, size_of
@@ -29,7 +29,7 @@ class Computation:
         #: Tasks that have been taken up and have no rows yet, by position. They start again if the GPU fails.
         self._pending: dict[int, Task] = {}
         #: What the user's own iterator raised. That ends the iterator, so it must not pass for a failure of the GPU.
-        self._input_error: GpunbtError | None = None
+        self._input_error: Exception | None = None
 
     def of_all(self, tasks: Iterator[Task]) -> None:
         """Weigh the tasks as a whole, and compute them. If their graphs are too much to hold, they go as a stream."""
@@ -93,7 +93,7 @@ class Computation:
             for task in tasks:
                 self._pending[task.position] = task
                 yield task
-        except GpunbtError as error:
+        except Exception as error:
             self._input_error = error
             raise
 

@@ -68,12 +68,22 @@ def test_a_sweep_keeps_what_the_gpu_finished(as_given, emulator, tempting, monke
     assert len(pandas.read_parquet(tmp_path)) == 6
 
 
-def test_an_error_of_the_users_iterator_is_not_blamed_on_the_gpu(emulator, tempting):
+@pytest.mark.parametrize(
+    ("kind", "kills_the_context"),
+    [
+        (gpunbt.MemoryLimitError, False),
+        (MemoryError, False),
+        (type("CompileException", (Exception,), {"__module__": "cupy.cuda.compiler"}), False),
+        (RuntimeError, True),
+    ],
+)
+def test_an_error_of_the_users_iterator_is_not_blamed_on_the_gpu(kind, kills_the_context, emulator, tempting):
     def graphs():
         yield from ("ring:n=4", "ring:n=5")
-        raise gpunbt.MemoryLimitError("the user's own")
+        emulator.is_dead = kills_the_context
+        raise kind("the user's own")
 
-    with pytest.raises(gpunbt.MemoryLimitError, match="the user's own"):
+    with pytest.raises(kind, match="the user's own"):
         gpunbt.sweep(graphs(), runs=0)
 
 
