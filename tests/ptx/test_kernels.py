@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import gpunbt
 from gpunbt.backend import PASSED
 from gpunbt.backend._source import entries
 from tests import real_data
@@ -52,6 +53,16 @@ def test_every_kernel_passes_its_checks(on_ptx, architecture, order):
     assert printed["problems"] == []
     assert executed == printed["launches"], "something other than the PTX answered a launch"
     assert sorted(entries().keys() - executed) == [], "no check launches these"
+
+
+def test_a_load_above_its_barrier_fails_the_first_check(new_gpu, monkeypatch):
+    """This is what NVRTC can make of ``to_offsets`` if its caller's pointers are ``__restrict``."""
+    sound = "counts[size] = at;\n  team.sync();\n  return counts[size];"
+    moved = "counts[size] = at; else at = counts[size];\n  team.sync();\n  return at;"
+    for name, value in (cupy.fault(sound, moved, "solve_small") | {"EMULATOR_PTX": "80"}).items():
+        monkeypatch.setenv(name, value)
+    with pytest.raises(gpunbt.DeviceError, match=r"small bounds failed their check.*solve_small_block"):
+        gpunbt.threshold("forest-fire:n=100,q=0.3", runs=0, device="cuda")
 
 
 @real_data.needs_data
