@@ -88,9 +88,10 @@ def _next_line(lines: "queue.SimpleQueue[str | None]") -> str | None:
 def _start(gpu: Gpu, families: Sequence[str], is_thorough: bool) -> "subprocess.Popen[str]":
     """The child finds its modules where this process does, and nowhere else."""
     request = {"number": gpu.number, "families": families, "is_thorough": is_thorough}
+    folders = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]  # Python ignores the others
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "gpunbt.checks", json.dumps(request)],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(folders)},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

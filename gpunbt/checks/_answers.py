@@ -17,6 +17,8 @@ Answers = dict[str, Any]
 Maker = Callable[[str], Graph]
 #: With fewer searches than this at once, a GPU gives each a block, as it does when its memory is short.
 _FEW_SEARCHES = 3
+#: Of every edge, where a check needs a probability.
+_CHANCE = 0.5
 
 
 def graph(pairs: Callable[[], Any], *, weighted: bool = False, directed: bool = False) -> Maker:
@@ -81,6 +83,7 @@ def vectors(make: Maker, orders: Iterable[int], device: str, bracket: bool = Fal
     made, answers = make(device), dict[str, Any]()
     for order in orders:
         result = spectral_radius(made, order=order, bracket=bracket, device=device)
+        answers[f"the method of order {order}"] = result.method
         answers[f"the scores of order {order}, plus 1"] = 1 + node_scores(result, exact=True)
         if bracket:
             answers[f"the bracket of order {order}"] = (result.lower, result.upper)
@@ -89,7 +92,16 @@ def vectors(make: Maker, orders: Iterable[int], device: str, bracket: bool = Fal
 
 def triangle_free(make: Maker, device: str) -> Answers:
     with using(device) as backend:
-        return {"the radius": triangle_free_radius(backend, make(device), None)}
+        radius, method = triangle_free_radius(backend, make(device), None)
+    return {"the method": method, "the radius": radius}
+
+
+def closures(make: Maker, device: str) -> Answers:
+    """These sums only guide a solver, so a radius would not show that they are wrong."""
+    with using(device) as backend:
+        core = on_device(make(device), backend).core
+        chances = backend.xp.full(2 * core.n_edges, _CHANCE, dtype=np.float64)
+        return {"the sum on each edge": np.sort(backend.to_host(core.triangles.closures(chances, _CHANCE)))}
 
 
 def matrix(make: Maker, order: int | None, device: str) -> Answers:

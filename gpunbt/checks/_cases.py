@@ -15,7 +15,7 @@ class Case(NamedTuple):
     run: Callable[[str], Answers]
     #: Relative, for real numbers.
     tolerance: float = 0
-    #: Some of the answers, where theory gives them. Otherwise the CPU on one thread gives all.
+    #: Some of the answers, where theory gives them. The CPU on one thread gives the others.
     expected: Answers | None = None
 
 
@@ -106,7 +106,10 @@ CASES: dict[str, tuple[Case, ...]] = {
         _case("merging weights", answers.cleaning, graph(lambda: graphs.messy(graphs.small(), 2), weighted=True)),
         _case("weighted percolation", answers.simulation, _WEIGHTED, "bond", 8),
     ),
-    "weighted bounds": (_case("weighted orders 0-2", answers.radii, _WEIGHTED, range(3), tolerance=_WEIGHTED_RADIUS),),
+    "weighted bounds": (
+        _case("weighted orders 0-2", answers.radii, _WEIGHTED, range(3), tolerance=_WEIGHTED_RADIUS),
+        _case("closures of triangles", answers.closures, _WEIGHTED),
+    ),
     "directed graphs": (_case("rows and reverses of arcs", answers.directed_structure, _DIRECTED),),
     "directed bounds": (
         _case(

@@ -29,7 +29,7 @@ def run_checks(families: Iterable[str], is_thorough: bool = False, device: str =
 def _checked(case: Case, device: str, begun: Outcome) -> Outcome:
     try:
         with using("cpu", 1):
-            expected = case.expected or case.run("cpu")
+            expected = case.run("cpu") | (case.expected or {})
         start = time.perf_counter()
         got = case.run(device)
     except Exception as error:  # a broken install may raise anything

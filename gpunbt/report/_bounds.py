@@ -130,7 +130,8 @@ class _Solver:
     def triangle_free(self) -> float | None:
         try:
             what = "the triangle-free estimate"
-            return _ratio(1, self._run(what, lambda part: triangle_free_radius(part.backend, self.graph, self.limit)))
+            radius, _ = self._run(what, lambda part: triangle_free_radius(part.backend, self.graph, self.limit))
+            return _ratio(1, radius)
         except (ConvergenceError, MemoryLimitError) as error:
             self.notes.append(f"no triangle-free estimate: {error}")
             return None

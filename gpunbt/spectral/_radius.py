@@ -99,7 +99,8 @@ def is_plainly_zero(graph: Topology, order: int) -> bool:
     return order > 0 and not Problem(graph, order).has_walks
 
 
-def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> float:
-    """The radius of B − ΔB₁, from Radicchi and Castellano's estimate of the site threshold."""
+def triangle_free_radius(backend: Backend, graph: Graph, limit: int | None) -> tuple[float, str]:
+    """Return the radius of B − ΔB₁, from Radicchi and Castellano's estimate of the site threshold, and its method."""
     start_step("triangle-free estimate")
-    return solve(Problem(on_device(graph, backend), 2, limit, cuts_no_corner=True)).radius or 0.0
+    solution = solve(Problem(on_device(graph, backend), 2, limit, cuts_no_corner=True))
+    return solution.radius or 0.0, solution.method

@@ -1,5 +1,6 @@
 """The checks themselves: they reach every kernel, pass on a sound device, and say what is wrong on another."""
 
+import functools
 import math
 
 import numpy as np
@@ -9,6 +10,7 @@ from gpunbt.backend import FAMILIES, family_of
 from gpunbt.backend._source import entries
 from gpunbt.checks import _answers, _run, run_checks
 from gpunbt.checks._cases import CASES
+from tests.emulator import cupy
 
 
 def problems(*arguments):
@@ -21,6 +23,17 @@ def test_a_familys_checks_pass_and_launch_all_of_it(family, emulator):
     assert entries(family).keys() - set(emulator.launches) == set()
     used = {family_of(entries()[name][0]) for name in emulator.launches}
     assert max(used, key=list(FAMILIES).index) == family  # so a fault is met first in the family that has it
+
+
+@pytest.mark.parametrize("entry", ["cut_no_corner_solo", "dot_rows_warp", "add_tiles_warp", "sum_closures_warp"])
+def test_no_other_method_covers_for_a_kernel_that_does_nothing(entry, emulator, monkeypatch):
+    def get_function(module, name, real=cupy.RawModule.get_function):
+        launch = real(module, name)
+        return functools.wraps(launch)(lambda *arguments: None) if name == entry else launch
+
+    monkeypatch.setattr(cupy.RawModule, "get_function", get_function)
+    outcomes = run_checks([family_of(entries()[entry][0])])
+    assert any(outcome.problem and not outcome.is_passing_trouble for outcome in outcomes)
 
 
 @pytest.mark.gpu

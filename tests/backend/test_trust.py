@@ -65,7 +65,8 @@ def test_a_family_is_checked_once_before_it_serves(new_gpu, children, monkeypatc
     assert verdicts() == {"graphs": "passed", "small runs": "passed"}
 
 
-def test_a_kernel_that_no_job_foresaw_is_checked_too(new_gpu, children):
+def test_a_kernel_that_no_job_foresaw_is_checked_too(new_gpu, children, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path, None])
     backend = gpu_backend()
     assert backend.total(backend.xp.ones(5, dtype=np.int64)) == 5 and children == [["graphs"]]
 
