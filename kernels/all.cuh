@@ -29,6 +29,7 @@
 #include "batch_walks.cuh"
 #include "batch_radii.cuh"
 #include "batch_runs.cuh"
+#include "batch_peaks.cuh"
 #include "search_state.cuh"
 #include "search_greedy.cuh"
 #include "search_sweeps.cuh"

@@ -1,4 +1,4 @@
-"""Runs and peaks for a batch of small graphs: ``kernels/batch_runs.cuh``."""
+"""Runs and peaks for a batch of small graphs: ``kernels/batch_runs.cuh`` and ``batch_peaks.cuh``."""
 
 import functools
 from collections.abc import Iterator

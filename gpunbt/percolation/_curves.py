@@ -57,7 +57,7 @@ class Convolution:
         return means
 
     def tables(self) -> tuple[Floats, NDArray[np.int32], Floats]:
-        """The whole grid, its bands and their weights, as ``Curves`` of ``kernels/batch_runs.cuh`` reads them."""
+        """The whole grid, its bands and their weights, as ``Curves`` of ``kernels/batch_peaks.cuh`` reads them."""
         law = self._law(self._grid)
         ends = np.cumsum(sizes := law["hi"] - law["lo"] + 1)
         weights = np.empty(ends[-1])
