@@ -38,15 +38,14 @@ class Costs:
         self.options, self.reading = settings.options, settings.reading
         self.seconds = 0.0
         self._counts: collections.Counter[Cost] = collections.Counter()
-        self._of_points: dict[str, Cost] = {}
+        self._known: dict[tuple[GraphSize, bool], Cost] = {}
 
     def of(self, data: Any) -> Cost:
         """Return the cost of a task's data."""
-        if not isinstance(data, Draw):
-            return self._estimate(data)
-        if data.point not in self._of_points:
-            self._of_points[data.point] = self._estimate(data)
-        return self._of_points[data.point]
+        key = self._size(data), isinstance(data, Draw | Graph)
+        if key not in self._known:
+            self._known[key] = self._estimate(*key)
+        return self._known[key]
 
     def add(self, data: Any) -> None:
         cost = self.of(data)
@@ -69,11 +68,10 @@ class Costs:
         whole = Job.of_all(jobs)
         return Job((*whole.work, on_host), whole.families, min((job.bytes for job in jobs), default=0))
 
-    def _estimate(self, data: Any) -> Cost:
-        size = self._size(data)
+    def _estimate(self, size: GraphSize, needs_no_reading: bool) -> Cost:
         is_batched = not (size.directed or size.weighted) and suits_a_batch(size.nodes, size.edges, self.options)
         host_seconds = _IN_BATCH_SECONDS
-        if not (is_batched and isinstance(data, Draw | Graph)):
+        if not (is_batched and needs_no_reading):
             host_seconds = _BY_ITSELF_SECONDS + _READING_SECONDS * size.edges
         return Cost(size, is_batched, host_seconds, host_seconds + main_job(size, self.options).seconds)
 
