@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gpunbt._errors import MemoryLimitError
 from gpunbt._options import format_size
-from gpunbt.backend._scratch import scratch_words
+from gpunbt.backend import _native  # type: ignore[attr-defined]
 from gpunbt.backend._signatures import packed
 
 #: A NumPy or a CuPy array.
@@ -80,7 +80,7 @@ class Backend(ABC):
 
     def scratch_words(self, layout: str, **sizes: int) -> int:
         """Return the 32-bit words of a team's scratch, as the kernels' struct of this name lays it out."""
-        return scratch_words(layout, **sizes)
+        return getattr(_native, layout)(**{name: int(size) for name, size in sizes.items()})
 
     def record(self, struct: str, **fields: Any) -> Array:
         """A kernel's struct of 64-bit integers, filled in by name; or, from arrays, one for each of their entries."""
