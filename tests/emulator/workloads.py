@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+from pyarrow import pandas_compat
 
 import gpunbt
 from gpunbt.backend import FAMILIES, _cuda, gpu_backend, using
@@ -44,11 +45,22 @@ def concurrent():
     assert results[0] == results[1]
 
 
+def convert_tables_on_this_thread():
+    """Arrow's thread pool is not instrumented, so now and then its hand-over of a column looks like a race."""
+    convert = pandas_compat.table_to_dataframe
+
+    def serially(options, *arguments, **keywords):
+        return convert(options | {"use_threads": False}, *arguments, **keywords)
+
+    pandas_compat.table_to_dataframe = serially
+
+
 if __name__ == "__main__":
     work, old, new = sys.argv[1:]
     sys.modules.update(cupy.modules())
     source = source_with(old, new)
     _cuda.cuda_source = lambda family: source
+    convert_tables_on_this_thread()
     # The CPU's thread pool is not instrumented, so its joins would look like races.
     with using("cpu", 1), gpu_backend().trust.waived():
         {"everything": everything, "concurrent": concurrent}[work]()
