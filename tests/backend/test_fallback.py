@@ -1,6 +1,7 @@
 """How ``auto`` goes on with the CPU when a GPU that it chose lets it down."""
 
 import builtins
+import re
 import sys
 
 import numpy as np
@@ -135,6 +136,9 @@ def test_cupy_may_fail_to_import_for_any_reason(error, words, tempting, monkeypa
     assert report.device == "cpu" and "CuPy cannot be imported" in report.notes[-1]
     with pytest.raises(gpunbt.DeviceError, match=words):
         gpunbt.threshold(KARATE, device="cuda")
+    monkeypatch.setattr("gpunbt.cli._doctor.FAMILIES", ["attacks"])
+    status, _, errors = run("doctor")
+    assert status == 1 and re.search(words, errors)
 
 
 def test_a_machine_with_no_gpu_gets_no_note(emulator, tempting, monkeypatch):
