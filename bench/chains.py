@@ -13,6 +13,7 @@ import numpy as np
 import gpunbt
 from bench import a100, networks
 from bench.harness import agree, heading, row
+from gpunbt.checks._graphs import arcs
 
 _RUNS = 8
 _TAIL_NODES = 1_000_000
@@ -51,20 +52,15 @@ def _jobs() -> Iterator[_Job]:
     yield job("order 2, small graph", small, _radius(2))
     yield job("order 2", medium, _radius(2))
     yield job("order 2, weighted", medium, _radius(2), weight=weights)
-    yield job("order 2, directed", _as_arcs(clustered), _radius(2), directed=True)
+    yield job("order 2, directed", arcs(clustered), _radius(2), directed=True)
     yield job("order 2, with a tail to peel", _with_tail(small), _radius(2))
     yield job("order 3", small, _radius(3))
     yield job("runs, a warp each", medium, _simulated)
     yield job("runs, a block each", large, _simulated)
-    yield job("runs, directed", _as_arcs(medium), _simulated, directed=True)
+    yield job("runs, directed", arcs(medium), _simulated, directed=True)
     yield job("attack by degree", medium, _attacked("degree"))
     yield job("search for the worst attack", small, _attacked("search"))
     yield _Job(f"sweep of {_SWEEP_GRAPHS} graphs", _SWEEP_GRAPHS * len(networks.connected(_SWEEP_MODEL)), _swept)
-
-
-def _as_arcs(edges: networks.Edges) -> networks.Edges:
-    """Return the edges, and the reverses of two in three."""
-    return np.concatenate((edges, edges[np.arange(len(edges)) % 3 > 0, ::-1]))
 
 
 def _with_tail(edges: networks.Edges) -> networks.Edges:

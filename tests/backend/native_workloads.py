@@ -9,6 +9,7 @@ import numpy as np
 
 import gpunbt
 from gpunbt.backend import CPU
+from gpunbt.checks._graphs import arcs as partly_mutual
 
 #: Not a power of two, so that shares of the work are uneven.
 ON_CPU = {"device": "cpu", "threads": 3}
@@ -56,10 +57,6 @@ def small_graphs():
 def weighted(edges, directed=False):
     weights = 1 + np.arange(len(edges)) % 7
     return gpunbt.as_graph(edges, weight=weights, combine=None if directed else "sum", directed=directed, device="cpu")
-
-
-def partly_mutual(edges):
-    return np.concatenate((edges, edges[np.arange(len(edges)) % 3 > 0, ::-1]))
 
 
 def cleaning():

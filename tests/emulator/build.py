@@ -2,16 +2,15 @@
 
 import ctypes
 import functools
-import hashlib
 import os
 import re
 import subprocess
 from pathlib import Path
 
+from tests.emulator.cache import cached
 from tests.ptx.build import library_of_source
 
 HEADER = Path(__file__).with_name("cuda.h")
-CACHE = Path(__file__).parents[2] / "build" / "emulator"
 FLAGS = {
     "": ["-O2"],
     "address": ["-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
@@ -33,13 +32,11 @@ def compile_library(source, sanitizer):
         source += f"EXPORT({name}, {str(not name.endswith('_solo')).lower()})\n"
     source = HEADER.read_text() + source
     command = ["g++", "-std=c++17", "-shared", "-fPIC", "-pthread", "-Wl,-Bsymbolic", *FLAGS[sanitizer], "-xc++", "-"]
-    library = CACHE / f"{hashlib.sha256((source + repr(command)).encode()).hexdigest()[:16]}.so"
-    if not library.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        partial = library.with_suffix(f".{os.getpid()}")
-        subprocess.run([*command, "-o", partial], input=source.encode(), check=True)
-        partial.replace(library)
-    return library
+
+    def compile_to(path):
+        subprocess.run([*command, "-o", path], input=source.encode(), check=True)
+
+    return cached("emulator", (source, command), ".so", compile_to)
 
 
 @functools.cache

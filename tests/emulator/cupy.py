@@ -26,7 +26,7 @@ PROPERTIES |= {
     "maxThreadsPerMultiProcessor": 2048,
     "regsPerMultiprocessor": 65536,
     "sharedMemPerMultiprocessor": 167936,
-    "uuid": os.environ.get("EMULATOR_GPU", "the only GPU").encode(),
+    "uuid": b"the only GPU",
     "pciDomainID": 0,
     "pciBusID": 0,
     "pciDeviceID": 0,

@@ -1,16 +1,14 @@
 """From a CUDA source to a library that executes its PTX. Each step is kept under ``build/ptx/``."""
 
-import hashlib
-import os
 import subprocess
 from pathlib import Path
 
 from gpunbt.backend._source import OPTIONS
+from tests.emulator.cache import cached
 from tests.ptx import nvrtc
 from tests.ptx.translator import translate
 
 ROOT = Path(__file__).parents[2]
-CACHE = ROOT / "build" / "ptx"
 RUNTIME = Path(__file__).with_name("runtime")
 FIBERS = ROOT / "tests" / "emulator" / "cuda.h"
 
@@ -28,7 +26,7 @@ def library_of_source(source, architecture):
     def compile_to(path):
         path.write_text(nvrtc.compile_source(source, options).ptx, encoding="utf-8")
 
-    ptx = _cached((source, options, nvrtc.identity()), ".ptx", compile_to)
+    ptx = cached("ptx", (source, options, nvrtc.identity()), ".ptx", compile_to)
     return library_of_ptx(ptx.read_text(encoding="utf-8"), ptx.name)
 
 
@@ -41,22 +39,11 @@ def library_of_ptx(ptx, file_name):
     def compile_to(path):
         subprocess.run([*command, "-o", path], input=code.encode(), check=True)
 
-    return _cached((code, command), ".so", compile_to)
+    return cached("ptx", (code, command), ".so", compile_to)
 
 
 def _runtime():
     """Return the path of the library that all translated code calls. Its name changes with any of the headers."""
     texts = [path.read_bytes() for path in (FIBERS, *sorted(RUNTIME.iterdir()))]
     command = [*COMPILER, *RUNTIME_FLAGS, str(RUNTIME / "launch.cpp")]
-    return _cached((texts, command), ".so", lambda path: subprocess.run([*command, "-o", path], check=True))
-
-
-def _cached(key, suffix, make):
-    """Return the file for a key. If there is none, `make` writes it under a name that no other process reads."""
-    path = CACHE / (hashlib.sha256(repr(key).encode()).hexdigest()[:16] + suffix)
-    if not path.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(f".{os.getpid()}")
-        make(partial)
-        partial.replace(path)
-    return path
+    return cached("ptx", (texts, command), ".so", lambda path: subprocess.run([*command, "-o", path], check=True))
