@@ -59,3 +59,8 @@ def format_size(size: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shown(text: str) -> str:
+    """Return text from a file in quotes, short and safe enough for a message."""
+    return repr(text if len(text) <= 50 else text[:50] + "…")

@@ -15,6 +15,7 @@ import gpunbt
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
+    "notes",
     "backend",
     "io",
     "graph",

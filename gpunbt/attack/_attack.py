@@ -3,6 +3,7 @@
 import functools
 import math
 import numbers
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +11,23 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
 from gpunbt._progress import progress_bar
-from gpunbt.attack._given import given_ranks
 from gpunbt.attack._rankings import FixedRanks, RenewedRanks, by_centrality, by_degree
+from gpunbt.attack._ranks import given_ranks
 from gpunbt.attack._result import Attack
 from gpunbt.attack._search import recomputed_degree, search, search_job
 from gpunbt.backend import CPU, HOST, Job, Placement, Work, before_reading, choose
 from gpunbt.cluster import cluster_of
-from gpunbt.graph import Graph, GraphSize, as_graph, is_weighted, on_device, size_of
+from gpunbt.graph import (
+    Graph,
+    GraphSize,
+    as_graph,
+    is_weighted,
+    on_device,
+    records_of,
+    refuse_weights_and_directions,
+    size_of,
+)
+from gpunbt.notes import ON_PLAIN_GRAPHS, Note, sentences
 from gpunbt.percolation import KINDS, MAX_RUNS, Batch, runner, runs_job
 
 RANKINGS = {"degree": by_degree, "centrality": by_centrality}
@@ -29,6 +40,9 @@ _RANKING_SECONDS = 20e-9
 def attack(
     graph: Any,
     *,
+    weight: Any = None,
+    combine: str | None = None,
+    directed: bool = False,
     by: Any = "degree",
     kind: str | None = None,
     recompute: float | None = None,
@@ -45,10 +59,13 @@ def attack(
     ----------
     graph
         Anything that `as_graph` takes, without weights. It is used whole, connected or not.
+    weight, combine, directed
+        Refused, as an attack is defined only without weights and directions.
     by : {"degree", "centrality", "search"}, scores or sequence
         ``"search"`` looks for the order that breaks the graph up soonest. Otherwise the highest goes first: by degree,
         by non-backtracking centrality of order 1, or by scores, which are a mapping, Series, degree view or table from
-        nodes or edges to numbers. Or give the labels of nodes, or pairs of them for edges, in order. Ties, and whatever
+        nodes or edges to numbers; in a Series called ``rank``, the lowest does.
+        Or give the labels of nodes, or pairs of them for edges, in order. Ties, and whatever
         is left out, are drawn at random in each run.
     kind : {"site", "bond"}, optional
         Whether a sequence names nodes or edges. By default nodes, if its first item is one.
@@ -66,6 +83,7 @@ def attack(
     >>> a.order[0], a.s1.tolist(), a.robustness
     ('hub', [1.0, 0.25, 0.25, 0.25, 0.0], 0.1875)
     """
+    refuse_weights_and_directions("an attack", weight, combine, directed)
     seed, kind = whole_number("seed", seed), None if kind is None else one_of("kind", kind, KINDS)
     is_search = isinstance(by, str) and one_of("by", by, METHODS) == "search"
     usual = _STARTS if is_search else _RENEWED_RUNS if recompute else _RUNS
@@ -81,9 +99,7 @@ def attack(
                 "an attack removes whole nodes or edges, so it takes no weights; read the graph without weight="
             )
         if graph.directed:
-            raise InputError(
-                "an attack is not defined for a directed graph; read it without directed=True (--directed)"
-            )
+            raise InputError("an attack is not defined for a directed graph; read it without directed=True")
         size, cluster = size_of(graph), cluster_of(client)
         if is_search:
             placement = choose(search_job(size, runs) + _removals_job(size, 1), device, cluster, progress)
@@ -117,7 +133,7 @@ def attack(
             name: functools.partial(attack, graph, by=order, kind=kind, seed=seed, device=own_device, threads=threads)
             for name, order in beside.items()
         },
-        tuple(placement.notes),
+        tuple(dict.fromkeys((*sentences((*records_of(graph), *plan.notes), ON_PLAIN_GRAPHS), *placement.notes))),
     )
 
 
@@ -139,6 +155,7 @@ class _Plan(NamedTuple):
     is_certain: bool
     #: For a search, the order by recomputed degree.
     rival: Any = None
+    notes: Sequence[Note] = ()
 
 
 def _searched(graph: Graph, seed: int, runs: int, placement: Placement, progress: bool) -> _Plan:
@@ -156,9 +173,10 @@ def _plan(graph: Graph, by: Any, kind: str | None, recompute: float | None) -> _
             if isinstance(recompute, bool) or not isinstance(recompute, numbers.Real) or not 0 < recompute <= 1:
                 raise InputError(f"recompute must be a share of the nodes, above 0 and at most 1; got {recompute!r}")
             return _Plan(by, functools.partial(RenewedRanks, ranking=ranking, share=float(recompute)), True, False)
-        site, ranks = True, ranking(on_device(graph, CPU))
+        site, ranks, notes = True, ranking(on_device(graph, CPU)), list[Note]()
     elif recompute is not None:
         raise InputError("a given order cannot be recomputed; recompute goes with degree or centrality")
     else:
-        by, site, ranks = given_ranks(graph, by, kind)
-    return _Plan(by, functools.partial(FixedRanks, site=site, ranks=ranks), site, bool(np.bincount(ranks).max() == 1))
+        by, site, ranks, notes = given_ranks(graph, by, kind)
+    is_certain = bool(np.bincount(ranks).max() == 1)
+    return _Plan(by, functools.partial(FixedRanks, site=site, ranks=ranks), site, is_certain, notes=notes)

@@ -33,7 +33,7 @@ class Attack:
     order : numpy.ndarray
         The labels, or the pairs of labels, in the order that the first run removed them.
     notes : tuple of str
-        Why ``device="auto"`` did not use a GPU that it wanted, if it did not.
+        What was ignored or dropped from the input, and why ``device="auto"`` did not use a GPU that it wanted.
     """
 
     by: str

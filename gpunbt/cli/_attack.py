@@ -12,15 +12,17 @@ from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
-from gpunbt.attack import METHODS, read_listing
+from gpunbt.attack import METHODS, listing_of_file
 from gpunbt.backend import before_reading
 from gpunbt.cli import _options as o
+from gpunbt.cli._reading import with_reading
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.cluster import connect
-from gpunbt.graph import build, load_table
+from gpunbt.graph import load_graph
 from gpunbt.io import ReadOptions
 
 
+@with_reading(only_plain="an attack")
 def attack(
     graph: o.GraphName,
     by: Annotated[
@@ -48,32 +50,22 @@ def attack(
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
     gpus: o.Gpus = False,
-    format: o.Format = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    bipartite: o.Bipartite = None,
-    delimiter: o.Delimiter = None,
-    encoding: o.Encoding = None,
-    member: o.Member = None,
-    directed: o.Refused = False,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Remove nodes or edges in a chosen order, and say when the graph breaks up."""
-    o.refuse_directed(directed, "an attack")
-    reading, device = (
-        ReadOptions(format, columns, header, bipartite, delimiter, encoding, member),
-        o.with_gpus(device, gpus),
-    )
+    device = o.with_gpus(device, gpus)
     o.check_plot(plot, [graph, by])
     if order is not None:
         check_writable(order, inputs=[graph, by, plot or graph])
     with before_reading(device, threads, scheduler is not None or gpus) as own_device:
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), own_device)
+            loaded = load_graph(graph, reading, own_device)
         chosen = by if by in METHODS else _read_order(by, loaded)
         with connect(scheduler, gpus=gpus) as client:
             where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}
             result = gpunbt.attack(loaded, by=chosen, recompute=recompute, runs=runs, seed=seed, **where)
-    notes = [*loaded.notes, *getattr(chosen, "notes", ()), *result.notes]
+    notes = list(result.notes)
     for note in notes:
         say("note", note)
     summary = {
@@ -98,7 +90,7 @@ def attack(
 
 def _read_order(path: str, graph: gpunbt.Graph) -> Any:
     try:
-        return read_listing(path, graph)
+        return listing_of_file(path, graph)
     except FileNotFoundError:
         raise InputError(f"--by must be degree, centrality, search or a file; there is no file {path!r}") from None
 

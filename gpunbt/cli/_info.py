@@ -4,32 +4,22 @@ from gpunbt._options import counted
 from gpunbt._progress import progress_bar
 from gpunbt.backend import before_reading, choose
 from gpunbt.cli import _options as o
+from gpunbt.cli._reading import with_reading
 from gpunbt.cli._terminal import on_terminal, print_json, print_table
 from gpunbt.graph import build, first_labels, graph_job, load_table, size_of, summarise
 from gpunbt.io import ReadOptions
 
 
+@with_reading()
 def info(
     graph: o.GraphName,
     json: o.Json = False,
     device: o.Device = "auto",
     threads: o.Threads = None,
-    format: o.Format = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    bipartite: o.Bipartite = None,
-    delimiter: o.Delimiter = None,
-    encoding: o.Encoding = None,
-    member: o.Member = None,
-    weight: o.Weight = None,
-    combine: o.Combine = None,
-    decimal: o.Decimal = None,
-    directed: o.Directed = False,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Show how a file was understood, and its nodes, edges, components and triangles."""
-    reading = ReadOptions(
-        format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
-    )
     with before_reading(device, threads), progress_bar(on_terminal(), "reading", None):
         table = load_table(graph, reading)
         loaded = build(table, device, reading)

@@ -8,6 +8,7 @@ import typer
 
 from gpunbt._errors import DeviceError, GpunbtError, InputError
 from gpunbt._version import __version__
+from gpunbt._wording import for_command
 from gpunbt.cli._attack import attack
 from gpunbt.cli._doctor import doctor
 from gpunbt.cli._info import info
@@ -44,7 +45,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     if hasattr(sys.stdout, "reconfigure"):  # a label may not exist in the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = app(arguments, prog_name="gpunbt", standalone_mode=False)
+        with for_command():
+            status = app(arguments, prog_name="gpunbt", standalone_mode=False)
         sys.stdout.flush()
     except GpunbtError as error:
         say("error", str(error))

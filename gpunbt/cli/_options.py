@@ -8,7 +8,6 @@ from typer import Argument, Option
 from gpunbt._errors import InputError
 from gpunbt._options import whole_number
 from gpunbt._output import check_writable
-from gpunbt.io import FORMATS
 
 GraphName = Annotated[
     str,
@@ -38,32 +37,6 @@ Workers = Annotated[int | None, Option(help="Run on this many local Dask worker 
 Gpus = Annotated[bool, Option("--gpus", help="Run on dask-cuda, with a worker for each GPU.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
-Format = Annotated[str | None, Option(help=f"One of {', '.join(FORMATS)}. Default: by content.")]
-Columns = Annotated[
-    str | None, Option(metavar="A,B", help="The node columns: names, or positions from 1. A third marks the ties.")
-]
-Header = Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")]
-Bipartite = Annotated[
-    bool | None, Option("--bipartite/--no-bipartite", help="Whether the columns number different nodes.")
-]
-Delimiter = Annotated[str | None, Option(help="One character, tab or space.")]
-Encoding = Annotated[str | None, Option(help="Such as cp1251. Default: by byte-order mark, else UTF-8, else cp1252.")]
-Member = Annotated[str | None, Option(help="The file in an archive, the sheet of a workbook, or a MATLAB variable.")]
-Weight = Annotated[
-    str | None,
-    Option(
-        metavar="NAME",
-        help="The column or attribute of the edges' weights; value for a matrix; count for repeated rows.",
-    ),
-]
-Combine = Annotated[
-    str | None,
-    Option(metavar="sum|mean|max", help="For a pair listed in both directions. Default: max if they agree, else sum."),
-]
-Directed = Annotated[bool, Option("--directed", help="Follow the directions. An undirected edge is two arcs.")]
-Refused = Annotated[bool, Option("--directed", hidden=True)]
-Decimal = Annotated[str | None, Option(metavar="point|comma", help="The weights' decimal mark, if 1,500 is in doubt.")]
-
 
 def parse_orders(text: str) -> list[int] | str:
     if text.strip().lower() == "auto":
@@ -83,11 +56,6 @@ def check_plot(path: str | None, inputs: list[str]) -> None:
 
         picture_format(path)
         check_writable(path, inputs)
-
-
-def refuse_directed(directed: bool, what: str) -> None:
-    if directed:
-        raise InputError(f"{what} is not defined for a directed graph; leave out --directed")
 
 
 def with_gpus(device: str, gpus: bool) -> str:

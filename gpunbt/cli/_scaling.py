@@ -8,10 +8,13 @@ import typer
 
 import gpunbt
 from gpunbt.cli import _options as o
+from gpunbt.cli._reading import with_reading
 from gpunbt.cli._terminal import on_terminal, print_json, print_table, say, threshold_text
 from gpunbt.cluster import connect
+from gpunbt.io import ReadOptions
 
 
+@with_reading(only_plain="a scaling")
 def scaling(
     graphs: Annotated[
         list[str],
@@ -34,19 +37,11 @@ def scaling(
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     gpus: o.Gpus = False,
-    format: o.Format = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    bipartite: o.Bipartite = None,
-    delimiter: o.Delimiter = None,
-    encoding: o.Encoding = None,
-    member: o.Member = None,
-    directed: o.Refused = False,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Estimate the threshold of the infinite network, from graphs of several sizes."""
-    o.refuse_directed(directed, "a scaling")
     o.check_plot(plot, graphs)
-    reading = {"format": format, "columns": columns, "header": header, "bipartite": bipartite}
     with connect(scheduler, workers, gpus) as client:
         result = gpunbt.scaling(
             graphs,
@@ -55,7 +50,7 @@ def scaling(
             seed=seed,
             kind=kind,
             replicates=replicates,
-            read_options=reading | {"delimiter": delimiter, "encoding": encoding, "member": member},
+            read_options=reading.given(),
             memory_limit=memory_limit,
             device=o.with_gpus(device, gpus),
             threads=threads,

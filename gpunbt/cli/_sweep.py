@@ -8,6 +8,7 @@ import typer
 from gpunbt._options import LOST_DIGITS, counted
 from gpunbt._output import check_writable, replacing
 from gpunbt.cli import _options as o
+from gpunbt.cli._reading import with_reading
 from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text, threshold_text
 from gpunbt.cluster import connect
 from gpunbt.ensemble import plot_summary, summarize
@@ -19,6 +20,7 @@ _SHOWN_GRAPHS = 50
 _SHOWN_ERRORS = 10
 
 
+@with_reading()
 def sweep(
     graphs: Annotated[
         list[str],
@@ -45,17 +47,8 @@ def sweep(
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     gpus: o.Gpus = False,
-    format: o.Format = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    bipartite: o.Bipartite = None,
-    delimiter: o.Delimiter = None,
-    encoding: o.Encoding = None,
-    member: o.Member = None,
-    weight: o.Weight = None,
-    combine: o.Combine = None,
-    decimal: o.Decimal = None,
-    directed: o.Directed = False,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Run many graphs into one table. Exits with 1 if any row holds an error."""
     options = Options.checked(
@@ -70,12 +63,7 @@ def sweep(
         device=o.with_gpus(device, gpus),
         threads=threads,
     )
-    settings = Settings(
-        options,
-        ReadOptions(
-            format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
-        ),
-    )
+    settings = Settings(options, reading)
     if csv is not None:
         check_writable(csv, inputs=graphs)
     o.check_plot(plot, [*graphs, csv or graphs[0]])

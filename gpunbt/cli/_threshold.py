@@ -14,13 +14,15 @@ from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
 from gpunbt.backend import before_reading
 from gpunbt.cli import _options as o
+from gpunbt.cli._reading import with_reading
 from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
 from gpunbt.cluster import connect
-from gpunbt.graph import build, load_table
+from gpunbt.graph import load_graph
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options, run_job
 
 
+@with_reading()
 def threshold(
     graph: o.GraphName,
     orders: o.Orders = "0,1,2",
@@ -40,17 +42,8 @@ def threshold(
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
     gpus: o.Gpus = False,
-    format: o.Format = None,
-    columns: o.Columns = None,
-    header: o.Header = None,
-    bipartite: o.Bipartite = None,
-    delimiter: o.Delimiter = None,
-    encoding: o.Encoding = None,
-    member: o.Member = None,
-    weight: o.Weight = None,
-    combine: o.Combine = None,
-    decimal: o.Decimal = None,
-    directed: o.Directed = False,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Predict and simulate the percolation threshold of a graph's largest component."""
     options = Options.checked(
@@ -66,13 +59,10 @@ def threshold(
         threads=threads,
         curves=plot is not None,
     )
-    reading = ReadOptions(
-        format, columns, header, bipartite, delimiter, encoding, member, weight, combine, decimal, directed
-    )
     _check_outputs(graph, plot, centrality, options.simulation.runs)
     with before_reading(options.device, threads, scheduler is not None or gpus) as own_device:
         with progress_bar(on_terminal(), "reading", None):
-            loaded = build(load_table(graph, reading), own_device, reading).largest_component()
+            loaded = load_graph(graph, reading, own_device).largest_component()
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
     for note in report.notes:

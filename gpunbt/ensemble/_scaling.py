@@ -15,7 +15,7 @@ from gpunbt.cluster import Died, cluster_of, deaths, in_flight
 from gpunbt.ensemble._crossings import Curves, judge
 from gpunbt.ensemble._result import Scaling
 from gpunbt.ensemble._sizes import RUNS, Size, derived_seed, sizes_of
-from gpunbt.graph import Graph, GraphSize, as_graph
+from gpunbt.graph import Graph, GraphSize, as_graph, refuse_weights_and_directions
 from gpunbt.io import ReadOptions
 from gpunbt.percolation import Floats, RunOptions, grid_for, means_by_graph, means_by_group, means_job, peaks_of
 from gpunbt.report import Options
@@ -31,6 +31,9 @@ _PART_EDGES = 2_000_000
 def scaling(
     graphs: Any,
     *,
+    weight: Any = None,
+    combine: str | None = None,
+    directed: bool = False,
     orders: int | Iterable[int] = (0, 1, 2),
     runs: int | None = None,
     seed: int = 0,
@@ -54,6 +57,8 @@ def scaling(
         A generator with three or more sizes, such as ``"square-lattice:side=16,32,64,128"``. Or your own graphs: a
         mapping from each size to its graphs, a list with a list or a folder for each size, or one list or folder, in
         which graphs within 20% of one number of nodes are one size.
+    weight, combine, directed
+        Refused, as a scaling is defined only without weights and directions.
     runs : int, optional
         For each size, shared among its graphs; 12,288 by default.
     replicates : int, optional
@@ -70,6 +75,9 @@ def scaling(
     >>> round(f.threshold, 2), f.settled
     (0.5, True)
     """
+    refuse_weights_and_directions("a scaling", weight, combine, directed)
+    reading = reading_options(read_options)
+    refuse_weights_and_directions("a scaling", reading.weight, reading.combine, reading.directed)
     if isinstance(orders, str):
         raise InputError(f"a scaling takes the same orders at every size, such as (0, 1, 2); got {orders!r}")
     where: dict[str, Any] = {"memory_limit": memory_limit, "device": device, "threads": threads}
@@ -80,7 +88,7 @@ def scaling(
     replicates = None if replicates is None else whole_number("replicates", replicates, 1, 100_000)
     cluster = cluster_of(client)
     with before_reading(device, threads, cluster is not None):
-        sizes = sizes_of(graphs, replicates, simulation.seed, reading_options(read_options))
+        sizes, of_input = sizes_of(graphs, replicates, simulation.seed, reading)
         p = grid_for(max(max(size.edges, size.nodes) for size in sizes))
         steps = [simulation.runs * (size.nodes + size.edges) for size in sizes]
         placement = choose(Job.of_all(_job(size, simulation) for size in sizes), device, cluster, progress)
@@ -91,7 +99,7 @@ def scaling(
                 means = _means(size, simulation, p, placement, lambda share, own=own: advance(share * own))
                 curves.append(Curves(size.nodes, means))
         table, notes = _table(sizes, curves, p, options, client, progress)
-        notes = list(dict.fromkeys((*notes, *placement.notes)))
+        notes = list(dict.fromkeys((*of_input, *notes, *placement.notes)))
     if lone := [size.name for size in sizes if size.is_random and len(size.graphs) == 1]:
         notes.append(
             f"one graph stands for {', '.join(lone)}: if the family is random, the interval leaves out that noise"

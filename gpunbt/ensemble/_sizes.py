@@ -3,13 +3,23 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpunbt._errors import InputError
-from gpunbt.graph import Graph, as_graph, is_spec, is_weighted, parse_spec, read_graph
+from gpunbt.graph import (
+    Graph,
+    fitted,
+    is_spec,
+    is_weighted,
+    load_among_files,
+    load_graph,
+    parse_spec,
+    records_of,
+    refuse_for_generators,
+)
 from gpunbt.io import ReadOptions
+from gpunbt.notes import ON_PLAIN_GRAPHS, Kind, Note, sentences
 from gpunbt.sweep import Draw, expand, point_of
 
 #: For each size, by default.
@@ -35,18 +45,18 @@ def derived_seed(*parts: object) -> int:
     return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:8]) >> 1
 
 
-def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOptions) -> list[Size]:
-    """Smallest first."""
-    if reading.directed:
-        raise InputError("a scaling is not defined for directed graphs")
+def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOptions) -> tuple[list[Size], list[str]]:
+    """Return the sizes, smallest first, and notes on what happened to the inputs."""
+    notes: list[tuple[str, Note]] = []
     sizes, loose = list[Size](), list[Graph]()
     for name, item, is_group in _items(graphs):
         if is_spec(item):
             sizes += _drawn(item, replicates, seed)
+            notes += [(str(item), note) for note in fitted(refuse_for_generators, reading)[1]]
         elif is_group:
-            sizes.append(_own(name, _loaded(item, reading)))
+            sizes.append(_own(name, _loaded(item, reading, notes)))
         else:
-            loose += _loaded([item], reading)
+            loose += _loaded([item], reading, notes)
     alike: list[list[Graph]] = []
     for graph in sorted(loose, key=lambda graph: graph.n_nodes):
         if not alike or graph.n_nodes > _ALIKE * alike[-1][0].n_nodes:
@@ -61,7 +71,19 @@ def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOption
             raise InputError(
                 f"{smaller.name} and {larger.name} both have {larger.nodes:,} nodes; only the size may vary"
             )
-    return sizes
+    return sizes, _summarised(notes)
+
+
+def _summarised(notes: list[tuple[str, Note]]) -> list[str]:
+    """Return one sentence for each kind of note: that of the first graph, and how many more have one like it."""
+    by_kind: dict[Kind, list[tuple[str, Note]]] = {}
+    for name, note in notes:
+        by_kind.setdefault(note.kind, []).append((name, note))
+    found = []
+    for (name, note), *others in by_kind.values():
+        more = f", and likewise {len(others):,} more" if others else ""
+        found.append(f"{name}{more}: {sentences([note], ON_PLAIN_GRAPHS)[0]}")
+    return found
 
 
 def _items(graphs: Any) -> Iterator[tuple[str, Any, bool]]:
@@ -96,18 +118,19 @@ def _drawn(spec: str, replicates: int | None, seed: int) -> Iterator[Size]:
         yield Size(draw.point, specs, recipe.nodes, recipe.edges, recipe.is_random)
 
 
-def _loaded(items: Any, reading: ReadOptions) -> list[Graph]:
+def _loaded(items: Any, reading: ReadOptions, notes: list[tuple[str, Note]]) -> list[Graph]:
+    """Return the largest components, and add their notes to `notes`, each with its graph's name."""
     graphs = []
     for source in expand([items] if isinstance(items, list) and items and _is_edge(items[0]) else items, 1, ()):
         if isinstance(source.data, str | os.PathLike):
-            graph = read_graph(source.data, device="cpu", **asdict(reading))
+            graph, unused = load_graph(source.data, reading, "cpu"), list[Note]()
         else:
-            graph = as_graph(
-                source.data.spec if isinstance(source.data, Draw) else source.data, weight=reading.weight, device="cpu"
-            )
+            data = source.data.spec if isinstance(source.data, Draw) else source.data
+            graph, unused = load_among_files(data, reading)
         if is_weighted(graph) or graph.directed:
             raise InputError(f"{source.name}: a scaling takes neither weighted nor directed graphs")
         graphs.append(graph.largest_component())
+        notes += [(source.name, note) for note in (*unused, *records_of(graphs[-1]))]
     return graphs
 
 

@@ -1,13 +1,22 @@
 """The Graph type: cleaning, components, cores and triangles; adapters from other libraries; generators."""
 
 from gpunbt.graph._batch import SMALL_EDGES, SMALL_NODES, GraphBatch, Growth, as_keys
+from gpunbt.graph._build import build
 from gpunbt.graph._digraph import Digraph, StrongCore
 from gpunbt.graph._generators import Recipe
-from gpunbt.graph._graph import Graph, first_labels, is_weighted, on_device, outside_note, size_of
-from gpunbt.graph._input import as_graph, build, generate, load_table, read_graph
-from gpunbt.graph._lookup import edge_numbers, find_edges, find_nodes, listed, node_numbers, two_sets
+from gpunbt.graph._graph import Graph, first_labels, is_weighted, notes_for, on_device, records_of, size_of
+from gpunbt.graph._input import as_graph, generate, read_graph
+from gpunbt.graph._load import (
+    fitted,
+    load_among_files,
+    load_graph,
+    load_table,
+    refuse_for_generators,
+    refuse_weights_and_directions,
+)
+from gpunbt.graph._lookup import find_edges, find_nodes, listed, node_numbers, two_sets
 from gpunbt.graph._size import GraphSize, graph_job
-from gpunbt.graph._specs import NO_EDGES, format_spec, is_spec, parse_spec, recipe_of
+from gpunbt.graph._specs import format_spec, is_spec, parse_spec, recipe_of
 from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
 from gpunbt.graph._triangles import LONGEST_ROW, Triangles
@@ -15,7 +24,6 @@ from gpunbt.graph._triangles import LONGEST_ROW, Triangles
 __all__ = [
     "LONGEST_ROW",
     "NODE_BITS",
-    "NO_EDGES",
     "SMALL_EDGES",
     "SMALL_NODES",
     "Core",
@@ -31,23 +39,28 @@ __all__ = [
     "as_graph",
     "as_keys",
     "build",
-    "edge_numbers",
     "find_edges",
     "find_nodes",
     "first_labels",
+    "fitted",
     "format_spec",
     "generate",
     "graph_job",
     "is_spec",
     "is_weighted",
     "listed",
+    "load_among_files",
+    "load_graph",
     "load_table",
     "node_numbers",
+    "notes_for",
     "on_device",
-    "outside_note",
     "parse_spec",
     "read_graph",
     "recipe_of",
+    "records_of",
+    "refuse_for_generators",
+    "refuse_weights_and_directions",
     "size_of",
     "summarise",
     "two_sets",

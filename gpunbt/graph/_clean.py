@@ -1,17 +1,30 @@
 """From raw pairs of ids to a simple graph: compact the ids, drop loops and duplicates."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt._options import counted
 from gpunbt.backend import CPU, Array, Backend
 from gpunbt.graph._digraph import Digraph
 from gpunbt.graph._topology import Topology, is_new
 from gpunbt.graph._weights import merge
+from gpunbt.notes import Note, kinds
 
 #: Nodes and the two directions of each edge are numbered in 32 bits.
 MAX_NODES = 2**31 - 64
 MAX_EDGES = 2**30 - 64
+
+
+class Cleaned(NamedTuple):
+    topology: Topology
+    #: The id of each node, unless the pairs were node numbers already.
+    ids: Array | None
+    notes: list[Note]
+    #: Whether every edge was listed in both directions alike.
+    is_mirrored: bool
+    #: The rule that combined weights.
+    combine: str | None = None
 
 
 def clean(
@@ -21,11 +34,8 @@ def clean(
     weights: Array = None,
     combine: str | None = None,
     directed: bool = False,
-) -> tuple[Topology, Array | None, list[str], str | None]:
-    """The graph, the id of each of its nodes, a note on what was dropped, and the rule that combined weights.
-
-    With `n`, the pairs are already node numbers below it, and no ids are returned. `weights` are on the host.
-    """
+) -> Cleaned:
+    """With `n`, the pairs are already node numbers below it. `weights` are on the host."""
     xp = backend.xp
     pairs = xp.ascontiguousarray(xp.asarray(pairs), dtype=np.int64)
     count, ids, lowest = pairs.shape[0], None, 0
@@ -51,8 +61,9 @@ def clean(
     )
     kind = Digraph if directed else Topology
     if weights is not None:
-        keys, weights, notes, rule = merge(backend, keys, weights, combine)
-        return kind(backend, n, _within_limit(keys), weights), ids, notes, None if directed else rule
+        merged = merge(backend, keys, weights, combine)
+        topology = kind(backend, n, _within_limit(merged.keys), merged.weights)
+        return Cleaned(topology, ids, merged.notes, merged.is_mirrored, None if directed else merged.combine)
     if backend is not CPU or not (keys[1:] >= keys[:-1]).all():
         backend.sort(keys)
     loops = count - backend.total(keys >= 0)
@@ -64,8 +75,10 @@ def clean(
         keys = backend.kept(keys, is_first)
 
     dropped = {"self-loop": loops, "duplicate": duplicates, "reverse duplicate": repeats - duplicates}
-    parts = [counted(number, what) for what, number in dropped.items() if number]
-    return kind(backend, n, _within_limit(keys)), ids, ["dropped " + ", ".join(parts)] if parts else [], None
+    is_mirrored = repeats - duplicates == keys.size
+    may_be_counts = duplicates > 0 or (repeats > 0 and not is_mirrored)
+    notes = [(kinds.DROPPED_REPEATS if may_be_counts else kinds.DROPPED)(counts=dropped)] if loops or repeats else []
+    return Cleaned(kind(backend, n, _within_limit(keys)), ids, notes, is_mirrored)
 
 
 def _within_limit(keys: Array) -> Array:

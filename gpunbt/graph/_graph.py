@@ -1,7 +1,6 @@
 """The Graph type."""
 
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,20 @@ from gpunbt.backend import CPU, Array, Backend, holding, using
 from gpunbt.graph._digraph import Digraph
 from gpunbt.graph._size import GraphSize
 from gpunbt.graph._topology import NODE_BITS, Topology
-from gpunbt.io import Numbered
+from gpunbt.io import Numbered, ReadOptions
+from gpunbt.notes import READER, Note, Verb, kinds, sentences
+
+
+class Origin(NamedTuple):
+    """How a Graph came from its input."""
+
+    notes: tuple[Note, ...] = ()
+    options: ReadOptions = ReadOptions()
+    #: Whether the same input, read with its directions, would give other arcs than both ways of each edge.
+    has_lost_directions: bool = False
+
+    def noting(self, *notes: Note) -> "Origin":
+        return self._replace(notes=(*self.notes, *notes))
 
 
 class Graph:
@@ -40,19 +52,25 @@ class Graph:
     --------
     >>> import gpunbt
     >>> g = gpunbt.as_graph([("a", "b"), ("b", "a"), ("b", "c"), ("x", "y")])
-    >>> g, g.notes
-    (Graph(5 nodes, 3 edges), ('dropped 1 reverse duplicate',))
+    >>> g
+    Graph(5 nodes, 3 edges)
+    >>> g.notes
+    ('dropped 1 reverse duplicate; to count the repeats as weights, give weight="count"',)
     >>> g.largest_component().labels.tolist()
     ['a', 'b', 'c']
     """
 
-    def __init__(self, topology: Topology, labels: Array = None, notes: Iterable[str] = ()) -> None:
+    def __init__(self, topology: Topology, labels: Array = None, origin: Origin | None = None) -> None:
         if not isinstance(topology, Topology):
             raise InputError("make a Graph with gpunbt.as_graph, gpunbt.read_graph or gpunbt.generate")
         self._home = topology
         self._copies = {topology.backend.name: topology}
         self._labels = Numbered(0, topology.n) if labels is None else labels
-        self.notes = tuple(notes)
+        self._origin = origin or Origin()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return notes_for(self, READER)
 
     @property
     def n_nodes(self) -> int:
@@ -96,8 +114,9 @@ class Graph:
             if part is self._home:
                 return self
             labels = self._labels[backend.to_host(nodes) if holding(self._labels) is CPU else nodes]
-        outside = outside_note(self.n_nodes - part.n, self.n_edges - part.n_edges)
-        return Graph(part, labels, (*self.notes, *self._home.notes, outside))
+        remarks = (kinds.REMARK(text=text) for text in self._home.notes)
+        outside = kinds.OUTSIDE(nodes=self.n_nodes - part.n, edges=self.n_edges - part.n_edges)
+        return Graph(part, labels, self._origin.noting(*remarks, outside))
 
     def _on(self, backend: Backend) -> Topology:
         """The graph in a device's memory. It is copied there once."""
@@ -107,15 +126,20 @@ class Graph:
         return self._copies[backend.name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._on(CPU).keys, self.labels, self.notes, self._home.weights, self.directed)
+        return _restore, (self._on(CPU).keys, self.labels, self._origin, self._home.weights, self.directed)
 
     def __repr__(self) -> str:
         edge = "weighted " * (self.weights is not None) + ("arc" if self.directed else "edge")
         return f"Graph({counted(self.n_nodes, 'node')}, {counted(self.n_edges, edge)})"
 
 
-def outside_note(nodes: int, edges: int) -> str:
-    return f"using the largest component; {counted(nodes, 'node')} and {counted(edges, 'edge')} lie outside it"
+def records_of(graph: Graph) -> tuple[Note, ...]:
+    return graph._origin.notes
+
+
+def notes_for(graph: Graph, verb: Verb) -> tuple[str, ...]:
+    """Return a graph's notes, whose advice names only the options that this verb has."""
+    return sentences(records_of(graph), verb)
 
 
 def on_device(graph: Graph, backend: Backend) -> Topology:
@@ -138,7 +162,7 @@ def first_labels(graph: Graph, count: int) -> list[Any]:
     return labels[np.arange(min(count, graph.n_nodes))].tolist()
 
 
-def _restore(
-    keys: Array, labels: Array, notes: tuple[str, ...], weights: Array = None, directed: bool = False
-) -> Graph:
-    return Graph((Digraph if directed else Topology)(CPU, len(labels), keys, weights), labels, notes)
+def _restore(keys: Array, labels: Array, origin: Any, weights: Array = None, directed: bool = False) -> Graph:
+    if not isinstance(origin, Origin):  # a Graph that version 0.2 pickled has only its sentences
+        origin = Origin(tuple(kinds.REMARK(text=text) for text in origin), has_lost_directions=not directed)
+    return Graph((Digraph if directed else Topology)(CPU, len(labels), keys, weights), labels, origin)

@@ -34,16 +34,6 @@ def node_numbers(graph: Graph, labels: list[Any]) -> NDArray[np.int64]:
     return found
 
 
-def edge_numbers(graph: Graph, pairs: list[Any]) -> NDArray[np.int64]:
-    for pair in pairs:
-        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise InputError(f"{pair!r} is not a pair of nodes")
-    found = find_edges(graph, node_numbers(graph, [end for pair in pairs for end in pair]).reshape(-1, 2))
-    if (found < 0).any():
-        raise InputError(f"{tuple(pairs[int(found.argmin())])!r} is not an edge of the graph")
-    return found
-
-
 def find_edges(graph: Graph, ends: NDArray[Any]) -> NDArray[np.int64]:
     """For pairs of the numbers of nodes; −1 for what is no edge."""
     (low, high), edges = np.sort(ends, axis=1).astype(np.int64).T, graph.edges

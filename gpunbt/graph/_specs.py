@@ -15,6 +15,7 @@ from gpunbt._options import one_of, whole_number
 from gpunbt.graph import _degrees, _generators, _lattices
 from gpunbt.graph._generators import Recipe
 from gpunbt.io import EdgeTable
+from gpunbt.notes import kinds
 
 MODELS: dict[str, Callable[..., Recipe]] = {
     model.__name__.replace("_", "-"): model
@@ -36,7 +37,6 @@ MODELS: dict[str, Callable[..., Recipe]] = {
     )
 }
 #: A file with no edges is an error, but a random draw with none is a result.
-NO_EDGES = "this draw has no edges, so nothing percolates"
 _SPEC = re.compile(r"[a-z][a-z_-]+:\s*\w+\s*=[^/\\]*")
 
 
@@ -108,7 +108,7 @@ def from_model(model: str, parameters: dict[str, Any]) -> EdgeTable:
     recipe = recipe_of(model, parameters)
     pairs = recipe.pairs(whole_number("seed", parameters.get("seed", 0)))
     table = EdgeTable.numbered(pairs, recipe.nodes, first=0, format=f"{model.replace('_', '-')} model")
-    return table.directing(False).noting(NO_EDGES, when=not len(pairs))
+    return table.directing(False).noting(kinds.NO_EDGES(), when=not len(pairs))
 
 
 def _value(name: str, text: str) -> int | float | bool:

@@ -11,6 +11,7 @@ from gpunbt._options import counted
 from gpunbt.backend import Array, Backend
 from gpunbt.graph._topology import is_new
 from gpunbt.io import COUNT, EdgeTable, Numbered, bad_weight, numbers_in
+from gpunbt.notes import Note, kinds
 
 #: A file is a mirrored listing if at least this share of its two-way pairs have totals that differ by at most that.
 _NEARLY_ALL, _ROUNDING = 0.9, 1e-3
@@ -24,8 +25,10 @@ _RULES = {
 class Merged(NamedTuple):
     keys: Any
     weights: Any
-    notes: list[str]
+    notes: list[Note]
     combine: str
+    #: Whether every edge was listed in both directions with one weight, which it kept.
+    is_mirrored: bool
 
 
 def row_weights(table: EdgeTable, weight: Any, to_host: Any) -> Any:
@@ -87,15 +90,19 @@ def merge(backend: Backend, keys: Array, weights: Any, combine: str | None) -> M
     if not math.isfinite(most):
         raise InputError("the weights of an edge's rows add up to more than a float can hold")
     added = kept - edges.size - two_way * (rule != "sum")
-    dropped = [counted(loops, "self-loop")] * bool(loops) + [f"{counted(zeros, 'row')} of weight 0"] * bool(zeros)
-    notes = ["dropped " + ", ".join(dropped)] * bool(dropped)
-    notes += [f"added the weights of {counted(added, 'repeated row')} to their edges"] * bool(added)
-    if two_way:
-        notes += [f"counted once {counted(two_way, 'edge')} listed in both directions with one weight"] * (
-            rule == "max" and agreeing > 0 and not combine
-        )
-        why = "as asked" if combine else f"{agreeing:,} of {counted(two_way, 'pair')} listed both ways agree"
-        notes.append(f"{_RULES[rule]} (--combine {rule}): {why}")
+    notes = []
+    if zeros:
+        notes.append(kinds.DROPPED_ZEROS(counts={"self-loop": loops, "row": zeros}))
+    elif loops:
+        notes.append(kinds.DROPPED(counts={"self-loop": loops}))
+    if added:
+        notes.append(kinds.REPEATS_ADDED(rows=added))
+    if two_way and combine:
+        notes.append(kinds.COMBINED_AS_ASKED(meaning=_RULES[rule], rule=rule))
+    elif two_way:
+        if rule == "max":
+            notes.append(kinds.MIRRORED(edges=two_way))
+        notes.append(kinds.COMBINED(meaning=_RULES[rule], rule=rule, agreeing=agreeing, pairs=two_way))
     if kept:
-        notes.append(f"edge weights run from {least:g} to {most:g}")
-    return Merged(edges, backend.to_host(sums), notes, rule)
+        notes.append(kinds.WEIGHT_RANGE(least=least, most=most))
+    return Merged(edges, backend.to_host(sums), notes, rule, agreeing == edges.size and rule != "sum")

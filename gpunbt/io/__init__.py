@@ -1,64 +1,77 @@
-"""Bytes in, edge tables out: sources, archives, text and limits here, and a reader for each format below."""
+"""Bytes and tables in, edge tables out: sources, archives, text and limits here, and a reader for each format below."""
 
-from gpunbt.io._cells import cells_of, read_cells
-from gpunbt.io._edges import (
-    DIRECTED_HINT,
-    DIRECTION_IGNORED,
-    WEIGHTS_IGNORED,
-    EdgeTable,
-    Numbered,
-    bad_weight,
-    from_columns,
-    from_neighbours,
-    label_array,
-    lookalikes,
-    names_or_ids,
-)
+from gpunbt.io._edges import EdgeTable, Numbered, bad_weight, from_columns, from_neighbours, label_array, names_or_ids
+from gpunbt.io._entries import from_sparse
 from gpunbt.io._konect import is_name as is_konect_name
+from gpunbt.io._labels import lookalikes, text_of, unknown_ends, with_numbers_merged, without_unknown
+from gpunbt.io._listing import listing_in, read_listing
 from gpunbt.io._numbers import is_numeral, numbers_in
-from gpunbt.io._options import COUNT, FORMATS, ReadOptions
-from gpunbt.io._read import read_table
+from gpunbt.io._options import (
+    COUNT,
+    DELIMITER_NAMES,
+    FOR_ANY_INPUT,
+    FORMATS,
+    TABLE_FORMATS,
+    Doubt,
+    ReadOptions,
+    UnfitOptions,
+    refuse_options,
+)
+from gpunbt.io._read import file_reader
 from gpunbt.io._source import is_companion, read_bytes
-from gpunbt.io._text import shown, whole_number_in
-from gpunbt.io.formats._numpy import from_sparse
+from gpunbt.io._text import whole_number_in
+from gpunbt.io._unwrap import is_a, is_arrow, is_pandas, unwrapped
+from gpunbt.io.formats._json import from_json
 from gpunbt.io.tables._directions import oriented
-from gpunbt.io.tables._frames import from_array, from_arrow, from_frame, text_of
-from gpunbt.io.tables._names import STRONG, named_pair, source_and_target
-from gpunbt.io.tables._rows import Row
+from gpunbt.io.tables._frames import Columns, from_array, from_arrow, from_frame, from_series
+from gpunbt.io.tables._names import STRONG, is_attribute, named_pair, source_and_target, twin_names
 
 __all__ = [
     "COUNT",
-    "DIRECTED_HINT",
-    "DIRECTION_IGNORED",
+    "DELIMITER_NAMES",
     "FORMATS",
+    "FOR_ANY_INPUT",
     "STRONG",
-    "WEIGHTS_IGNORED",
+    "TABLE_FORMATS",
+    "Columns",
+    "Doubt",
     "EdgeTable",
     "Numbered",
     "ReadOptions",
-    "Row",
+    "UnfitOptions",
     "bad_weight",
-    "cells_of",
+    "file_reader",
     "from_array",
     "from_arrow",
     "from_columns",
     "from_frame",
+    "from_json",
     "from_neighbours",
+    "from_series",
     "from_sparse",
+    "is_a",
+    "is_arrow",
+    "is_attribute",
     "is_companion",
     "is_konect_name",
     "is_numeral",
+    "is_pandas",
     "label_array",
+    "listing_in",
     "lookalikes",
     "named_pair",
     "names_or_ids",
     "numbers_in",
     "oriented",
     "read_bytes",
-    "read_cells",
-    "read_table",
-    "shown",
+    "read_listing",
+    "refuse_options",
     "source_and_target",
     "text_of",
+    "twin_names",
+    "unknown_ends",
+    "unwrapped",
     "whole_number_in",
+    "with_numbers_merged",
+    "without_unknown",
 ]

@@ -1,7 +1,6 @@
 """What every reader returns: pairs of nodes as the input gave them, before cleaning."""
 
 import numbers
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -11,17 +10,11 @@ from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
 from gpunbt._options import counted
+from gpunbt._wording import option
 from gpunbt.io._limits import check_declared_nodes
 from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import COUNT, ReadOptions
-from gpunbt.io._text import shown
-
-DIRECTION_IGNORED = "edge directions ignored"
-DIRECTED_HINT = " (see --directed)"
-ASYMMETRY = f"the matrix is not symmetric, and its directions were ignored{DIRECTED_HINT}"
-NAMES_UNUSED = "node names are missing or repeated, so labels are node ids"
-WEIGHT_HINT = " (see --weight)"
-WEIGHTS_IGNORED = f"edge weights ignored{WEIGHT_HINT}"
+from gpunbt.notes import Note, kinds
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,7 @@ class EdgeTable:
     #: [rows, 2] integers: positions in `labels`, or the labels themselves if that is None.
     pairs: Any
     labels: Any = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     format: str = ""
     #: How the format was read, for ``gpunbt info``.
     details: dict[str, str] = field(default_factory=dict)
@@ -80,11 +73,10 @@ class EdgeTable:
         labels = (
             Numbered(left[0], len(left) + len(right), len(left)) if is_numbered and left else side_labels(left, right)
         )
-        note = f"bipartite: {len(left):,} left and {len(right):,} right nodes are kept apart"
-        return cls(pairs, labels, [note])
+        return cls(pairs, labels, [kinds.BIPARTITE(left=len(left), right=len(right))])
 
     def split_sides(self) -> "EdgeTable":
-        """The bipartite reading, in which an id in one column is not the same node in the other."""
+        """Return the bipartite reading, in which an id in one column is not the same node in the other."""
         (left, first), (right, second) = (np.unique(column, return_inverse=True) for column in self.pairs.T)
         if self.labels is not None:
             left, right = self.labels[left], self.labels[right]
@@ -104,13 +96,13 @@ class EdgeTable:
     def directing(self, is_arc: Any) -> Self:
         """What the input declares, for each row or for all."""
         self.two_way = np.logical_not(is_arc)
-        return self.noting(DIRECTION_IGNORED, when=bool(np.any(is_arc)))
+        return self.noting(kinds.DIRECTIONS_IGNORED(), when=bool(np.any(is_arc)))
 
     def weighing(self, values: Any, weight: Any) -> Self:
         """For a format with one value on each edge, or None: they are the weights, if the user asked for any."""
         if weight is None or weight == COUNT or values is None:
             return self.noting(
-                WEIGHTS_IGNORED, when=weight is None and values is not None and bool((values != 1).any())
+                kinds.WEIGHTS_IGNORED(), when=weight is None and values is not None and bool((values != 1).any())
             )
         if weight not in ("weight", "value", "values"):
             raise InputError(f"this format has one value on each edge, so give weight, value or count; got {weight!r}")
@@ -122,7 +114,7 @@ class EdgeTable:
         name = options.weight
         if name is None:
             has_weight = any("weight" in each if isinstance(each, Mapping) else each is not None for each in attributes)
-            return self.noting(WEIGHTS_IGNORED, when=has_weight)
+            return self.noting(kinds.WEIGHTS_IGNORED(), when=has_weight)
         values = [
             each.get(name) if isinstance(each, Mapping) else None if name == COUNT else each for each in attributes
         ]
@@ -135,19 +127,19 @@ class EdgeTable:
             self.noting(*notes)
         return self
 
-    def noting(self, *notes: str, when: bool = True) -> Self:
+    def noting(self, *notes: Note, when: bool = True) -> Self:
         if when:
             self.notes += [note for note in notes if note not in self.notes]
         return self
 
 
-def check_edge_count(found: int, declared: int) -> list[str]:
+def check_edge_count(found: int, declared: int) -> list[Note]:
     """Refuse a file with fewer edges than it declares. One with more gets a note."""
     if found < declared:
         raise InputError(
             f"the header declares {counted(declared, 'edge')} but the file holds {found:,}; it is cut short"
         )
-    return [f"the header declares {counted(declared, 'edge')} but the file holds {found:,}"] if found > declared else []
+    return [kinds.MORE_EDGES(declared=declared, found=found)] if found > declared else []
 
 
 def label_array(labels: Sequence[Any]) -> NDArray[Any]:
@@ -181,8 +173,14 @@ def bad_weight(weights: Any, pairs: Any) -> tuple[int, str] | None:
         is_bad &= pairs[:, 0] != pairs[:, 1]
     if not bool(is_bad.any()):
         return None
-    value = float(weights[(row := int(is_bad.argmax()))])
-    return row, "missing or not a number" if value != value else "infinite" if value > 0 else f"negative: {value:g}"
+    row = int(is_bad.argmax())
+    value = float(weights[row])
+    if value < 0:
+        return row, (
+            f"negative: {value:g}. A weight is a number of chances, so drop such rows or take their absolute values; "
+            f"or leave out {option('weight')} to keep every edge"
+        )
+    return row, "infinite" if value > 0 else "missing or not a number"
 
 
 def from_neighbours(lists: Iterable[tuple[Any, Iterable[Any]]]) -> EdgeTable:
@@ -197,31 +195,12 @@ def from_neighbours(lists: Iterable[tuple[Any, Iterable[Any]]]) -> EdgeTable:
     return table.keeping(np.arange(len(table.pairs)) < len(heads))
 
 
-def names_or_ids(names: Sequence[Any], ids: Sequence[Any]) -> tuple[NDArray[Any], list[str]]:
+def names_or_ids(names: Sequence[Any], ids: Sequence[Any]) -> tuple[NDArray[Any], list[Note]]:
     """Labels, and a note. Names serve if every node has its own: equal names must not merge nodes."""
     if None not in names and len(set(names)) == len(names):
         return label_array(names), []
     named = any(name is not None for name in names)
-    return label_array(ids), [NAMES_UNUSED] if named else []
-
-
-def lookalikes(labels: Any) -> list[str]:
-    """A note, if two labels may be one name typed in two ways."""
-    seen: dict[str, str] = {}
-    for label in labels.tolist() if isinstance(labels, np.ndarray) and labels.dtype == object else ():
-        if isinstance(label, str):
-            narrow = label if label.isascii() else unicodedata.normalize("NFKC", label)
-            if (twin := seen.setdefault(narrow.casefold().rstrip(".。"), label)) != label:
-                is_stop = twin.rstrip(".。") == label.rstrip(".。")
-                what = (
-                    "case"
-                    if twin.casefold() == label.casefold()
-                    else "a full stop"
-                    if is_stop
-                    else "case, width or a full stop"
-                )
-                return [f"labels that differ in {what} are different nodes: {shown(twin)}, {shown(label)}"]
-    return []
+    return label_array(ids), [kinds.NAMES_UNUSED()] if named else []
 
 
 def from_columns(first: NDArray[Any], second: NDArray[Any]) -> EdgeTable:
@@ -255,52 +234,3 @@ def _fits_int64(column: NDArray[Any]) -> bool:
         exact = 2.0 ** (np.finfo(column.dtype).nmant + 1)
         return bool(((np.abs(column) <= exact) & (column == np.floor(column))).all())
     return column.dtype.kind == "i" or (column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63)
-
-
-def from_entries(
-    pairs: Any, values: Any, shape: tuple[int, int], first: int, options: ReadOptions, bipartite: bool = False
-) -> EdgeTable:
-    """Edges from the entries of a matrix whose rows are numbered from `first`. A rectangular one is bipartite."""
-    notes, is_square = [], shape[0] == shape[1] and not (bipartite or options.bipartite)
-    if values is not None:
-        is_nan = values != values
-        if bool(is_nan.any()) and not (is_square and bool((pairs[is_nan][:, 0] == pairs[is_nan][:, 1]).all())):
-            raise InputError("the matrix holds NaN, which is neither an edge nor the lack of one")
-        if zeros := int((values == 0).sum()):
-            pairs, values = pairs[values != 0], values[values != 0]
-            notes.append(f"skipped {counted(zeros, 'stored zero')}")
-    rows, columns = shape
-    if is_square:
-        return EdgeTable.numbered(pairs, rows, first).noting(*notes).weighing(values, options.weight)
-    if options.bipartite is False:
-        raise InputError(f"a {rows} × {columns} matrix can only be read as bipartite")
-    check_declared_nodes(rows + columns, len(pairs))
-    if len(pairs) and (int(pairs.min()) < first or any(int(pairs[:, k].max()) >= first + shape[k] for k in (0, 1))):
-        raise InputError(f"an entry lies outside the declared {rows} × {columns} matrix")
-    sides = range(first, first + rows), range(first, first + columns)
-    return EdgeTable.two_sided(pairs - first, *sides).noting(*notes).weighing(values, options.weight)
-
-
-def is_symmetric(matrix: NDArray[Any]) -> bool:
-    """Up to rounding, and whatever its diagonal holds."""
-    return matrix.shape == matrix.T.shape and np.allclose(matrix, matrix.T, rtol=1e-6, atol=0, equal_nan=True)
-
-
-def asymmetry(table: EdgeTable, n: int) -> list[str]:
-    """A note, if the entries of a square matrix fill neither one triangle nor both alike."""
-    if len(table.labels) != n:
-        return []
-    u, v = table.pairs.T
-    upper, lower = np.sort((u * n + v)[u < v]), np.sort((v * n + u)[u > v])
-    is_lopsided = upper.size and lower.size and not np.array_equal(upper, lower)
-    return [ASYMMETRY] * bool(is_lopsided)
-
-
-def from_dense(matrix: NDArray[Any], options: ReadOptions) -> EdgeTable:
-    """A symmetric one lists each edge twice by design, which needs no note unless two weights are to be combined."""
-    is_halved = not options.bipartite and options.weight is None and not options.directed and is_symmetric(matrix)
-    pairs = np.argwhere(np.triu(matrix) if is_halved else matrix)
-    table = from_entries(pairs, matrix[pairs[:, 0], pairs[:, 1]].astype(np.float64), matrix.shape, 0, options)
-    table.format = "dense matrix"
-    table.noting(*asymmetry(table, len(matrix)))
-    return table.noting("read as an adjacency matrix")

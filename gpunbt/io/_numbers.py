@@ -14,10 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
-from gpunbt.io._text import number_in, shown
+from gpunbt.io._options import Doubt
+from gpunbt.io._text import number_in
+from gpunbt.notes import Note, kinds
 
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
-_SECONDS_NOTE = "durations were read as weights in seconds"
+#: The choices for numbers whose separator may mark decimals or thousands.
+DECIMAL_MARKS = ({"decimal": "point"}, {"decimal": "comma"})
 _SPACES = " '’"
 _GROUPED = {
     mark: re.compile(
@@ -34,14 +37,14 @@ def is_numeral(cell: str) -> bool:
     return any(math.isfinite(_value(cell, mark)) for mark in ".,") or _DURATION.fullmatch(cell) is not None
 
 
-def numbers_in(cells: Any, decimal: str | None = None, delimiter: str = "") -> tuple[NDArray[np.float64], list[str]]:
+def numbers_in(cells: Any, decimal: str | None = None, delimiter: str = "") -> tuple[NDArray[np.float64], list[Note]]:
     """A float for each cell, NaN where it is no number; and notes.
 
     `decimal` is the decimal mark, None to find it, or "" if only zeros matter. `delimiter` is that of their file.
     """
     kind = getattr(getattr(cells, "dtype", None), "kind", "O")
     if kind == "m":
-        return np.asarray(cells) / np.timedelta64(1, "s"), [_SECONDS_NOTE]
+        return np.asarray(cells) / np.timedelta64(1, "s"), [kinds.SECONDS()]
     if kind in "biuf":
         return np.asarray(cells, dtype=np.float64), []
     if kind in "Mc":
@@ -63,7 +66,7 @@ def numbers_in(cells: Any, decimal: str | None = None, delimiter: str = "") -> t
         for cell, span, value in zip(cells, spans, values.tolist(), strict=True):
             if value > 0 and span is None and cell not in durations:
                 raise InputError(f"{cell!r} stands among durations and has no unit; write it as hh:mm:ss")
-        notes.append(_SECONDS_NOTE)
+        notes.append(kinds.SECONDS())
     return values, notes
 
 
@@ -87,7 +90,7 @@ def _value(word: str, mark: str) -> float:
     return number_in(word) if word.lstrip("+-").isalpha() else math.nan  # inf
 
 
-def _read_words(words: list[str], decimal: str | None, delimiter: str) -> tuple[dict[str, float], list[str]]:
+def _read_words(words: list[str], decimal: str | None, delimiter: str) -> tuple[dict[str, float], list[Note]]:
     readings = {word: (_value(word, "."), _value(word, ",")) for word in words}
     needs_point = any(point == point and comma != comma for point, comma in readings.values())
     needs_comma = any(point != point and comma == comma for point, comma in readings.values())
@@ -97,13 +100,13 @@ def _read_words(words: list[str], decimal: str | None, delimiter: str) -> tuple[
         example = next((word for word in doubtful if "," in word), doubtful[0])
         if needs_point or "," in example or _may_be_thousands(doubtful, words, delimiter):
             point, comma = readings[example]
-            raise InputError(
-                f"the {'comma' if ',' in example else 'point'} in {example} may mark decimals or thousands; give "
-                f"--decimal point for {point:g}, or --decimal comma for {comma:g}"
-                + ". In memory, convert the column to numbers first"
-                * (not delimiter)
+            raise Doubt(
+                f"the {'comma' if ',' in example else 'point'} in {example} may mark decimals or thousands: it is "
+                f"{point:g} with a decimal point, and {comma:g} with a decimal comma",
+                *DECIMAL_MARKS,
             )
-        notes += [f"the point in {example} was read as a decimal point (see --decimal)"] * (delimiter == ";")
+        if delimiter == ";":
+            notes.append(kinds.DECIMAL_POINT(number=example))
     if decimal == "" or (
         decimal is None and needs_point and needs_comma
     ):  # typed both ways, and each cell shows its own
@@ -113,7 +116,7 @@ def _read_words(words: list[str], decimal: str | None, delimiter: str) -> tuple[
         known = {word: pair[side] for word, pair in readings.items()}
     regrouped = (word for word, value in known.items() if value == value != number_in(word.replace(",", ".")))
     if (example := next(regrouped, "")) != "":
-        notes.append(f"weights have separators of thousands: {shown(example)} is {known[example]:.12g}")
+        notes.append(kinds.THOUSANDS(text=example, value=known[example]))
     return known | {word: TRUTH[word.lower()] for word in words if word.lower() in TRUTH}, notes
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import functools
 import os
 import re
 from collections.abc import Callable
@@ -9,11 +10,12 @@ from collections.abc import Callable
 import numpy as np
 
 from gpunbt._errors import GpunbtError, InputError
+from gpunbt._wording import option
 from gpunbt.io import _unread
 from gpunbt.io._edges import EdgeTable
-from gpunbt.io._options import ReadOptions
+from gpunbt.io._options import TABLE_FORMATS, Doubt, ReadOptions, refuse_options
 from gpunbt.io._source import WORKBOOK_PART, read_bytes, unpack
-from gpunbt.io._text import INTEGER, decode, shown
+from gpunbt.io._text import INTEGER, decode
 from gpunbt.io.formats import (
     _dimacs,
     _excel,
@@ -30,6 +32,7 @@ from gpunbt.io.formats import (
     _sif,
 )
 from gpunbt.io.tables import _delimited
+from gpunbt.notes import Note, kinds
 
 _TEXT_READERS: dict[str, Callable[[str, ReadOptions], EdgeTable]] = {
     "edgelist": _delimited.read,
@@ -52,13 +55,12 @@ _BINARY_READERS: dict[str, Callable[[bytes, ReadOptions], EdgeTable]] = {
     "mat": _matlab.read,
     "excel": _excel.read,
 }
-_TABLES = ("edgelist", "adjlist", "matrix")
 #: The formats that each option means something to.
 _APPLIES_TO = {
-    "columns": ("edgelist", "adjlist", "parquet", "excel", "npy", "mat", "json"),
-    "header": (*_TABLES, "excel"),
-    "delimiter": _TABLES,
-    "bipartite": (*_TABLES, "mtx", "parquet", "npz", "npy", "mat", "excel"),
+    "columns": (*TABLE_FORMATS, "parquet", "excel", "npy", "mat", "json"),
+    "header": (*TABLE_FORMATS, "excel"),
+    "delimiter": TABLE_FORMATS,
+    "bipartite": (*TABLE_FORMATS, "mtx", "parquet", "npz", "npy", "mat", "excel", "json"),
 }
 _XML = re.compile(r"\s*<(\?xml|!--|!doctype|html|(\w+:)?(graphml|gexf)\b|graph\b)", re.IGNORECASE)
 _PREAMBLE = re.compile(r"(\s*+(#|%|//|```).*+\n)++")
@@ -72,14 +74,24 @@ _SIGNATURES = {
 }
 
 
-def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes | None = None) -> EdgeTable:
-    """Read a file, or the bytes already taken from it. Every error begins with its name."""
-    source = "standard input" if name == "-" else os.fspath(name)
+def file_reader(name: str | os.PathLike[str], content: bytes | None = None) -> Callable[[ReadOptions], EdgeTable]:
+    """Return a function that reads a file, or the bytes already taken from it, as often as it is called."""
+
+    def take() -> bytes:
+        nonlocal content
+        data = read_bytes(name) if content is None else content
+        if name == "-" or not os.path.isfile(name):  # a pipe can be read only once
+            content = data
+        return data
+
+    return functools.partial(_read, "standard input" if name == "-" else os.fspath(name), take)
+
+
+def _read(source: str, take: Callable[[], bytes], options: ReadOptions) -> EdgeTable:
+    """Every error begins with the name of the source."""
     try:
-        data, inner_name, layers, member, nodes = unpack(
-            read_bytes(name) if data is None else data, source, options.member
-        )
-        options = dataclasses.replace(options, member=member)
+        data, inner_name, layers, member, nodes = unpack(take(), source, options.member)
+        options = options.changed(member=member)
         kind = binary_format(data, options.format)
         details = {"packing": ", ".join(layers)} if layers else {}
         if kind in _BINARY_READERS:
@@ -88,16 +100,22 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
         else:
             text, details["encoding"], notes = decode(data, options.encoding)
             del data
-            kind = kind or _text_format(text, inner_name.lower(), options)
+            if kind is None:
+                kind = _text_format(text, inner_name.lower(), options)
+            elif kind in TABLE_FORMATS and _JSON_DOCUMENT.match(text):
+                kind = "json"
             _check_options(kind, options)
             if options.format == "adjlist":
                 _unread.refuse_multiline(text)
-            options.format = "adjlist" if kind == "adjlist" else options.format
+            if kind == "adjlist":
+                options = options.changed(format=kind)
             table = _TEXT_READERS[kind](text, options).noting(*notes)
             if not layers and kind not in ("gml", "graphml", "gexf", "json"):  # these mark their own end
                 table.noting(*_doubt_the_end(text))
         if nodes is not None:
             table = _with_listed_nodes(table, nodes)
+    except Doubt as doubt:
+        raise Doubt(f"{source}: {doubt}", *doubt.choices) from None
     except GpunbtError as error:
         raise type(error)(f"{source}: {error}") from error.__cause__
     except csv.Error as error:
@@ -107,19 +125,19 @@ def read_table(name: str | os.PathLike[str], options: ReadOptions, data: bytes |
 
 
 def binary_format(data: bytes, given: str | None) -> str | None:
+    """Return the format that the user or a signature gives. A table's shape is no format of a binary file."""
     is_zip = data.startswith(b"PK\x03\x04")
-    if given in (None, *_TABLES) and (
-        data.startswith(_excel.OLD_SIGNATURE) or (is_zip and WORKBOOK_PART.encode() in data)
-    ):
-        return "excel"
-    if given:
+    if given not in (None, *TABLE_FORMATS):
         return given
-    _unread.refuse_binary(data)
+    if data.startswith(_excel.OLD_SIGNATURE) or (is_zip and WORKBOOK_PART.encode() in data):
+        return "excel"
+    if given is None:
+        _unread.refuse_binary(data)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):  # PAR1 is also a gene
         return "parquet"
     if data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI"):
         return "mat"
-    return "npz" if is_zip else "npy" if data.startswith(b"\x93NUMPY") else None
+    return "npz" if is_zip else "npy" if data.startswith(b"\x93NUMPY") else given
 
 
 def _text_format(text: str, name: str, options: ReadOptions) -> str:
@@ -135,19 +153,18 @@ def _text_format(text: str, name: str, options: ReadOptions) -> str:
     _unread.refuse_text(text, name)
     if name.endswith((".sif", ".adjlist")) and options.columns is None:
         return name.rpartition(".")[2]
-    is_table = any(getattr(options, option) is not None for option in ("columns", "header", "delimiter"))
+    is_table = any(getattr(options, each) is not None for each in ("columns", "header", "delimiter"))
     return "metis" if not is_table and _metis.recognise(text, name) else "edgelist"
 
 
 def _check_options(kind: str, options: ReadOptions) -> None:
-    for option, formats in _APPLIES_TO.items():
-        if getattr(options, option) not in (None, False) and kind not in formats:
-            raise InputError(f"--{option} does not apply to the {kind} format")
+    unfit = [name for name, formats in _APPLIES_TO.items() if getattr(options, name) and kind not in formats]
+    refuse_options(unfit[:1], f"the {kind} format")
     if options.member is not None and kind not in ("excel", "mat"):
-        raise InputError("--member applies only to a zip or tar archive, a workbook or a MATLAB file")
+        raise InputError(f"{option('member')} applies only to a zip or tar archive, a workbook or a MATLAB file")
 
 
-def _doubt_the_end(text: str) -> list[str]:
+def _doubt_the_end(text: str) -> list[Note]:
     """Many whole files lack a final line end. It is worth a note only if the last label also looks cut."""
     if text.endswith("\n"):
         return []
@@ -167,8 +184,7 @@ def _doubt_the_end(text: str) -> list[str]:
     else:  # a new label that begins another
         is_new = re.search(rf"(?<![^\s,;|]){re.escape(end)}[\s,;|]", text) is None
         is_cut = is_new and not end[-1].isdigit() and any(cell.startswith(end) for cells in above for cell in cells)
-    note = f"the last line has no line end, and {shown(end)} looks unfinished; check that the file is not cut short"
-    return [note] * is_cut
+    return [kinds.UNFINISHED_END(label=end)] if is_cut else []
 
 
 def _with_listed_nodes(table: EdgeTable, listed: bytes) -> EdgeTable:

@@ -17,6 +17,7 @@ from typing import IO, Any, NamedTuple
 from gpunbt._errors import InputError, MissingFileError
 from gpunbt.io import _konect
 from gpunbt.io._limits import MAX_LAYERS, MAX_MEMBERS, check_unpacked
+from gpunbt.io._options import Doubt
 
 _STREAMS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -161,5 +162,5 @@ def _choose(names: list[str], member: str | None) -> str:
         return found[0]
     listed = ", ".join(repr(name) for name in (found or names)[:6]) or "nothing"
     if found:
-        raise InputError(f"the archive holds several graphs ({listed}); choose one with --member")
+        raise Doubt(f"the archive holds several graphs ({listed})", *({"member": name} for name in found))
     raise InputError(f"the archive has no {f'member {member!r}' if member else 'graph file'}; it holds {listed}")

@@ -13,6 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
+from gpunbt._options import shown
+from gpunbt._wording import option
+from gpunbt.notes import Note, kinds
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +33,7 @@ _WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,99})(\.0*|(\.[0-9]{1,40})?[eE]\+?[0-9
 INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[Note]]:
     """The text, the encoding that was used, and a note if that was a guess."""
     marked = encoding or _marked_encoding(data)
     name, notes = marked or "utf-8", []
@@ -38,11 +41,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
         text = data.decode(name)
     except (UnicodeError, LookupError) as error:
         if marked:
-            raise InputError(f"it is not valid {name} text ({error}); give the right --encoding") from None
+            raise InputError(f"it is not valid {name} text ({error}); give the right {option('encoding')}") from None
         # Byte by byte, because files that several programs wrote to mix the two. A wrong guess garbles labels
         # but keeps different ones different.
         text = data.decode(name, "surrogateescape").translate(_CP1252)
-        name, notes = "cp1252", ["bytes that are not UTF-8 were read as cp1252 (see --encoding)"]
+        name, notes = "cp1252", [kinds.CP1252()]
     if "\0" in text:
         raise InputError(
             "it holds NUL bytes, so it is not text: a binary format that gpunbt does not read, or a broken copy"
@@ -130,8 +133,3 @@ def is_number(word: str) -> bool:
         return math.isfinite(float(word.replace(",", "."))) and "_" not in word
     except ValueError:
         return False
-
-
-def shown(text: str) -> str:
-    """Text from a file, short and safe enough for a message."""
-    return repr(text if len(text) <= 50 else text[:50] + "…")

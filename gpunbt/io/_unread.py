@@ -3,6 +3,7 @@
 import re
 
 from gpunbt._errors import InputError
+from gpunbt._wording import option
 from gpunbt.io._text import is_number
 
 _NETWORKX = "load it with networkx.{} and pass the graph to gpunbt"
@@ -82,7 +83,7 @@ def refuse_text(text: str, name: str) -> None:
         refuse_multiline(text)
     if found:
         raise InputError(
-            f"it looks like {found[0]}, which gpunbt does not read; {found[1]}. If it is not, give --format"
+            f"it looks like {found[0]}, which gpunbt does not read; {found[1]}. If it is not, give {option('format')}"
         )
 
 

@@ -12,7 +12,8 @@ from gpunbt._options import rate_of
 from gpunbt._progress import progress_bar, report
 from gpunbt.backend import Placement, before_reading, choose, thread_limit, using
 from gpunbt.cluster import cluster_of
-from gpunbt.graph import Graph, as_graph, is_weighted, size_of, two_sets
+from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, size_of, two_sets
+from gpunbt.notes import ON_ANY_GRAPH
 from gpunbt.percolation._curves import Convolution, Floats, Law
 from gpunbt.percolation._job import runs_job
 from gpunbt.percolation._options import FIRST_RUNS, RunOptions
@@ -31,6 +32,9 @@ _SKIPPING_EDGES, _SKIPPING_DENSITY = 50_000, 2
 def percolate(
     graph: Any,
     *,
+    weight: Any = None,
+    combine: str | None = None,
+    directed: bool = False,
     runs: int | None = None,
     precision: float | None = None,
     seed: int = 0,
@@ -50,6 +54,8 @@ def percolate(
     ----------
     graph
         Anything that `as_graph` takes. It is used whole, connected or not.
+    weight, combine, directed
+        As for `as_graph`. A `Graph` keeps its weights and directions.
     runs : int, optional
         1,000 by default. With `precision`, the most runs, and a million by default.
     precision : float, optional
@@ -85,7 +91,7 @@ def percolate(
     options = RunOptions.checked(runs, seed, kind, precision, curves or between is not None, batch_size)
     grid = None if p is None else _probabilities(p)
     with before_reading(device, threads, client is not None) as own_device:
-        graph = as_graph(graph, device=own_device)
+        graph = as_graph(graph, weight=weight, combine=combine, directed=directed, device=own_device)
         passes = 1 if between is None else 2
         job = runs_job(size_of(graph), options.likely_runs).times(passes)
         return simulate(graph, options, choose(job, device, cluster_of(client), progress), progress, grid, between)
@@ -159,7 +165,7 @@ def simulate(
         else functools.partial(
             _mean_cluster, graph, options, total, grid, placement.without_cluster(), thread_limit.get()
         ),
-        notes=tuple(placement.notes),
+        notes=tuple(dict.fromkeys((*notes_for(graph, ON_ANY_GRAPH), *placement.notes))),
     )
 
 

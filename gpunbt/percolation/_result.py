@@ -50,7 +50,7 @@ class Percolation:
     spanning : numpy.ndarray or None
         With ``between``, the chance at each `p` that a cluster joins the two sets.
     notes : tuple of str
-        Why ``device="auto"`` did not use a GPU that it wanted, if it did not.
+        What was ignored or dropped from the input, and why ``device="auto"`` did not use a GPU that it wanted.
     """
 
     kind: str

@@ -8,7 +8,8 @@ from gpunbt._errors import InputError
 from gpunbt._options import parse_size, rate_of, whole_number
 from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import Backend, Placement, before_reading, choose
-from gpunbt.graph import Graph, Topology, as_graph, is_weighted, on_device, size_of
+from gpunbt.graph import Graph, Topology, as_graph, is_weighted, notes_for, on_device, size_of
+from gpunbt.notes import ON_ANY_GRAPH
 from gpunbt.spectral._bracket import bracket as prove
 from gpunbt.spectral._job import radii_job
 from gpunbt.spectral._plan import solve
@@ -20,6 +21,9 @@ from gpunbt.spectral._scores import Scores
 def spectral_radius(
     graph: Any,
     *,
+    weight: Any = None,
+    combine: str | None = None,
+    directed: bool = False,
     order: int = 2,
     bracket: bool = False,
     memory_limit: float | str | None = None,
@@ -36,6 +40,8 @@ def spectral_radius(
     ----------
     graph
         Anything that `as_graph` takes. It is used whole, connected or not.
+    weight, combine, directed
+        As for `as_graph`. A `Graph` keeps its weights and directions.
     order : int
         0 is the adjacency matrix, 1 the usual non-backtracking matrix. Order g avoids cycles of up to g + 1 edges.
     bracket : bool
@@ -64,10 +70,10 @@ def spectral_radius(
     """
     order, limit = whole_number("order", order), parse_size(memory_limit)
     with progress_bar(progress, "solving", None), before_reading(device, threads):
-        graph = as_graph(graph, device=device)
+        graph = as_graph(graph, weight=weight, combine=combine, directed=directed, device=device)
         placement = choose(radii_job(size_of(graph), [order]), device)
         result = placement.run(lambda: radius_on(placement, graph, order, bracket, limit))
-    return dataclasses.replace(result, notes=tuple(placement.notes))
+    return dataclasses.replace(result, notes=tuple(dict.fromkeys((*notes_for(graph, ON_ANY_GRAPH), *placement.notes))))
 
 
 def radius_on(

@@ -39,7 +39,7 @@ class SpectralRadius:
     ipr : float or None
         The inverse participation ratio Σ score⁴, to three digits: about 1/k if the vector sits on k nodes.
     notes : tuple of str
-        Why ``device="auto"`` did not use a GPU that it wanted, if it did not.
+        What was ignored or dropped from the input, and why ``device="auto"`` did not use a GPU that it wanted.
     """
 
     order: int

@@ -8,7 +8,8 @@ import numpy as np
 
 from gpunbt._errors import GpunbtError
 from gpunbt._version import __version__
-from gpunbt.graph import GraphBatch, outside_note
+from gpunbt.graph import GraphBatch
+from gpunbt.notes import ON_ANY_GRAPH, kinds, sentences
 from gpunbt.report import BatchReport
 from gpunbt.sweep._columns import FORMAT_VERSION, Row, from_columns
 from gpunbt.sweep._grids import Draw, point_of
@@ -61,6 +62,10 @@ def _or_infinite(value: float | None) -> float:
     return math.inf if value is None else value
 
 
+def _outside(nodes: int, edges: int) -> tuple[str, ...]:
+    return sentences([kinds.OUTSIDE(nodes=nodes, edges=edges)], ON_ANY_GRAPH) if nodes else ()
+
+
 def batch_rows(
     tasks: list[Task],
     notes: list[tuple[str, ...]],
@@ -80,9 +85,7 @@ def batch_rows(
         (graphs.given_edges - graphs.edges)[done].tolist(),
         strict=True,
     )
-    columns["notes"] = [
-        "; ".join((*own, *[outside_note(n, m)] * (n > 0), *more)) for own, (n, m) in zip(notes, outside, strict=True)
-    ]
+    columns["notes"] = ["; ".join((*own, *_outside(n, m), *more)) for own, (n, m) in zip(notes, outside, strict=True)]
     columns |= {
         "nodes": graphs.nodes[done],
         "edges": graphs.edges[done],

@@ -7,9 +7,10 @@ from gpunbt._errors import GpunbtError
 from gpunbt._options import LOST_DIGITS
 from gpunbt._version import __version__
 from gpunbt.backend import CPU
-from gpunbt.graph import Graph, on_device
+from gpunbt.graph import Graph, on_device, records_of
 from gpunbt.io import is_konect_name
 from gpunbt.sweep._keys import key_of, next_key
+from gpunbt.sweep._old_notes import says_the_same_of_weights
 from gpunbt.sweep._store import Store, Stored
 from gpunbt.sweep._tasks import Settings, Task
 from gpunbt.sweep._work import load
@@ -49,9 +50,5 @@ def is_stale(stored: Stored, task: Task, settings: Settings) -> bool:
     return (
         (row["nodes"], row["edges"]) != (graph.n_nodes, graph.n_edges)
         or row["degree_moment"] not in (None, 2 * graph.n_edges / wedges if wedges else math.inf)
-        or (is_weighed and _on_weights(row["notes"]) != _on_weights("; ".join(graph.notes)))
+        or (is_weighed and not says_the_same_of_weights(row["notes"], records_of(graph)))
     )
-
-
-def _on_weights(notes: str) -> set[str]:
-    return {note for note in notes.split("; ") if "weight" in note}

@@ -58,7 +58,8 @@ def sweep(
     client : dask.distributed.Client, optional
         Run on this cluster instead of in this process.
     read_options : dict, optional
-        Keyword arguments of `read_graph`, for every file.
+        Keyword arguments of `read_graph`, for every file and object. One that means nothing to an object or to a
+        generated graph gets a note.
     orders, runs, precision, seed, kind, bracket, memory_limit, time_budget, device, threads, progress
         As for `threshold`.
 
@@ -93,6 +94,10 @@ def sweep(
 
 
 def reading_options(given: Mapping[str, Any] | None, **defaults: Any) -> ReadOptions:
+    """`defaults` are the function's own arguments."""
+    for name, value in (given or {}).items():
+        if value is not None and defaults.get(name) not in (None, False, value):
+            raise InputError(f"{name} is given twice: as {defaults[name]!r}, and in read_options as {value!r}")
     try:
         return ReadOptions(**{**defaults, **(given or {})})
     except TypeError as error:
@@ -125,7 +130,7 @@ def run_sweep(
                     task, stored = prepare(position, source, settings), None
                     if store is not None:
                         task, stored = look_up(task, store, settings)
-                    results.note(position, source.note)
+                    results.note(position, "; ".join(filter(None, (source.note, task.note))))
                     if stored is None:
                         yield task
                     else:

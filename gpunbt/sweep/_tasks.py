@@ -10,12 +10,15 @@ from typing import Any, NamedTuple
 
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt._lazy import lazy
+from gpunbt._wording import is_command
 from gpunbt.backend import DEVICES
-from gpunbt.graph import Graph, as_graph, is_spec
-from gpunbt.io import DIRECTED_HINT, ReadOptions, is_companion, is_konect_name, read_bytes
+from gpunbt.graph import Graph, fitted, is_spec, load_among_files, records_of, refuse_for_generators
+from gpunbt.io import FOR_ANY_INPUT, ReadOptions, is_companion, is_konect_name, read_bytes
+from gpunbt.notes import ON_ANY_GRAPH, Note, sentences
 from gpunbt.report import Options
 from gpunbt.sweep._grids import Draw, draws
 from gpunbt.sweep._keys import key_of, with_device
+from gpunbt.sweep._old_notes import in_a_key
 
 
 @dataclasses.dataclass(frozen=True)
@@ -24,11 +27,18 @@ class Settings:
 
     options: Options
     reading: ReadOptions
+    #: Whether notes and errors name flags. A worker cannot tell by itself.
+    is_command: bool = dataclasses.field(default_factory=is_command)
 
     @lazy
     def json(self) -> str:
-        reading = {name: value for name, value in dataclasses.asdict(self.reading).items() if value is not None}
-        return json.dumps({**self.options.to_dict(), "read_options": reading}, sort_keys=True)
+        return json.dumps({**self.options.to_dict(), "read_options": self.reading.given()}, sort_keys=True)
+
+    @lazy
+    def for_generators(self) -> tuple[ReadOptions, str]:
+        """The options of reading that apply to a generated graph, and a note on any others."""
+        notes = fitted(refuse_for_generators, self.reading)[1]
+        return self.reading.without(self.reading.given().keys() - {*FOR_ANY_INPUT}), _joined(notes)
 
     @lazy
     def json_with_other_devices(self) -> list[str]:
@@ -52,6 +62,8 @@ class Task(NamedTuple):
     #: The SHA-256 of the content.
     digest: str
     key: str
+    #: On the options that did not apply to it. It is about this sweep, and so not stored.
+    note: str = ""
 
 
 def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Source]:
@@ -76,38 +88,40 @@ def expand(graphs: Any, replicates: int, skip: Collection[Path]) -> Iterator[Sou
 
 
 def prepare(position: int, source: Source, settings: Settings) -> Task:
-    data, content = source.data, hashlib.sha256()
+    data, content, note = source.data, hashlib.sha256(), ""
     try:
         if isinstance(data, Draw):
             content.update(data.spec.encode())
+            note = settings.for_generators[1]
         elif isinstance(data, str) and is_konect_name(data):
             content.update(data.encode())
         elif isinstance(data, str | os.PathLike):
             data = Path(data).expanduser().absolute()  # a worker may run in another folder
             content.update(read_bytes(data))
         else:
-            is_weighed = isinstance(data, Graph) and data.weights is not None
-            reading = ReadOptions() if is_weighed else settings.reading
-            data = as_graph(
-                data,
-                weight=reading.weight,
-                combine=reading.combine,
-                directed=bool(settings.reading.directed),
-                device="cpu",
-            )
-            notes = tuple(note for note in data.notes if DIRECTED_HINT not in note)  # which stored keys never held
+            data, unused = load_among_files(data, settings.reading)
+            note, notes = _joined(unused), in_a_key(records_of(data), source.data)
             content.update(data.edges.tobytes() + repr((data.n_nodes, notes)).encode() + b"arcs" * data.directed)
             content.update(b"" if data.weights is None else data.weights.tobytes())
     except GpunbtError as error:
         data = InputError(f"{source.name}: {error}")
         content.update(source.name.encode(errors="replace"))
     digest = content.hexdigest()
-    return Task(position, source.name, data, digest, key_of(digest, settings.json))
+    return Task(position, source.name, data, digest, key_of(digest, settings.json), note)
+
+
+def _joined(notes: list[Note]) -> str:
+    return "; ".join(sentences(notes, ON_ANY_GRAPH))
 
 
 def _named(graphs: Any) -> Iterator[tuple[str, Any]]:
     """Each item, with the name that the user gave it or, for an object, its position."""
-    if type(graphs).__module__.partition(".")[0] == "networkx" or isinstance(graphs, str | os.PathLike | Graph):
+    is_table = any(hasattr(type(graphs), name) for name in ("columns", "iloc")) and not _is_plain_series(graphs)
+    if (
+        type(graphs).__module__.partition(".")[0] == "networkx"
+        or isinstance(graphs, str | os.PathLike | Graph)
+        or is_table
+    ):
         graphs = [graphs]
     elif isinstance(graphs, Mapping) and not hasattr(graphs, "shape"):
         yield from ((str(name), item) for name, item in graphs.items())
@@ -118,6 +132,11 @@ def _named(graphs: Any) -> Iterator[tuple[str, Any]]:
         if isinstance(item, tuple) and item and all(isinstance(end, int | str) for end in item):
             raise InputError(f"item {position}, {item!r}, is an edge; to sweep one list of edges, pass [edges]")
         yield "" if isinstance(item, str | os.PathLike) else f"graph {position}", item
+
+
+def _is_plain_series(graphs: Any) -> bool:
+    """Return whether it is a Series of graphs or of paths. One on a MultiIndex is a graph."""
+    return getattr(graphs, "ndim", 2) == 1 and getattr(graphs.index, "nlevels", 1) == 1
 
 
 def _files(folder: Path, skip: Collection[Path]) -> Iterator[Path]:

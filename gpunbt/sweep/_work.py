@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpunbt._errors import GpuError, InputError, MemoryLimitError
+from gpunbt._wording import for_command
 from gpunbt.backend import CPU, Placement, before_reading, using
-from gpunbt.graph import NO_EDGES, SMALL_EDGES, Graph, GraphBatch, Growth, as_keys, build, load_table, on_device
-from gpunbt.io import read_bytes, read_table
+from gpunbt.graph import SMALL_EDGES, Graph, GraphBatch, Growth, as_keys, build, load_table, notes_for, on_device
+from gpunbt.io import read_bytes
+from gpunbt.notes import ON_ANY_GRAPH, kinds, sentences
 from gpunbt.report import run_batch, run_job, suits_a_batch
 from gpunbt.sweep._batches import Batch
 from gpunbt.sweep._columns import Row, from_rows
@@ -70,11 +72,12 @@ def _member(task: Task, settings: Settings) -> _Member | Graph | None:
         made = recipe.make(task.data.checked_seed)
         if isinstance(made, Growth):
             return _Member(task, recipe.nodes, made, (), None)
-        return _Member(task, recipe.nodes, as_keys(made), (NO_EDGES,) * (not len(made)), None)
+        notes = () if len(made) else sentences([kinds.NO_EDGES()], ON_ANY_GRAPH)
+        return _Member(task, recipe.nodes, as_keys(made), notes, None)
     graph = load(task, settings, settings.options.device)
     if graph.weights is not None or graph.directed or not suits_a_batch(graph.n_nodes, graph.n_edges, settings.options):
         return graph
-    return _Member(task, graph.n_nodes, on_device(graph, CPU).keys, graph.notes, graph)
+    return _Member(task, graph.n_nodes, on_device(graph, CPU).keys, notes_for(graph, ON_ANY_GRAPH), graph)
 
 
 def _together(
@@ -135,7 +138,8 @@ class _Alone:
 
 
 def run_on_worker(batch: Batch, settings: Settings) -> list[Finished]:
-    return list(run_tasks(batch, settings))
+    with for_command(settings.is_command):
+        return list(run_tasks(batch, settings))
 
 
 def load(task: Task, settings: Settings, device: str) -> Graph:
@@ -147,9 +151,9 @@ def load(task: Task, settings: Settings, device: str) -> Graph:
     with before_reading(device, settings.options.threads):
         reading = settings.reading
         if isinstance(task.data, Draw):
-            table = load_table(task.data.spec, reading.for_objects())
+            table = load_table(task.data.spec, settings.for_generators[0])
         elif isinstance(task.data, Path):
-            table = read_table(task.name, reading, _content(task, task.data))
+            table = load_table(task.name, reading, _content(task, task.data))
         else:
             table = load_table(task.data, reading)
         return build(table, "cpu" if len(table.pairs) <= 2 * SMALL_EDGES else device, reading)

@@ -80,7 +80,7 @@ def arc_set(graph, names=None):
 
 
 def is_hinted(graph):
-    return any("--directed" in note for note in graph.notes)
+    return any("directed=True" in note for note in graph.notes)
 
 
 @pytest.mark.parametrize(("text", "expected", "declares"), FILES, ids=range(len(FILES)))
@@ -98,7 +98,7 @@ def test_files(text, expected, declares, write):
 def test_a_header_that_does_not_settle_it_says_how_to_reverse(header, more, write):
     path = write(f"{header}{more}\n" + "".join(f"{row}{',0.5' * bool(more)}\n" for row in ("a,b", "b,c", "c,d", "a,d")))
     found = gpunbt.read_graph(path, directed=True)
-    assert "arcs run from {!r} to {!r}; to reverse them, use --columns 2,1".format(*header.split(",")) in found.notes
+    assert 'arcs run from {!r} to {!r}; to reverse them, use columns="2,1"'.format(*header.split(",")) in found.notes
     assert "ab" in arc_set(found) and "ba" in arc_set(gpunbt.read_graph(path, directed=True, columns="2,1"))
 
 

@@ -71,7 +71,7 @@ def test_the_verdict_on_made_up_curves(crossings, noise, words):
 
 
 def test_sizes_are_independent():
-    small, _, large = sizes_of("barabasi-albert:n=50,100,200,m=2", 3, 0, ReadOptions())
+    (small, _, large), _ = sizes_of("barabasi-albert:n=50,100,200,m=2", 3, 0, ReadOptions())
     parts = [{*map(tuple, gpunbt.as_graph(size.graphs[0]).edges.tolist())} for size in (small, large)]
     assert len(parts[0] & parts[1]) < len(parts[0]) / 2 and len({*small.graphs}) == 3
 

@@ -44,7 +44,7 @@ def test_threads_racing_on_components_and_cores():
 def test_what_is_dropped_is_counted():
     graph = gpunbt.as_graph([(1, 2), (1, 2), (1, 2), (2, 1), (3, 3), (8, 9), (2, 4)])
     assert graph.largest_component().notes == (
-        "dropped 1 self-loop, 2 duplicates, 1 reverse duplicate",
+        'dropped 1 self-loop, 2 duplicates, 1 reverse duplicate; to count the repeats as weights, give weight="count"',
         "using the largest component; 3 nodes and 1 edge lie outside it",
     )
 
@@ -63,9 +63,8 @@ def test_graph_libraries_keep_labels_and_isolated_nodes():
     graph = gpunbt.as_graph(source)
     assert graph.labels.tolist() == [(0, 1), "a", 7, 2.5] and edge_set(graph) == pairs(((0, 1), "a"), ("a", 7))
     assert graph.notes == (
-        "edge directions ignored",
-        "they can be followed (see --directed)",
-        "dropped 1 reverse duplicate",
+        "edge directions ignored; to follow them, give directed=True",
+        'dropped 1 reverse duplicate; to count the repeats as weights, give weight="count"',
     )
     named = igraph.Graph([(0, 2)], n=3, vertex_attrs={"name": ["x", "y", "z"]})
     assert gpunbt.as_graph(named).labels.tolist() == ["x", "y", "z"] and edge_set(gpunbt.as_graph(named)) == pairs("xz")
@@ -107,7 +106,7 @@ def test_number_types():
     for dtype in (np.int8, np.uint16, np.uint64, np.float32, object):
         assert gpunbt.as_graph(np.array([[100, 2], [2, 3]], dtype=dtype, order="F")).labels.tolist() == [2, 3, 100]
     assert gpunbt.as_graph(np.array([[2**64 - 1, 0]], dtype=np.uint64)).labels.tolist() == [0, 2**64 - 1]
-    assert gpunbt.as_graph([(1, "1"), (10**400, 1)]).n_nodes == 3
+    assert gpunbt.as_graph([(1, "one"), (10**400, 1)]).n_nodes == 3
 
 
 @pytest.mark.parametrize(

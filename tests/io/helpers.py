@@ -1,3 +1,4 @@
+import ast
 import re
 
 import pytest
@@ -17,14 +18,24 @@ def read_edges(path, **options):
     return edge_set(gpunbt.read_graph(path, **options))
 
 
-def advised(path, **options):
-    """The options that a refusal offers, each as arguments of `read_graph`."""
+_ARGUMENT = r'(\w+)=("[^"]*"|True|False)'
+_OFFER = re.compile(rf"((?:{_ARGUMENT}(?:, )?)+)(?: / [^(]*| )\(([\d,]+) nodes?, ([\d,]+) (?:edge|arc)")
+
+
+def advised(source, **options):
+    """The options that a refusal offers, as arguments of `as_graph`. Each must give the size that it promises."""
     with pytest.raises(gpunbt.InputError) as refusal:
-        gpunbt.read_graph(path, **options)
-    if "--header or --no-header" in str(refusal.value):
-        return [{"header": True}, {"header": False}]
-    choices = re.findall(r"(?:--(?:format|columns|member|decimal) [\w,']+ ?)+", str(refusal.value))
-    return [{name: value.strip("',") for name, value in re.findall(r"--(\w+) (\S+)", choice)} for choice in choices]
+        gpunbt.as_graph(source, **options)
+    choices = []
+    for offer in _OFFER.finditer(str(refusal.value)):
+        choices.append({name: ast.literal_eval(value) for name, value in re.findall(_ARGUMENT, offer[1])})
+        graph = gpunbt.as_graph(source, **options | choices[-1])
+        assert (f"{graph.n_nodes:,}", f"{graph.n_edges:,}") == offer.groups()[-2:]
+    return choices
+
+
+def size(graph):
+    return graph.n_nodes, graph.n_edges
 
 
 def by_edge(graph):

@@ -98,6 +98,8 @@ def test_tables_of_names(text, write):
         ("u v\nv w\n", [("u", "v"), ("v", "w")]),
         ("alice,1\nbob,1\nbob,2\n", [("alice", "1"), ("bob", "1"), ("bob", "2")]),
         ("1 2 1\n2 3 1\n3 1 1\n", [(1, 2), (2, 3), (3, 1)]),
+        ("c,b,a,\n1,1,0,a\n1,0,1,b\n0,1,1,c\n", ["ab", "ac", "bc"]),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", [("(0, 0)", "(0, 1)"), ("(0, 1)", "(1, 1)")]),
         ("c d\np q\nd p\n", [("c", "d"), ("p", "q"), ("d", "p")]),
     ],
 )
@@ -131,9 +133,9 @@ def test_encodings(encoding, write):
 @pytest.mark.parametrize(
     ("text", "message", "options", "edges"),
     [
-        ("wer,wen\nAnn,Bob\nBob,Cyd\nCyd,Ann\n", "--header or --no-header", {"header": True}, 3),
-        ("wer,wen\nAnn,Bob\nBob,Cyd\nCyd,Ann\n", "--header or --no-header", {"header": False}, 4),
-        ("source,sink\nsource,a\na,sink\n", "--header or --no-header", {"header": False}, 3),
+        ("wer,wen\nAnn,Bob\nBob,Cyd\nCyd,Ann\n", "--header .* or .*--no-header", {"header": True}, 3),
+        ("wer,wen\nAnn,Bob\nBob,Cyd\nCyd,Ann\n", "--header .* or .*--no-header", {"header": False}, 4),
+        ("source,sink\nsource,a\na,sink\n", "--no-header", {"header": False}, 3),
         ("5 5\n1 2\n2 3\n3 4\n4 5\n5 2\n", "numbers of nodes and edges", {"header": True}, 5),
         ("A binds B\nB binds C\nC blocks A\n", "--columns", {"columns": (1, 3)}, 3),
         ("0,5,7\n1,7,9\n2,9,5\n3,9,4\n4,4,7\n", "row number.*--columns", {"columns": "2,3"}, 5),
@@ -141,9 +143,9 @@ def test_encodings(encoding, write):
         ("a,b;c\nc,d;a\n", "--delimiter", {"delimiter": ";"}, 2),
         ("Ann Bob\nNew York Bob\nBob Ann\n", "line 2.*--columns", {"columns": "1,2"}, 2),
         ("from,to\n" + "a,b\n" * 300 + "Doe, Jo,b\n", "line 302 has 3 cells.*--columns", {"columns": "1,2"}, 2),
-        ("0 1 2 3 4 5\n1 2 3\n2 3\n", "adjacency list", {"columns": "1,2"}, 3),
+        ("0 1 2 3 4 5\n1 2 3\n2 3\n", "--format adjlist", {"format": "adjlist"}, 8),
         ("0 1 1 0\n1 0 1 1\n", "--format matrix", {"format": "matrix"}, 5),
-        (b"\xef\xbb\xbfa \xff\n", "--encoding", {"encoding": "latin-1"}, 1),
+        (b"\xef\xbb\xbfa \xff\n", "encoding=", {"encoding": "latin-1"}, 1),
     ],
 )
 def test_ambiguity_names_the_option_that_settles_it(text, message, options, edges, write):
@@ -172,9 +174,7 @@ def test_ambiguity_names_the_option_that_settles_it(text, message, options, edge
         ("9 9 12\n1 2\n2 3\n3 4\n", "declares 12 edges"),
         ("1,1.23457E+11\n2,1\n", "rounded by a spreadsheet"),
         ("1,2\n#N/A,3\n3,4\n", "line 2: #N/A is a spreadsheet's error"),
-        ("c,b,a,\n1,1,0,a\n1,0,1,b\n0,1,1,c\n", "dense adjacency"),
         ("(1, 2)\n(2, 3)\n", "lost a bracket"),
-        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "lost a bracket"),
         ("1 Ann\n2 Bob\n#\n1 2\n", "Trivial Graph Format"),
         ("wo,wer,wen\n1,5,6\n1,6,7\n5,7,8\n5,8,5\n", "--columns"),
         ('{"nodes": []}', "JSON"),
@@ -192,7 +192,7 @@ def test_bipartite_ids_are_kept_apart(write):
     body = "1 1\n1 2\n2 1\n"
     expected = pairs(("left:1", "right:1"), ("left:1", "right:2"), ("left:2", "right:1"))
     assert read_edges(write("% bip unweighted\n" + body)) == read_edges(write(body), bipartite=True) == expected
-    assert "--bipartite" in gpunbt.read_graph(write("user movie\n" + body)).notes[0]
+    assert "bipartite=True" in gpunbt.read_graph(write("user movie\n" + body)).notes[0]
     assert read_edges(write("% bip unweighted\n" + body), bipartite=False) == pairs((1, 2))
 
 

@@ -136,7 +136,10 @@ def test_names_survive_igraph(format, tmp_path):
     graph.write(str(tmp_path / "g"), format=format)
     found = gpunbt.read_graph(tmp_path / "g")
     assert found.labels.tolist() == graph.vs["name"] and found.n_edges == 2
-    assert "edge directions ignored" in found.notes and "dropped 1 duplicate" in found.notes
+    assert (
+        "edge directions ignored; to follow them, give directed=True" in found.notes
+        and "dropped 1 duplicate" in found.notes
+    )
 
 
 def test_equal_names_do_not_merge_nodes(write):

@@ -49,13 +49,13 @@ def test_one_rule_serves_the_whole_file(write, run):
     assert weights(path, "w") == weights(path, "w", combine="sum") == {"ab": 5, "bc": 8, "cd": 3}
     assert weights(path, "w", combine="max") == {"ab": 5, "bc": 4, "cd": 2}
     assert weights(path, "w", combine="mean") == {"ab": 5, "bc": 4, "cd": 1.5}
-    assert all(text in "; ".join(graph.notes) for text in ("3 repeated rows", "--combine sum", "1 row of weight 0"))
+    assert all(text in "; ".join(graph.notes) for text in ("3 repeated rows", 'combine="sum"', "1 row of weight 0"))
     assert by_edge(pickle.loads(pickle.dumps(graph.largest_component()))) == by_edge(graph) and graph.n_nodes == 5
     assert weights(path, "count") == {"ab": 2, "bc": 1, "cd": 1, "de": 1}
-    assert gpunbt.read_graph(path).weights is None and "--weight" in gpunbt.read_graph(path).notes[0]
+    assert gpunbt.read_graph(path).weights is None and "weight=" in gpunbt.read_graph(path).notes[0]
     shown = json.loads(run("info", path, "--weight", "w", "--combine", "mean", "--json")[1])
     assert (shown["total_weight"], shown["read_as"]["combine"]) == (10.5, "mean")
-    assert gpunbt.sweep(path, weight="w", combine="max", runs=0).notes[0].count("--combine max") == 1
+    assert gpunbt.sweep(path, weight="w", combine="max", runs=0).notes[0].count('combine="max"') == 1
     with pytest.raises(gpunbt.InputError, match="needs weight"):
         gpunbt.threshold(path, combine="max")
 
@@ -268,7 +268,7 @@ def test_networkit():
             lambda: gpunbt.as_graph({"pore.coords": np.ones((3, 3)), "throat.conns": np.eye(2, dtype=int)}),
             "throat.conns",
         ),
-        (lambda: gpunbt.as_graph({"source": 1, "target": 2}), "cannot make a graph"),
+        (lambda: gpunbt.as_graph({"source": 1, "target": 2}), "list of neighbours"),
         (lambda: gpunbt.as_graph(np.array(3)), "shape"),
         (lambda: gpunbt.as_graph([(0, 1)], weight={0: 1}), "a number for each edge"),
         (lambda: gpunbt.generate("erdos-renyi", n=30, p=[0.1, 0.2]), "only a sweep"),

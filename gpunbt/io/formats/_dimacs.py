@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt._options import shown
 from gpunbt.io._edges import EdgeTable, check_edge_count, given_values
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import integers, lines, number_in, shown
+from gpunbt.io._text import integers, lines, number_in
 
 SIGNATURE = re.compile(
     r"(?:[ \t]*+(?:[c%#].*+)?\n)*+[ \t]*p[ \t]+[A-Za-z]+[ \t]+\d+[ \t]+\d+\s*?(?:\n\s*(?:[acen]\s|\d)|$)"

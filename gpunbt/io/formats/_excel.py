@@ -1,7 +1,6 @@
 """Excel workbooks, through openpyxl and xlrd. A sheet is read as the text that Excel would export."""
 
 import csv
-import dataclasses
 import datetime
 import io
 import re
@@ -11,11 +10,12 @@ from typing import Any
 
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt.io._edges import EdgeTable
+from gpunbt.io._labels import text_of
 from gpunbt.io._limits import check_unpacked
-from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import decode, shown
+from gpunbt.io._options import Doubt, ReadOptions
+from gpunbt.io._text import decode
 from gpunbt.io.tables import _delimited
-from gpunbt.io.tables._frames import text_of
+from gpunbt.notes import kinds
 
 OLD_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _EDGES = re.compile(r"edge|link|ties|connection|interaction|arcs", re.IGNORECASE)
@@ -40,10 +40,10 @@ def read_sheet(data: bytes, member: str | None, has_numbers: bool) -> tuple[str,
 def read(data: bytes, options: ReadOptions) -> EdgeTable:
     text, name, has_others = read_sheet(data, options.member, options.weight is not None)
     kind = None if options.format == "excel" else options.format
-    table = _delimited.read(text, dataclasses.replace(options, format=kind, delimiter="\t"))
+    table = _delimited.read(text, options.changed(format=kind, delimiter="\t"))
     table.format = f"Excel {table.format}"
     table.details = {"sheet": name, **{key: value for key, value in table.details.items() if key != "delimiter"}}
-    return table.noting(f"read the sheet {shown(name)} (see --member)", when=has_others and options.member is None)
+    return table.noting(kinds.SHEET(name=name), when=has_others and options.member is None)
 
 
 def _sheets(data: bytes) -> Sheets:
@@ -81,9 +81,7 @@ def _choose(sheets: Sheets, member: str | None) -> str:
     if len(found) == 1:
         return found[0]
     if found:
-        raise InputError(
-            f"the workbook has several sheets; choose {' or '.join(f'--member {name!r}' for name in found[:12])}"
-        )
+        raise Doubt(f"the workbook has several sheets, {found[:12]}", *({"member": name} for name in found))
     raise InputError(
         f"the workbook has no {f'sheet {member!r}' if member else 'edges'}; its sheets are {list(sheets)[:12]}"
     )

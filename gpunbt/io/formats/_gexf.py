@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gpunbt._options import counted
 from gpunbt.io._edges import EdgeTable, check_edge_count
 from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import ReadOptions
 from gpunbt.io._text import INTEGER
 from gpunbt.io.formats._records import Records
 from gpunbt.io.formats._xml import walk
+from gpunbt.notes import kinds
 
 _IS_ARC = {"directed": True, "undirected": False, "mutual": False, "double": False}
 
@@ -56,5 +56,5 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         firsts = np.cumsum([0, *map(len, several.values())])[:-1]
         lowest = np.minimum.reduceat(values, firsts)  # a sum must not hide a negative value
         table.weights[list(several)] = np.where(lowest < 0, lowest, np.add.reduceat(values, firsts))
-        notes.append(f"added up the weights over time of {counted(len(several), 'edge')}")
+        notes.append(kinds.SPELLS_ADDED(edges=len(several)))
     return table.noting(*notes)

@@ -7,10 +7,10 @@ import html
 import re
 
 from gpunbt._errors import InputError
+from gpunbt._options import shown
 from gpunbt.io._edges import EdgeTable
 from gpunbt.io._limits import check_depth
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import shown
 from gpunbt.io.formats._records import Records
 
 SIGNATURE = re.compile(

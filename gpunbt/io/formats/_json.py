@@ -8,12 +8,14 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt.io._edges import EdgeTable, from_neighbours, label_array
+from gpunbt.io._labels import text_of
 from gpunbt.io._limits import check_depth
-from gpunbt.io._options import ReadOptions
+from gpunbt.io._options import ReadOptions, refuse_options
 from gpunbt.io.formats._records import Records
 from gpunbt.io.tables._directions import oriented
-from gpunbt.io.tables._frames import Columns, text_of
+from gpunbt.io.tables._frames import Columns
 from gpunbt.io.tables._names import source_and_target
+from gpunbt.notes import kinds
 
 SIGNATURE = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"\]])')
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
@@ -22,7 +24,12 @@ _EXPECTED = "expected nodes and links, Cytoscape's elements, a list of edges, or
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
-    found, declared, is_wrapped = parse(text), None, False
+    return from_json(parse(text), options)
+
+
+def from_json(found: Any, options: ReadOptions) -> EdgeTable:
+    """Return the graph in a parsed document."""
+    declared, is_wrapped = None, False
     while isinstance(found, dict) and not {"links", "edges", "adjacency"} & found.keys():
         inner = found.get("elements", found.get("graph"))
         if not isinstance(inner, dict | list) or _is_neighbours(found):
@@ -37,23 +44,31 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         is_listed = "nodes" in found or "adjacency" in found
         declared = _flag(found, declared)
         if is_listed:  # Cytoscape and the JSON Graph Format are directed unless they say otherwise, and NetworkX is not
+            _refuse_table_options(options)
             table = _node_link(found, options, is_wrapped if declared is None else declared)
             is_silent = declared is None and not is_wrapped and bool(options.directed) and bool(np.all(table.two_way))
-            table.noting(
-                'the file declares no directions; to read its links as arcs, add "directed": true', when=is_silent
-            )
+            table.noting(kinds.NO_DIRECTIONS_DECLARED(), when=is_silent)
         else:
             table = _table(found.get("links", found.get("edges")), options)
             table = table if declared is None else table.directing(declared)
     elif isinstance(found, dict) and _is_neighbours(found):
+        _refuse_table_options(options)
         table = from_neighbours((node, map(text_of, neighbours)) for node, neighbours in found.items())
     elif isinstance(found, dict) and _is_dict_of_dicts(found):
+        _refuse_table_options(options)
         attributes = (value for neighbours in found.values() for value in neighbours.values())
         table = from_neighbours(found.items()).with_attributes(attributes, options)
     else:
         table = _table(found, options)
     table.format = "JSON"
     return table
+
+
+def _refuse_table_options(options: ReadOptions) -> None:
+    unfit = [name for name in ("columns", "bipartite") if getattr(options, name)]
+    if options.format == "matrix":
+        unfit.append("format")
+    refuse_options(unfit, "JSON that is not a list of rows")
 
 
 def _flag(fields: dict[str, Any], default: bool | None = None) -> bool | None:
@@ -135,7 +150,7 @@ def _node_link(found: dict[str, Any], options: ReadOptions, directed: bool) -> E
     keys = list(links[0]) if links else ["source", "target"]
     if (pair := source_and_target(keys)) is None:
         raise InputError(f"its JSON links have no source and target, only {keys[:8]}")
-    pair, notes = oriented(keys, pair, lambda _: "rename them source and target") if options.directed else (pair, [])
+    pair, notes = oriented(keys, pair, kinds.ARCS_BY_KEY) if options.directed else (pair, [])
     ends = [link.get(keys[k]) for link in links for k in pair]
 
     # D3 links may give positions in the list of nodes.
@@ -167,4 +182,4 @@ def _table(rows: Any, options: ReadOptions) -> EdgeTable:
         part = records[chosen] if isinstance(chosen, slice) else [records[k] for k in chosen]
         return label_array([record.get(names[column]) for record in part])
 
-    return Columns(names, max(len(names), 2 * (not rows)), len(records), cells, "--columns ").read(options)
+    return Columns(names, max(len(names), 2 * (not rows)), len(records), cells).read(options)

@@ -10,10 +10,11 @@ import numpy as np
 
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt.io._edges import EdgeTable
+from gpunbt.io._entries import from_sparse
 from gpunbt.io._limits import check_depth, check_unpacked
-from gpunbt.io._options import ReadOptions
-from gpunbt.io.formats._numpy import from_sparse
+from gpunbt.io._options import Doubt, ReadOptions
 from gpunbt.io.tables._frames import from_array
+from gpunbt.notes import kinds
 
 _MATRIX, _COMPRESSED, _SPARSE = 14, 15, 5
 _USUAL_NAMES = ("a", "problem.a", "adj", "adjacency", "network", "net", "edges")
@@ -33,9 +34,9 @@ def read(data: bytes, options: ReadOptions) -> EdgeTable:
         raise
     except Exception as error:  # SciPy passes on whatever its parser raises
         raise InputError(f"the MATLAB data is damaged or cut short ({error})") from error
-    table = from_sparse(found[name], np, options) if is_sparse else from_array(found[name], options, "--columns ")
+    table = from_sparse(found[name], np, options) if is_sparse else from_array(found[name], options)
     table.format, table.details = "MATLAB", {"variable": name, **table.details}
-    return table.noting(f"read the variable {name} (see --member)", when=len(found) > 1 and options.member is None)
+    return table.noting(kinds.VARIABLE(name=name), when=len(found) > 1 and options.member is None)
 
 
 def _matrices(fields: dict[str, Any], prefix: str) -> Any:
@@ -55,9 +56,7 @@ def _choose(found: dict[str, Any], member: str | None) -> str:
     if len(names) == 1:
         return names[0]
     if names:
-        raise InputError(
-            f"the file holds several matrices; choose {' or '.join(f'--member {name}' for name in names[:12])}"
-        )
+        raise Doubt(f"the file holds several matrices, {names[:12]}", *({"member": name} for name in names))
     raise InputError(
         f"the file has no matrix{f' called {member!r}' if member else ''}; it has {list(found)[:12] or 'none'}"
     )

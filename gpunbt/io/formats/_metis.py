@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt._options import shown
 from gpunbt.io._edges import EdgeTable, check_edge_count
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import integers, lines, number_in, shown
+from gpunbt.io._text import integers, lines, number_in
 
 _SIZES = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?\s*")
 _SAMPLE_ROWS = 200

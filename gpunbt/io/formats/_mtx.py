@@ -8,9 +8,12 @@ import re
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import DIRECTION_IGNORED, EdgeTable, check_edge_count, from_entries
+from gpunbt._options import shown
+from gpunbt.io._edges import EdgeTable, check_edge_count
+from gpunbt.io._entries import from_entries
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import integers, is_number, lines, load_numbers, shown
+from gpunbt.io._text import integers, is_number, lines, load_numbers
+from gpunbt.notes import kinds
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)
 _COMMENTED_SIZES = re.compile(r"%(?: *[0-9]+\b){3}\s*\Z")
@@ -47,7 +50,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         pairs = entries[:, :2].astype(np.int64)
         table = from_entries(pairs, values, (sizes[0], sizes[1]), 1, options).noting(*notes)
     table.format, table.two_way = "Matrix Market", symmetric
-    return table.noting(DIRECTION_IGNORED, when=not symmetric and len(table.labels) == sizes[0])
+    return table.noting(kinds.DIRECTIONS_IGNORED(), when=not symmetric and len(table.labels) == sizes[0])
 
 
 def _read_array(

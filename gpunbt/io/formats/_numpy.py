@@ -1,15 +1,14 @@
-"""NumPy's ``.npy`` and SciPy's ``.npz`` files, and sparse matrices in memory. Nothing is unpickled."""
+"""NumPy's ``.npy`` and SciPy's ``.npz`` files. Nothing is unpickled."""
 
 import io
 import math
-from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import ASYMMETRY, DIRECTION_IGNORED, EdgeTable, from_entries
-from gpunbt.io._limits import check_declared_nodes
+from gpunbt.io._edges import EdgeTable
+from gpunbt.io._entries import from_sparse
 from gpunbt.io._options import ReadOptions
 from gpunbt.io.tables._frames import from_array
 
@@ -26,7 +25,7 @@ def read_array(data: bytes, options: ReadOptions) -> EdgeTable:
     if min(shape, default=0) < 0 or not 0 < math.prod(shape) * dtype.itemsize <= len(data) - stream.tell():
         raise InputError(f"it declares an array of shape {shape}, and is empty or cut short")
     array = np.frombuffer(data, dtype, math.prod(shape), stream.tell()).reshape(shape, order="F" if is_fortran else "C")
-    table = from_array(array, options, "--columns ")
+    table = from_array(array, options)
     table.format = "NumPy array"
     return table
 
@@ -43,23 +42,3 @@ def read_sparse(data: bytes, options: ReadOptions) -> EdgeTable:
     table = from_sparse(matrix, np, options)
     table.format = "SciPy sparse matrix"
     return table
-
-
-def from_sparse(matrix: Any, xp: Any, options: ReadOptions) -> EdgeTable:
-    if matrix.ndim != 2:
-        raise InputError(f"a sparse adjacency matrix has two dimensions, got shape {matrix.shape}")
-    check_declared_nodes(max(matrix.shape), matrix.nnz)
-    entries = matrix.tocoo()
-    pairs = xp.stack((entries.row, entries.col), axis=1).astype(np.int64)
-    table = from_entries(pairs, entries.data, matrix.shape, 0, options)
-    n = len(table.labels)
-    if n != matrix.shape[0] or options.directed:
-        return table
-    u, v = table.pairs[:, 0], table.pairs[:, 1]
-    upper, lower = xp.sort((u * n + v)[u < v]), xp.sort((v * n + u)[u > v])
-    is_symmetric, has_both = upper.size == lower.size and bool((upper == lower).all()), bool(upper.size and lower.size)
-    if table.weights is not None:
-        return table.noting(ASYMMETRY, when=has_both and not is_symmetric)
-    if is_symmetric:  # each edge is stored twice, by design
-        table.pairs = table.pairs[u <= v]
-    return table.noting(DIRECTION_IGNORED, when=has_both and not is_symmetric)

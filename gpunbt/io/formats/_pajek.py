@@ -5,10 +5,13 @@ import re
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import DIRECTION_IGNORED, NAMES_UNUSED, EdgeTable, asymmetry, names_or_ids
+from gpunbt._options import shown
+from gpunbt.io._edges import EdgeTable, names_or_ids
+from gpunbt.io._entries import asymmetry
 from gpunbt.io._numbers import is_numeral, numbers_in
 from gpunbt.io._options import COUNT, ReadOptions
-from gpunbt.io._text import integers, lines, shown
+from gpunbt.io._text import integers, lines
+from gpunbt.notes import kinds
 
 SIGNATURE = re.compile(
     r"(?:[ \t]*+(?:[%#].*+|/\*.*+)?\n)*+[ \t]*\*(?:vertices|network|partition|vector|permutation|cluster|hierarchy)\b",
@@ -73,7 +76,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     pairs = np.concatenate([np.array(ends, dtype=np.int64).reshape(-1, 2), *(_entries(grid, sizes) for grid in grids)])
     table = EdgeTable.numbered(pairs, sizes[0], format="Pajek")
     if len(names) < sizes[0] and any(names.values()):
-        table.noting(NAMES_UNUSED)
+        table.noting(kinds.NAMES_UNUSED())
     elif len(names) >= sizes[0]:
         ids = list(range(1, sizes[0] + 1))
         table.labels, table.notes = names_or_ids([names.get(vertex) for vertex in ids], ids)
@@ -85,7 +88,7 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         dtype=np.bool_,
     )
     table.noting(*asymmetry(table, sizes[0]), when=bool(grids) and not are_arcs)
-    return table.noting(DIRECTION_IGNORED, when=any(are_arcs)).weighing(weights, options.weight)
+    return table.noting(kinds.DIRECTIONS_IGNORED(), when=any(are_arcs)).weighing(weights, options.weight)
 
 
 def _entries(values: np.ndarray, sizes: list[int]) -> np.ndarray:

@@ -10,7 +10,7 @@ from gpunbt.io.tables._frames import from_arrow
 
 
 def read(data: bytes, options: ReadOptions) -> EdgeTable:
-    table = from_arrow(columns(data), options, "--columns ")
+    table = from_arrow(columns(data), options)
     table.format = "Parquet"
     return table
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt._options import counted
-from gpunbt.io._edges import WEIGHTS_IGNORED, EdgeTable, names_or_ids
+from gpunbt._options import shown
+from gpunbt.io._edges import EdgeTable, names_or_ids
 from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import shown
+from gpunbt.notes import kinds
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
@@ -66,13 +66,13 @@ class Records:
         pairs = np.array([number[node] for node in self.ends], dtype=np.int64).reshape(-1, 2)
         labels, notes = names_or_ids(_typed(list(self.names.values())), _typed(list(self.names)))
         if undeclared:
-            notes.append(f"edges name {counted(len(undeclared), 'undeclared node')}, such as {shown(undeclared[0])}")
+            notes.append(kinds.UNDECLARED_NODES(nodes=len(undeclared), label=undeclared[0]))
         if default is not None and (lacking := self.values.count(None)):
             self.values = [default if value is None else value for value in self.values]
-            notes.append(f"the default weight, {default}, stands on {counted(lacking, 'edge')}")
+            notes.append(kinds.DEFAULT_WEIGHT(weight=default, edges=lacking))
         table = EdgeTable(pairs, labels, notes, format).with_weights(self.values, self.options)
         return table.directing([self.directed if each is None else each for each in self.are_arcs]).noting(
-            WEIGHTS_IGNORED, when=self.weighted and not self.wanted
+            kinds.WEIGHTS_IGNORED(), when=self.weighted and not self.wanted
         )
 
 

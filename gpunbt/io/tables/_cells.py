@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt._options import counted
+from gpunbt._options import shown
 from gpunbt.io._edges import EdgeTable, from_columns, label_array
-from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE
-from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, chunks, is_number, load_numbers, shown, whole_number_in
+from gpunbt.io._labels import MARKS, refuse_broken_brackets
+from gpunbt.io._numbers import DECIMAL_MARKS
+from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, Doubt
+from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, chunks, is_number, load_numbers, whole_number_in
 from gpunbt.io.tables._names import Pair
 from gpunbt.io.tables._rows import Dialect, Row
+from gpunbt.notes import Note, kinds
 
 _MARKED_LINE = re.compile(r"^[#%].*", re.MULTILINE)
 _HEAD = re.compile(r"[+-]?\d+(\.\d{3})*")
@@ -49,10 +52,12 @@ def refusing_split_labels(
             # With weights, `rejoined` asks about a number that the delimiter has cut.
             is_attribute |= is_weighed and max(pair) < width - 1 and all(map(is_number, row.cells[width - 1 :]))
             if not (is_attribute or all(is_number(row.cells[k]) for k in pair if k < len(row.cells))):
-                raise InputError(
-                    f"line {row.line} has {len(row.cells)} cells where others have {width}; quote labels that hold "
-                    f"the delimiter, or ignore the rest with --columns {pair[0] + 1},{pair[1] + 1}; "
-                    "if rows list several neighbours, give --format adjlist, or --format sif"
+                raise Doubt(
+                    f"line {row.line} has {len(row.cells)} cells where others have {width}. If a label holds the "
+                    "delimiter, quote it; the rest may also be attributes, or further neighbours",
+                    {"columns": f"{pair[0] + 1},{pair[1] + 1}"},
+                    {"format": "adjlist"},
+                    {"format": "sif"},
                 )
         yield row
 
@@ -72,12 +77,10 @@ def rejoined(row: Row, column: int, nodes: Sequence[int], width: int, delimiter:
             return delimiter.join(cells[column : column + extra + 1])
         if cuts:
             name, number = DELIMITER_NAMES[delimiter], delimiter.join(cells[cuts[0] : cuts[0] + 2])
-            advice = "quote the numbers"
-            if cuts[0] == column:
-                advice = "give --decimal comma if decimals follow a comma, or --decimal point if they follow a point"
-            raise InputError(
-                f"line {row.line} has {len(cells)} cells where {width} are expected: the {name} in {number} "
-                f"also separates columns; {advice}. If they are two values, give each column a name in the header"
+            raise Doubt(
+                f"line {row.line} has {len(cells)} cells where {width} are expected: the {name} in {number} also "
+                "separates columns. If it is one number, quote it; if it is two, give each column a name in the header",
+                *(DECIMAL_MARKS if cuts[0] == column else ()),
             )
     return cells[column] if column < len(cells) else ""
 
@@ -88,7 +91,10 @@ def read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pa
     for line, _, cells in rows:
         if len(cells) <= needed or not cells[i] or not cells[j]:
             got = shown(dialect.delimiter.join(cells))
-            raise InputError(f"line {line}: expected a node in columns {i + 1} and {j + 1}, got {got}")
+            raise InputError(
+                f"line {line}: expected a node in columns {i + 1} and {j + 1}, got {got}. If one is unknown, write NA "
+                "in its place, or delete the line"
+            )
         first.append(seen.setdefault(cells[i], cells[i]))
         second.append(seen.setdefault(cells[j], cells[j]))
     if rounded := next(filter(_ROUNDED.fullmatch, seen), None):
@@ -96,27 +102,26 @@ def read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pa
     if failed := next(filter(SPREADSHEET_ERROR.fullmatch, seen), None):
         line = text.count("\n", 0, text.index(failed, start)) + 1
         raise InputError(f"line {line}: {failed} is a spreadsheet's error, not a node")
-    if first and all(label[0] in "([" and label[-1] not in ")]" for label in first):
-        raise InputError(f"labels such as {shown(first[0])} have lost a bracket; quote them, or remove the brackets")
+    refuse_broken_brackets(first)
     values = {label: whole_number_in(label) for label in seen}
     words = [label for label, value in values.items() if value is None]
     if not words:  # 7, 7.0 and 7e+00 are one node
         return from_columns(*(label_array([values[label] for label in column]) for column in (first, second)))
     table = from_columns(np.array(first, dtype=object), np.array(second, dtype=object))
-    odd = f"among integer ids, {counted(len(words), 'other label')} read as nodes, such as {shown(words[0])}"
-    table.noting(odd, when=len(words) <= len(seen) / 4)
+    odd = [word for word in words if word not in MARKS]
+    if odd and len(words) <= len(seen) / 4:
+        table.noting(kinds.ODD_LABELS(labels=len(odd), label=odd[0]))
     return table.noting(*_doubtful_comments(text, dialect, start))
 
 
-def _doubtful_comments(text: str, dialect: Dialect, start: int) -> list[str]:
+def _doubtful_comments(text: str, dialect: Dialect, start: int) -> list[Note]:
     """Among names, a line that begins with # or % and has the shape of an edge could be either. Say which it was."""
     notes = {}
     for found in _MARKED_LINE.finditer(text, start):
         is_comment = dialect.is_comment(found[0])
         if is_comment not in notes and len(dialect.split(found[0][:10_000])) > 1:
             line = text.count("\n", 0, found.start()) + 1
-            verdict = "a comment; quote a label that begins so" if is_comment else "an edge, not a comment"
-            notes[is_comment] = f"line {line}, {shown(found[0])}, and any like it: read as {verdict}"
+            notes[is_comment] = (kinds.COMMENT if is_comment else kinds.NO_COMMENT)(line=line, text=found[0])
     return list(notes.values())
 
 

@@ -1,6 +1,7 @@
 """Delimited text as a table: plain lists, CSV and TSV, with the comment headers of KONECT, SNAP and Netzschleuder."""
 
 import contextlib
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,24 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import DIRECTION_IGNORED, EdgeTable, check_edge_count
+from gpunbt.io._edges import EdgeTable, check_edge_count
 from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import COUNT, DELIMITER_NAMES, WHITESPACE, ReadOptions
-from gpunbt.io._text import INTEGER, is_number, load_numbers, shown
-from gpunbt.io.tables import _matrix
+from gpunbt.io._text import INTEGER, is_number, load_numbers
 from gpunbt.io.tables._cells import check_last_row, read_integers, read_labels, refusing_split_labels, rejoined
-from gpunbt.io.tables._directions import GIVES_DIRECTIONS
 from gpunbt.io.tables._header import commented_names, find_heading
 from gpunbt.io.tables._names import Pair
-from gpunbt.io.tables._preamble import read_preamble, take_size_line
-from gpunbt.io.tables._read import read_rows
+from gpunbt.io.tables._preamble import Preamble, read_preamble, take_size_line
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Dialect, Row, find_dialect
-from gpunbt.io.tables._table import NULL, Table, null_note
+from gpunbt.io.tables._shapes import Grid, read_grid
+from gpunbt.io.tables._table import Table
+from gpunbt.io.tables._unread import refuse_second_table
+from gpunbt.notes import Note, kinds
 
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _TOTAL = re.compile(r'^"?(grand )?(totals?|sum)"?[,;\t ]', re.IGNORECASE | re.MULTILINE)
 _THREE_DECIMALS = re.compile(r"\.\d{3}(?!\d)")
 _SAMPLED_PLACES = 20
+#: A longer text is searched for a second table only if it turns out not to be a plain list of integers.
+_SHORT_TEXT = 1_000_000
 
 
 def read(text: str, options: ReadOptions) -> EdgeTable:
@@ -38,65 +41,81 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
     head = list(itertools.islice(dialect.rows(text, preamble.start), SAMPLE_ROWS))
     if not head:
         raise InputError("the graph has no edges")
-    guessing = options.format is None and options.columns is None and preamble.format is None
-    if options.format == "matrix" or (guessing and _matrix.recognise(head)):
-        return _matrix.read(list(dialect.rows(text, preamble.start)), options, dialect.delimiter)
+    notes = []
+    if options.header is not False and _counts_rows(text, dialect, head):
+        notes.append(kinds.ROW_COUNT(line=head[0].line))
+        head = head[1:]
+    if preamble.bipartite and options.bipartite is None:
+        options = options.changed(bipartite=True)
 
-    skipped, names, header, notes = find_heading(text, dialect, head, options.header, options.format == "adjlist")
-    body = head[skipped:]
-    if header and dialect.delimiter != WHITESPACE and not any(is_number(row.cells[0]) for row in body[:1]):
-        dialect = dialect._replace(hashtags=True)  # below the header of a table of names, "#tag" is a name
-        body = list(itertools.islice(dialect.rows(text, head[skipped - 1].offset), 1, SAMPLE_ROWS))
-    if not body:
-        raise InputError("the graph has no edges")
-    if not names and options.header is not False and preamble.format != "KONECT":
-        asked = [*(options.columns or ()), options.weight]
-        names = commented_names(preamble.comments, dialect, body, asked, options.header)
-    last = text.rfind("\n", 0, len(text) - 1) + 1
-    if (
-        len(names) > 2
-        and last > body[0].offset
-        and _TOTAL.match(text, last)
-        and not _TOTAL.search(text, body[0].offset, last)
-    ):
-        notes.append(f"the last line skipped as a row of totals: {shown(text[last:].strip())}")
-        text, body = text[:last], [row for row in body if row.offset < last]
-    table = _Text(text, dialect, body, names, header)
-    table.may_begin_with_sizes = options.header is None and not skipped and preamble.edges is None
-    table.declared_edges, table.is_weighed = preamble.edges, options.weight not in (None, COUNT)
-    edges = read_rows(table, options, (0, 1) if preamble.format == "KONECT" else None)
-    if preamble.bipartite if options.bipartite is None else options.bipartite:
-        edges = edges.split_sides()
-
-    directed = preamble.directed or any(note.endswith(GIVES_DIRECTIONS) for note in edges.notes)
-    edges.noting(*notes).noting(DIRECTION_IGNORED, when=directed)
+    table = functools.cache(lambda: _Text(text, dialect, head, preamble, options))
+    grid = Grid(head, lambda: list(dialect.rows(text, head[0].offset)), table, dialect.delimiter, not preamble.format)
+    edges = read_grid(grid, options).noting(*notes)
+    if edges.format == "dense matrix":
+        return edges
+    directed = preamble.directed or any(note.kind == kinds.DIRECTION_COLUMN for note in edges.notes)
+    edges.noting(*table().notes).noting(kinds.DIRECTIONS_IGNORED(), when=directed)
     edges.two_way = preamble.undirected or edges.two_way
     edges.format = edges.format or f"{preamble.format or ''} edge list".strip()
     delimiter = DELIMITER_NAMES.get(dialect.delimiter, dialect.delimiter)
-    edges.details = {"delimiter": delimiter, "header": ", ".join(names) or "none", **edges.details}
+    edges.details = {"delimiter": delimiter, "header": ", ".join(table().names) or "none", **edges.details}
     return edges
 
 
-class _Text(Table):
-    may_begin_with_sizes = is_weighed = False
-    declared_edges: int | None = None
-    #: The columns of the nodes, once they are chosen; and whether any row has a `NULL` there.
-    pair: Sequence[int] = ()
-    has_nulls = False
+def _counts_rows(text: str, dialect: Dialect, head: list[Row]) -> bool:
+    """Return whether the first line is only the number of the rows below it, in a rectangle or a triangle."""
+    count, *rest = head[0].cells
+    steps = {len(b.cells) - len(a.cells) for a, b in itertools.pairwise(head[1:])}
+    if any(rest) or not INTEGER.fullmatch(count) or len(head) < 4 or len(steps) > 1:
+        return False
+    return int(count) == sum(1 for _ in dialect.rows(text, head[1].offset))
 
-    def __init__(
-        self, text: str, dialect: Dialect, body: list[Row], names: list[str], header: list[str] | None
-    ) -> None:
-        self.text, self.dialect, self.body, self.names, self.header = text, dialect, body, names, header
+
+class _Text(Table):
+    """The rows of a text below its header."""
+
+    #: The columns of the nodes, once they are chosen.
+    pair: Sequence[int] = ()
+
+    def __init__(self, text: str, dialect: Dialect, head: list[Row], preamble: Preamble, options: ReadOptions) -> None:
+        skipped, names, header, notes = find_heading(text, dialect, head, options.header, options.format == "adjlist")
+        body = head[skipped:]
+        if header and dialect.delimiter != WHITESPACE and not any(is_number(row.cells[0]) for row in body[:1]):
+            dialect = dialect._replace(hashtags=True)  # below the header of a table of names, "#tag" is a name
+            body = list(itertools.islice(dialect.rows(text, head[skipped - 1].offset), 1, SAMPLE_ROWS))
+        if not body:
+            raise InputError("the graph has no edges")
+        if not names and options.header is not False and preamble.format != "KONECT":
+            asked = [*(options.columns or ()), options.weight]
+            names = commented_names(preamble.comments, dialect, body, asked, options.header)
+        last = text.rfind("\n", 0, len(text) - 1) + 1
+        has_totals = len(names) > 2 and last > body[0].offset and _TOTAL.match(text, last)
+        if has_totals and not _TOTAL.search(text, body[0].offset, last):
+            notes.append(kinds.TOTALS(text=text[last:].strip()))
+            text, body = text[:last], [row for row in body if row.offset < last]
+
+        self.text, self.dialect, self.body = text, dialect, body
+        self.names, self.header, self.notes = names, header, notes
         self.start, self.width = body[0].offset, max(len(row.cells) for row in body)
+        self.declared = (0, 1) if preamble.format == "KONECT" else None
+        self.declared_edges = preamble.edges
+        self.may_begin_with_sizes = options.header is None and not skipped and preamble.edges is None
+        self.is_weighed = options.weight not in (None, COUNT)
+        self.may_be_two_tables = options.format is None
+        if len(text) <= _SHORT_TEXT:
+            self._refuse_second_table()
+
+    def _refuse_second_table(self) -> None:
+        if self.may_be_two_tables:
+            refuse_second_table(self.text, self.dialect, self.body[0], self.header)
+        self.may_be_two_tables = False
 
     def _rows(self) -> Iterator[Row]:
         """Files joined end to end repeat their header."""
-        rows = (row for row in self.dialect.rows(self.text, self.start) if row.cells != self.header)
-        return itertools.filterfalse(self._has_null, rows) if self.has_nulls else rows
+        return (row for row in self.dialect.rows(self.text, self.start) if row.cells != self.header)
 
-    def _has_null(self, row: Row) -> bool:
-        return any(row.cells[k : k + 1] == [NULL] for k in self.pair)
+    def is_quoted(self, label: str) -> bool:
+        return self.text.find(f'"{label}"', self.start) >= 0
 
     def rows(self) -> Iterable[list[str]]:
         return (row.cells for row in self._rows())
@@ -120,24 +139,23 @@ class _Text(Table):
         return (found, False) if len(found) > 1 else ([row.cells for row in self.body], False)
 
     def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
-        self.pair, nulls = pair, 0
+        self.pair = pair
         edges = read_integers(self.text, self.dialect, self.body, pair)
         if edges is None:
-            nulls = sum(map(self._has_null, self._rows())) if NULL in self.text else 0
-            self.has_nulls = nulls > 0
+            self._refuse_second_table()
             rows = self._rows()
             if is_guess:
                 usual = len(self.names) or max(2, min(len(row.cells) for row in self.body))
                 rows = refusing_split_labels(rows, pair, usual, bool(self.names), self.is_weighed)
-            edges = read_labels(self.text, self.dialect, self.start, rows, pair).noting(*null_note(nulls))
+            edges = read_labels(self.text, self.dialect, self.start, rows, pair)
         check_last_row(self.text, self.dialect, self.body)
         if self.may_begin_with_sizes and pair == (0, 1) and take_size_line(edges, self.body):
             self.start = self.body[1].offset
         if self.declared_edges is not None:
-            edges.noting(*check_edge_count(len(edges.pairs) + nulls, self.declared_edges))
+            edges.noting(*check_edge_count(len(edges.pairs), self.declared_edges))
         return edges
 
-    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
+    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[Note]]:
         width = len(self.names) or min(len(row.cells) for row in self.body)
         if (values := None if decimal == "," else self._plain_numbers(column, width)) is not None:
             return values, []
@@ -147,7 +165,7 @@ class _Text(Table):
     def _plain_numbers(self, column: int, width: int) -> NDArray[Any] | None:
         """The fast path, where no separator needs a second look."""
         delimiter, has_ids = self.dialect.delimiter, all(INTEGER.fullmatch(cell) for cell in self.body[0].cells[:2])
-        if self.dialect.hashtags or self.has_nulls or self.width > width or not has_ids:
+        if self.dialect.hashtags or self.width > width or not has_ids:
             return None
         try:
             values = load_numbers(self.text, self.start, [column], np.float64, delimiter.strip(" ") or None)[:, 0]
@@ -173,9 +191,3 @@ class _Text(Table):
 
     def place(self, row: int) -> str:
         return f"line {next(itertools.islice(self._rows(), row, None)).line}"
-
-    def option(self, columns: Sequence[int], as_list: bool = False) -> str:
-        chosen = "--columns " + ",".join("all" if k < 0 else str(k + 1) for k in columns)
-        if not as_list:
-            return chosen
-        return "--format adjlist" if list(columns) == list(range(self.width)) else f"--format adjlist {chosen}"

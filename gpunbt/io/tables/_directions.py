@@ -1,15 +1,16 @@
 """Which way the rows of a table point: by the names of its two columns, and by a column that says so for each row."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import DIRECTED_HINT, EdgeTable
+from gpunbt._options import shown
+from gpunbt.io._edges import EdgeTable
 from gpunbt.io._numbers import TRUTH
-from gpunbt.io._text import shown
 from gpunbt.io.tables._names import TWINS, Pair, kinship, words
 from gpunbt.io.tables._table import Table
+from gpunbt.notes import Kind, Note, kinds
 
 _TAILS = "source src from origin orig sender seller exporter supplier donor regulator upstream quelle von origen"
 _HEADS = (
@@ -21,11 +22,10 @@ _TWO_MINDED = frozenset(("head", "tail", "predator"))
 #: Gephi's, in some of its languages. An empty cell is an arc there.
 _ARCS = ("directed", "orienté", "dirigida", "dirigido", "gerichtet", "")
 _EDGES = ("undirected", "mutual", "non orienté", "no dirigida", "no dirigido", "ungerichtet")
-GIVES_DIRECTIONS = f"gives directions{DIRECTED_HINT}"
 _IS_ARC = dict.fromkeys(_ARCS, True) | dict.fromkeys(_EDGES, False)
 
 
-def oriented(names: Sequence[str], pair: Pair, advice: Callable[[Pair], str]) -> tuple[Pair, list[str]]:
+def oriented(names: Sequence[str], pair: Pair, by_place: Kind = kinds.ARCS_BY_PLACE) -> tuple[Pair, list[Note]]:
     """The tail's column and the head's: by name, or else by position, with a note on how to reverse that."""
     first, second = sorted(pair)
     a, b = (names[k] if k < len(names) else "" for k in (first, second))
@@ -34,8 +34,9 @@ def oriented(names: Sequence[str], pair: Pair, advice: Callable[[Pair], str]) ->
         lean = (kinship(a, b) >= TWINS) - (kinship(b, a) >= TWINS)
     tail, head = (shown(name) if name else f"column {k + 1}" for name, k in ((a, first), (b, second)))
     if lean < 0:
-        return (second, first), [f"arcs run from {head} to {tail}"]
-    return (first, second), [f"arcs run from {tail} to {head}; to reverse them, {advice((second, first))}"] * (not lean)
+        return (second, first), [kinds.ARCS_BY_NAME(tail=head, head=tail)]
+    note = by_place(tail=tail, head=head, tail_place=first + 1, head_place=second + 1)
+    return (first, second), [] if lean else [note]
 
 
 def mark_rows(table: Table, pair: Pair, edges: EdgeTable, directed: bool) -> None:
@@ -50,7 +51,7 @@ def mark_rows(table: Table, pair: Pair, edges: EdgeTable, directed: bool) -> Non
         if 2 * sum(cell in known for cell in seen) <= len(seen):
             continue
         if not directed:
-            edges.noting(f"column {table.title(k)} {GIVES_DIRECTIONS}", when=any(map(known.get, seen)))
+            edges.noting(kinds.DIRECTION_COLUMN(column=table.title(k)), when=any(map(known.get, seen)))
             return
         cells = [cell.lower() for cell in table.cells(k)]
         if (row := next((row for row, cell in enumerate(cells) if cell not in known), None)) is not None:

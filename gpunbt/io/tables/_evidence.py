@@ -12,6 +12,7 @@ from gpunbt.io._text import is_number
 #: Nothing, a mark for a missing value, or an arrow between the nodes.
 BLANK = re.compile(r"|<?[-=]+>?|NA|NaN|nan|\\N|\.")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}(\.0*)?")
+_STEM_AND_NUMBER = re.compile(r"(\D*)([0-9]{1,18})")
 _MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/]\d{1,4}([ T].*)?|\d{1,2}\.\d{1,2}\.\d{4}( .*)?|\d{1,2}:\d\d(:[\d.]+)?")
 
 
@@ -34,6 +35,8 @@ class Column:
         self.is_sorted = steps.size > 1 and bool((steps >= 0).all())
         self.counts_rows = self.is_sorted and bool((steps > 0).all())
         self.is_unique = self.distinct == self.filled
+        #: Whether it only numbers the rows, as 1, 2, 3, … and L1, L2, L3, … do.
+        self.is_serial = self.counts_rows or (self.is_unique and is_serial([labels[code] for code in codes[:20]]))
 
     def determines(self, other: "Column") -> bool:
         """Whether the other holds a property of this one's labels. Only labels that recur can show that."""
@@ -43,6 +46,13 @@ class Column:
         if (repeats := codes.size - distinct) < max(2, codes.size / 10):
             return False
         return bool(np.unique(codes * self.counts.size + other.codes[both]).size - distinct <= repeats / 50)
+
+
+def is_serial(labels: Sequence[str]) -> bool:
+    """Return whether the labels are one stem with numbers that rise."""
+    parts = [found.groups() for label in labels if (found := _STEM_AND_NUMBER.fullmatch(label))]
+    numbers = [int(number) for _, number in parts]
+    return len(parts) == len(labels) > 2 and len({stem for stem, _ in parts}) == 1 and numbers == sorted({*numbers})
 
 
 def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[Column]:
@@ -86,6 +96,11 @@ def loops(a: Column, b: Column) -> tuple[int, float]:
     return int(np.count_nonzero((a.codes == b.codes) & (a.codes > 0))), float(
         (a.counts * b.counts).sum() / a.codes.size
     )
+
+
+def distinct_pairs(a: Column, b: Column) -> int:
+    """Return the number of rows that are neither a self-loop nor a repeat of another."""
+    return int(np.unique((a.codes * a.counts.size + b.codes)[a.codes != b.codes]).size)
 
 
 def is_span(a: Column, b: Column) -> bool:

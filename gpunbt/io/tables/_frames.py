@@ -1,6 +1,5 @@
-"""Tables in memory: DataFrames, Arrow tables and arrays. Each gives the graph that the same data gives as a file."""
+"""Tables in memory: frames, Arrow tables and arrays. Each gives the graph that the same data gives as a file."""
 
-import numbers
 import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -9,29 +8,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
-from gpunbt.io._edges import EdgeTable, from_columns, from_dense, is_missing, is_symmetric, label_array
+from gpunbt.io._edges import EdgeTable, from_columns, is_missing, label_array
+from gpunbt.io._entries import from_dense, is_symmetric
+from gpunbt.io._labels import text_of, with_numbers_merged
 from gpunbt.io._numbers import numbers_in
-from gpunbt.io._options import COUNT, ReadOptions
-from gpunbt.io._text import whole_number_in
-from gpunbt.io.tables import _matrix
+from gpunbt.io._options import COUNT, Doubt, ReadOptions, refuse_options
 from gpunbt.io.tables._labelled import Axes, from_labelled
+from gpunbt.io.tables._matrix_claims import matrix_claims
 from gpunbt.io.tables._names import Pair, twin_names
-from gpunbt.io.tables._read import read_rows
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
-from gpunbt.io.tables._table import NULL, Table, null_note
+from gpunbt.io.tables._shapes import Grid, read_grid
+from gpunbt.io.tables._table import Fit, Table
+from gpunbt.notes import Note, kinds
 
 _SAMPLED_PLACES = 20
+#: An array of at most so many rows, and twice as many columns or more, may be a table of edges on its side.
+_FEW_COLUMNS = 4
 
 
 class Columns(Table):
-    def __init__(
-        self, names: list[str], width: int, length: int, cells: Callable[[int, Any], Any], advice: str
-    ) -> None:
-        """`cells(column, rows)` is an array, for an index array or a slice. `advice` takes a list of columns."""
+    def __init__(self, names: list[str], width: int, length: int, cells: Callable[[int, Any], Any]) -> None:
+        """`cells(column, rows)` is an array, for an index array or a slice."""
         is_numbered = names == [str(k) for k in range(width)]
         self.names = [] if is_numbered else [re.sub(r"^Unnamed: \d+$", "", name) for name in names]
-        self.width, self.length, self._cells, self._advice = width, length, cells, advice
-        self._kept: Any = slice(None)
+        self.width, self.length, self._cells = width, length, cells
+
+    @classmethod
+    def of(cls, names: list[str], arrays: Sequence[NDArray[Any]]) -> "Columns":
+        return cls(names, len(arrays), len(arrays[0]), lambda k, rows: arrays[k][rows])
 
     def _text(self, rows: Any) -> list[list[str]]:
         columns = (map(text_of, self._cells(k, rows).tolist()) for k in range(self.width))
@@ -48,111 +52,115 @@ class Columns(Table):
 
     def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
         ends = [self._cells(k, slice(None)) for k in pair]
-        is_null = np.zeros(self.length, dtype=np.bool_)
-        for column in ends:
-            if column.dtype.kind in "OU":
-                is_null |= [isinstance(cell, str) and cell == NULL for cell in column.tolist()]
-        if nulls := int(is_null.sum()):
-            self._kept = np.flatnonzero(~is_null)
-            ends = [column[self._kept] for column in ends]
         for k, column in zip(pair, ends, strict=True):
             if (row := _first_missing(column)) is not None:
-                raise InputError(f"{self.place(row)} has no node in column {self.title(k)}")
-        kinds = {
-            kind
-            for column in ends
-            for kind in (set(map(type, column)) if column.dtype == object else [column.dtype.type])
-        }
-        # A reader that met one id of text has made text of that column, or of part of it, and numbers of the rest.
-        if nulls or (
-            any(issubclass(kind, str) for kind in kinds) and any(issubclass(kind, numbers.Real) for kind in kinds)
-        ):
-            ends = [np.array([_label(cell) for cell in column.tolist()], dtype=object) for column in ends]
-            values = {
-                label: whole_number_in(label) for column in ends for label in set(column) if isinstance(label, str)
-            }
-            if all(isinstance(label, str) for column in ends for label in column) and None not in values.values():
-                ends = [label_array([values[label] for label in column]) for column in ends]
-        return from_columns(*ends).noting(*null_note(nulls))
+                raise InputError(
+                    f"{self.place(row)} has no node in column {self.title(k)}; drop the rows that lack one"
+                )
+        if any(isinstance(column[0], str) for column in ends):
+            ends = [column.astype(object, copy=False) for column in ends]
+        return with_numbers_merged(from_columns(*ends), always=True)
 
-    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
-        return numbers_in(self._cells(column, self._kept), decimal)
+    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[Note]]:
+        return numbers_in(self._cells(column, slice(None)), decimal)
 
     def cells(self, column: int) -> list[str]:
-        return list(map(text_of, self._cells(column, self._kept).tolist()))
+        return list(map(text_of, self._cells(column, slice(None)).tolist()))
 
     def place(self, row: int) -> str:
-        return f"row {np.arange(self.length)[self._kept][row]}"
-
-    def option(self, columns: Sequence[int], as_list: bool = False) -> str:
-        if self._advice.startswith("--"):
-            return (
-                self._advice
-                + ",".join("all" if k < 0 else str(k + 1) for k in columns)
-                + " (as CSV, with --format adjlist)" * as_list
-            )
-        if as_list:
-            return "a dict from each node to its neighbours"
-        chosen = self._advice.format(list(columns[:2]))
-        return (
-            f"{chosen}, without the rows that have 0 at position {columns[2]}"
-            if columns[2:] and columns[2] >= 0
-            else chosen
-        )
+        return f"row {row}"
 
     def read(self, options: ReadOptions) -> EdgeTable:
         if self.width < 2:
             raise InputError(f"a table of edges needs two columns, got {self.width}")
         if not self.length:
             raise InputError("the graph has no edges")
-        if self.width > 2 and options.columns is None and self._is_matrix():
-            return _matrix.read(self._as_file(slice(None)), options)
-        edges = read_rows(self, options)
-        return edges.split_sides() if options.bipartite else edges
+        if self.names and options.header is False:
+            refuse_options(["header"], "a table whose columns have names")
+        if options.header and not self.names:
+            return self._below_first_row().read(options)
+        grid = Grid(self.as_file(slice(SAMPLE_ROWS)), lambda: self.as_file(slice(None)), lambda: self)
+        return read_grid(grid._replace(may_be_matrix=self.width > 2 and self.declared is None), options)
 
-    def _as_file(self, rows: slice) -> list[Row]:
-        return [Row(k, 0, cells) for k, cells in enumerate([self.names] * bool(self.names) + self._text(rows))]
+    def as_file(self, rows: slice = slice(None)) -> list[Row]:
+        """Return the rows as text, below the names if there are any."""
+        header = [self.names] if self.names else []
+        return [Row(k + 1, 0, cells) for k, cells in enumerate(header + self._text(rows))]
 
-    def _is_matrix(self) -> bool:
-        try:
-            return _matrix.recognise(self._as_file(slice(SAMPLE_ROWS)))
-        except InputError:
-            raise InputError(
-                "this may be an adjacency or incidence matrix, or a list of edges; "
-                "pass scipy.sparse.csr_array(matrix), or the two columns that hold the nodes"
-            ) from None
+    def _below_first_row(self) -> "Columns":
+        below = Columns([], self.width, self.length - 1, lambda k, rows: self._cells(k, slice(1, None))[rows])
+        below.names = self._text(slice(1))[0]
+        return below
 
 
 def from_frame(frame: Any, options: ReadOptions) -> EdgeTable:
-    """A pandas DataFrame. An index with a name or with labels of its own is a column, as it would be in a file."""
-    if frame.columns.nlevels > 1 and frame.columns.droplevel(-1).nunique() == 1:  # a pivot table of one value
-        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)
+    """Return the graph of a pandas DataFrame."""
+    if frame.columns.nlevels > 1:  # a pivot table, or columns in groups
+        lowest = frame.columns.get_level_values(-1)
+        is_enough = lowest.is_unique and all(map(text_of, lowest))
+        joined = [" ".join(filter(None, map(text_of, parts))) for parts in frame.columns]
+        frame = frame.set_axis(lowest if is_enough else joined, axis=1)
+    is_open = options.format in (None, "matrix") and options.columns is None
+    if is_open and (square := _from_square_frame(frame, options)) is not None:
+        return square
+    return columns_of_frame(frame, with_index=_index_holds_nodes(frame, options)).read(options)
+
+
+def from_series(series: Any, options: ReadOptions) -> EdgeTable:
+    """Return the graph of a pandas Series on a MultiIndex: a value for each pair, of which 0 is no edge."""
+    table = columns_of_frame(series.to_frame("weight" if series.name is None else series.name), with_index=True)
+    if series.index.nlevels == 2:
+        table.declared = (0, 1)
+        table.ties = 2 if series.dtype.kind in "biuf" and not series.fillna(0).all() else None
+    if options.weight in ("weight", "value"):
+        options = options.changed(weight=table.width)
+    return table.read(options)
+
+
+def columns_of_frame(frame: Any, with_index: bool) -> Columns:
+    names = list(map(text_of, frame.columns))
+    if with_index:
+        names = [text_of(name) for name in frame.index.names] + names
+        frame = frame.set_axis(range(frame.shape[1]), axis=1).reset_index(allow_duplicates=True)
+    return Columns(names, len(names), len(frame), lambda k, rows: frame.iloc[rows, k].to_numpy())
+
+
+def _from_square_frame(frame: Any, options: ReadOptions) -> EdgeTable | None:
+    """Return the graph of numbers whose rows and columns have the same labels, which stay the objects that they are."""
     names, index = list(map(text_of, frame.columns)), frame.index
-    if len(names) == len(index) >= 2 and sorted(names) == sorted(labels := list(map(text_of, index))):
-        is_numbered = labels == [str(k) for k in range(len(labels))] and frame.columns.dtype.kind == "i"
-        values = _floats(frame)
-        if values is not None and (not is_numbered or (len(names) > 2 and _looks_square(values))):
-            axes, values = Axes(labels, names), np.nan_to_num(values, posinf=np.inf, neginf=-np.inf)
-            edges = from_labelled(values, axes, options, halved=True)
-            if not options.bipartite and len(original := dict(zip(labels, index, strict=True))) == len(labels):
-                edges.labels = label_array([original[label] for label in edges.labels.tolist()])
-            return edges.noting("read as an adjacency matrix")
-    is_labelled = any(index.names) or (index.dtype.kind not in "iu" and len(names) != 2)
-    if is_labelled and (len(names) != 2 or (any(index.names) and _has_node_index(frame))):
-        names, frame = [text_of(name) for name in index.names] + names, frame.reset_index(allow_duplicates=True)
-    advice = f"frame{'.reset_index()' * (frame.index is not index)}.iloc[:, {{}}]"
-    return Columns(names, len(names), len(frame), lambda k, rows: frame.iloc[rows, k].to_numpy(), advice).read(options)
+    if not len(names) == len(index) >= 2 or sorted(names) != sorted(labels := list(map(text_of, index))):
+        return None
+    is_numbered = labels == [str(k) for k in range(len(labels))] and frame.columns.dtype.kind == "i"
+    values = _floats(frame)
+    if values is None or (is_numbered and options.format is None and not (len(names) > 2 and _looks_square(values))):
+        return None
+    values = np.nan_to_num(values, posinf=np.inf, neginf=-np.inf)
+    edges = from_labelled(values, Axes(labels, names), options, halved=True)
+    if not options.bipartite and len(original := dict(zip(labels, index, strict=True))) == len(labels):
+        edges.labels = label_array([original[label] for label in edges.labels.tolist()])
+    return edges.noting(kinds.AS_MATRIX())
 
 
-def _has_node_index(frame: Any) -> bool:
-    """Whether a frame of two columns is one end and an attribute, with the other end in its index."""
-    return twin_names([*map(text_of, frame.index.names), *map(text_of, frame.columns)]) not in (
-        None,
-        (frame.index.nlevels, frame.index.nlevels + 1),
-    )
+def _index_holds_nodes(frame: Any, options: ReadOptions) -> bool:
+    """Return whether the index is among the columns, as in a file. One that can only number the rows is not."""
+    index, names = frame.index, list(map(text_of, frame.columns))
+    if index.nlevels == 1 and index.name is None and index.dtype.kind in "iu":
+        return False
+    if len(names) != 2 or options.format in ("matrix", "adjlist"):
+        return True
+    if twin_names(names) is not None:
+        return False
+    if index.nlevels > 1 or twin_names([text_of(index.name), *names]) is not None:
+        return True
+    if index.dtype.kind in "mMf":
+        return False
+    first, second = (frame.iloc[:SAMPLE_ROWS, k] for k in range(2))
+    are_numbers = first.dtype.kind in "biuf" and second.dtype.kind in "biuf"
+    are_counts = are_numbers and index.dtype.kind == "O" and bool((first == second).any())
+    return are_counts or (not index.is_unique and first.dtype.kind != second.dtype.kind)
 
 
-def from_arrow(table: Any, options: ReadOptions, advice: str = "table.select({})") -> EdgeTable:
+def columns_of_arrow(table: Any) -> Columns:
     def cells(column: int, rows: Any) -> Any:
         chosen = table.column(column)[rows] if isinstance(rows, slice) else table.column(column).take(rows)
         return (
@@ -160,35 +168,48 @@ def from_arrow(table: Any, options: ReadOptions, advice: str = "table.select({})
         )
 
     names = [re.sub(r"^__index_level_\d+__$", "", name) for name in table.schema.names]
-    return Columns(names, table.num_columns, table.num_rows, cells, advice).read(options)
+    return Columns(names, table.num_columns, table.num_rows, cells)
 
 
-def from_array(array: NDArray[Any], options: ReadOptions, advice: str = "array[:, {}]") -> EdgeTable:
-    """(E, 2) or (2, E) ends, a square matrix, or a table with more columns."""
+def from_arrow(table: Any, options: ReadOptions) -> EdgeTable:
+    # pandas stores a frame's index after its columns, where it would seem to be the last attribute.
+    stored = (table.schema.pandas_metadata or {}).get("index_columns", ())
+    if any(isinstance(name, str) for name in stored) and options.columns is None:
+        return from_frame(table.to_pandas(), options)
+    return columns_of_arrow(table).read(options)
+
+
+def from_array(array: NDArray[Any], options: ReadOptions) -> EdgeTable:
+    """Return the graph of (E, 2) or (2, E) ends, a matrix, or a table with more columns."""
     if array.dtype.names and array.ndim == 1:
-        names = list(array.dtype.names)
-        return Columns(names, len(names), len(array), lambda k, rows: array[names[k]][rows], "its fields at {}").read(
-            options
-        )
+        return Columns.of(list(array.dtype.names), [array[name] for name in array.dtype.names]).read(options)
     if 0 in array.shape:
         raise InputError("the graph has no edges")
     if array.ndim != 2:
         raise InputError(f"an array must have shape (E, 2), (2, E) or (N, N), got {array.shape}")
-    if len(array) == 2 < array.shape[1]:
+    is_open = options.columns is None and not options.header and options.format != "adjlist"
+    if is_open and len(array) == 2 < array.shape[1] and options.format != "matrix":
         array = array.T
-    is_numeric, (length, width) = array.dtype.kind in "biuf", array.shape
-    if (
-        is_numeric
-        and options.columns is None
-        and width > 2
-        and (options.bipartite or length == width)
-        and _looks_square(array)
-    ):
+    (length, width), is_numeric = array.shape, array.dtype.kind in "biuf"
+    table = Columns([], width, length, lambda k, rows: array[rows, k])
+    if is_open and is_numeric and _is_matrix(array, table, options):
         return from_dense(array, options)
-    if width == 2 and options.weight in (None, COUNT):
+    if is_open and options.format is None and 2 < length <= _FEW_COLUMNS and width >= 2 * length:
+        cause = f"its {length} rows may be those of a matrix. If they are the columns of a table of edges, transpose it"
+        raise Doubt(cause, {"format": "matrix"})
+    if is_open and is_numeric and width == 2 and options.weight in (None, COUNT):
         edges = EdgeTable(array) if array.dtype.kind == "i" else from_columns(array[:, 0], array[:, 1])
         return edges.split_sides() if options.bipartite else edges
-    return Columns([], width, length, lambda k, rows: array[rows, k], advice).read(options)
+    return table.read(options)
+
+
+def _is_matrix(array: NDArray[Any], table: Columns, options: ReadOptions) -> bool:
+    if options.format in ("matrix", "edgelist"):
+        return options.format == "matrix"
+    if table.width == table.length:
+        return table.width > 2 and _looks_square(array)
+    claims = matrix_claims(table.as_file(slice(SAMPLE_ROWS)), options) if options.bipartite else []
+    return any(claim.fit > Fit.POOR for claim in claims)
 
 
 def _looks_square(values: NDArray[Any]) -> bool:
@@ -208,19 +229,6 @@ def _floats(frame: Any) -> NDArray[Any] | None:
         return frame.to_numpy(dtype=np.float64, na_value=np.nan)
     except (TypeError, ValueError):
         return None
-
-
-def text_of(cell: Any) -> str:
-    """As a file would have it."""
-    if isinstance(cell, str):
-        return cell.strip()
-    if is_missing(cell):
-        return ""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-
-
-def _label(cell: Any) -> Any:
-    return text_of(cell) if isinstance(cell, str | numbers.Real) else cell
 
 
 def _first_missing(column: NDArray[Any]) -> int | None:

@@ -1,13 +1,24 @@
-"""Where the edges of a text table begin: past any title, and past a header."""
+"""Where the rows of a text table begin: past any title, and past a header."""
 
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from gpunbt._errors import InputError
-from gpunbt.io._options import WHITESPACE
-from gpunbt.io._text import is_number, shown
-from gpunbt.io.tables._names import is_attribute, nominations, sounds_like_nodes, source_and_target, twin_names
+from gpunbt._options import shown
+from gpunbt.io._numbers import is_numeral
+from gpunbt.io._options import WHITESPACE, Doubt, either
+from gpunbt.io._text import is_number
+from gpunbt.io.tables._names import (
+    is_attribute,
+    is_count,
+    nominations,
+    sounds_like_nodes,
+    source_and_target,
+    twin_names,
+)
 from gpunbt.io.tables._rows import Dialect, Row
+from gpunbt.notes import Note, kinds
 
 _MAX_TITLE_ROWS = 10
 _UNIT = re.compile(r":?[-–—]*:?|\[[^\]]{0,12}\]|\((?!\d)[^)]{0,12}\)")
@@ -19,7 +30,7 @@ class Heading(NamedTuple):
     names: list[str]
     #: The header's own cells.
     cells: list[str] | None
-    notes: list[str]
+    notes: list[Note]
 
 
 def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | None, is_list: bool) -> Heading:
@@ -31,8 +42,7 @@ def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | 
         if not header:
             verdict = _judge_first_row(text, dialect, sample[at:])
             if verdict != "header":
-                doubt = f"line {sample[0].line} was read as an edge; if it is a header, use --header"
-                return Heading(0, [], None, [doubt] * (verdict == "doubtful"))
+                return Heading(0, [], None, [kinds.MAY_BE_HEADER(line=sample[0].line)] if verdict == "doubtful" else [])
     is_second = at > 0 and len(sample[at - 1].cells) == len(sample[at].cells) and all(sample[at - 1].cells[1:])
     if is_second and not twin_names(sample[at].cells) and _is_units(sample[at], sample[at + 1 :]):
         at -= 1
@@ -43,9 +53,45 @@ def find_heading(text: str, dialect: Dialect, sample: list[Row], header: bool | 
         names = ["", *names]  # R's write.table leaves the column of row names unnamed
     is_title = bool(body) and len(names) != len(body[0].cells) and source_and_target(names) is None
     titles = sample[: at + is_title]
-    notes = [f"line {row.line} skipped as a title: {shown(' '.join(row.cells).strip())}" for row in titles]
-    notes += [f"line {row.line} skipped as units: {shown(' '.join(row.cells).strip())}" for row in units]
+    notes = [kinds.TITLE(line=row.line, text=" ".join(row.cells).strip()) for row in titles]
+    notes += [kinds.UNITS(line=row.line, text=" ".join(row.cells).strip()) for row in units]
     return Heading(at + 1 + len(units), [] if is_title else names, sample[at].cells, notes)
+
+
+def heading_above_nodes(rows: list[Row], is_node: Callable[[str], bool], nodes: int) -> Heading:
+    """Return the heading of a table whose nodes are known: the rows above the first that lists one of `nodes`."""
+    first = range(min(_MAX_TITLE_ROWS, len(rows) - 1))
+    at = next((at for at in first if _lists_a_node(rows[at], rows[at + 1 :], is_node)), None)
+    if at is None:
+        at = 0 if len(rows) > _MAX_TITLE_ROWS else len(rows) - 1
+    width = max(len(row.cells) for row in rows[at:])
+    if not at:
+        may_be_header = width == 1 < len(rows) < nodes and rows[0].cells == ["0"]
+        if may_be_header and all(is_node(row.cells[0]) for row in rows):
+            raise InputError(
+                "its first line, 0, may be a node or the header that pandas writes. If it is a node, put a line that "
+                "says node above it; if it is a header, delete it"
+            )
+        return Heading(0, [], None, [])
+    cells = rows[at - 1].cells
+    if len(cells) == width - 1 and not is_count([row.cells[0] for row in rows[at:]]):
+        raise InputError("its rows have more cells than its header; quote numbers that hold the delimiter")
+    names = [""] * (width - len(cells)) + cells[:width] if len(cells) >= width - 1 else []
+    return Heading(at, names, cells, [kinds.ORDER_HEADER(line=rows[at - 1].line)])
+
+
+def _lists_a_node(row: Row, below: list[Row], is_node: Callable[[str], bool]) -> bool:
+    cells = row.cells
+    if cells == [str(k) for k in range(len(cells))]:  # pandas' default names, unless they are nodes
+        if not is_node("0") or any(each.cells[: len(cells)] == cells for each in below):
+            return False
+        has_scores = len(cells) == 2 and not all(is_node(each.cells[-1]) for each in below)
+        if has_scores and any(each.cells[0] == "0" for each in below):
+            return False
+    has_node = any(map(is_node, cells)) or cells[0].isdigit()
+    above_numbers = (cell for cell, last in zip(cells, below[-1].cells, strict=False) if cell and is_numeral(last))
+    is_named = not all(map(is_numeral, above_numbers))
+    return has_node and bool(cells[0]) and (is_node(cells[0]) or not is_named)
 
 
 def commented_names(
@@ -78,7 +124,7 @@ def _is_units(row: Row, below: list[Row]) -> bool:
 
 
 def _has_nodes(text: str, dialect: Dialect, row: Row) -> bool:
-    return any(_recurs(text, dialect, row, cell) for cell in row.cells[:12] if not _UNIT.fullmatch(cell))
+    return any(recurs(text, dialect, row, cell) for cell in row.cells[:12] if not _UNIT.fullmatch(cell))
 
 
 def _is_title(row: Row) -> bool:
@@ -107,7 +153,7 @@ def _is_like(text: str, dialect: Dialect, above: Row, header: Row) -> bool:
     """Whether a row above a supposed header is an edge or the header itself, and so no title."""
     if len(above.cells) != len(header.cells) or not all(above.cells[:2]):
         return above.cells == header.cells
-    is_edge = _numeric_cells(above) > 1 or any(_recurs(text, dialect, above, cell) for cell in above.cells[:2])
+    is_edge = _numeric_cells(above) > 1 or any(recurs(text, dialect, above, cell) for cell in above.cells[:2])
     return is_edge or above.cells == header.cells
 
 
@@ -120,13 +166,10 @@ def _header_row(text: str, dialect: Dialect, sample: list[Row]) -> int | None:
             continue
         if dialect.delimiter == WHITESPACE and body and len(row.cells) > len(body[0].cells) + 1:
             continue  # a sentence that happens to say "from" and "to"
-        if not any(_recurs(text, dialect, row, row.cells[k]) for k in pair):
+        if not any(recurs(text, dialect, row, row.cells[k]) for k in pair):
             return at
         if at == 0:
-            raise InputError(
-                f"line {row.line} looks like a header, but its names are nodes further down; "
-                "settle it with --header or --no-header"
-            )
+            raise Doubt(f"line {row.line} looks like a header, but its names are nodes further down", *either("header"))
     for at, row in enumerate(head):
         if _numeric_cells(row) > 1 and all(map(is_number, filter(None, row.cells[:2]))) and row.cells[0]:
             rest = sample[at:]
@@ -137,8 +180,8 @@ def _header_row(text: str, dialect: Dialect, sample: list[Row]) -> int | None:
             words = not any(map(is_number, above.cells[:2])) or (
                 len(above.cells) != len(row.cells) and not is_number(above.cells[0])
             )
-            recurs = any(_recurs(text, dialect, each, each.cells[0]) for each in head[:at] if each.cells[0])
-            return at - 1 if words and not recurs else None
+            is_known = any(recurs(text, dialect, each, each.cells[0]) for each in head[:at] if each.cells[0])
+            return at - 1 if words and not is_known else None
     return None
 
 
@@ -154,7 +197,7 @@ def _judge_first_row(text: str, dialect: Dialect, sample: list[Row]) -> str:
     if counts_columns and not any(is_number(cell) for below in body for cell in below.cells[:2]):
         return "header"  # pandas' default names
     words = [cell for cell in cells if cell]
-    if any(map(is_number, words)) or len(words) < 2 or any(_recurs(text, dialect, row, cell) for cell in words[:2]):
+    if any(map(is_number, words)) or len(words) < 2 or any(recurs(text, dialect, row, cell) for cell in words[:2]):
         return "edge"
     for k, cell in enumerate(cells[:12]):
         if cell and all(k < len(below.cells) and is_number(below.cells[k]) for below in body):
@@ -165,9 +208,10 @@ def _judge_first_row(text: str, dialect: Dialect, sample: list[Row]) -> str:
         return "header"
     if dialect.delimiter == WHITESPACE or len(body) < 3:
         return "doubtful"
-    raise InputError(
+    raise Doubt(
         f"line {row.line}, {shown(dialect.delimiter.join(cells))}, may be a header or an edge between two nodes "
-        "that appear nowhere else; settle it with --header or --no-header"
+        "that appear nowhere else",
+        *either("header"),
     )
 
 
@@ -178,7 +222,7 @@ def _shape(label: str) -> str | None:
     return "a" if len(label) == 1 else None
 
 
-def _recurs(text: str, dialect: Dialect, row: Row, cell: str) -> bool:
+def recurs(text: str, dialect: Dialect, row: Row, cell: str) -> bool:
     """Whether a cell comes again below its row, other than in a copy of that row."""
     at = text.find("\n", row.offset)
     for _ in range(10_000):

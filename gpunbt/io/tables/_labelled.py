@@ -1,5 +1,6 @@
 """From a matrix of values and its labels to edges. Rows meet columns by label, and a margin of totals is no node."""
 
+import collections
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,13 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpunbt._errors import InputError
-from gpunbt._options import counted
-from gpunbt.io._edges import EdgeTable, asymmetry, from_entries, is_symmetric, label_array, side_labels
-from gpunbt.io._options import ReadOptions
-from gpunbt.io._text import shown, whole_number_in
+from gpunbt.io._edges import EdgeTable, label_array, side_labels
+from gpunbt.io._entries import asymmetry, from_entries, is_symmetric, may_halve
+from gpunbt.io._options import Doubt, ReadOptions, either
+from gpunbt.io._text import whole_number_in
+from gpunbt.io.tables._names import is_count
+from gpunbt.notes import kinds
 
 MARGIN = re.compile(
-    r"((grand|row|column|col)[ _.]?)?(totals?|sums?)( g[eé]n[eé]ral)?|\(?all\)?|totale|totaal|summe|gesamt\w*|σ",
+    r"((grand|row|column|col)[ _.]?)?(totals?|sums?)( g[eé]n[eé]ral)?|\(?all\)?|totale|totaal|summe|gesamt\w*|σ"
+    r"|abundance\W*",
     re.IGNORECASE,
 )
 
@@ -26,11 +30,6 @@ class Axes(NamedTuple):
     columns: list[str]
     #: Whether the corner names the rows, as in a pivot table, which leaves out the rows and columns that are empty.
     is_pivot: bool = False
-
-
-def is_count(labels: list[str]) -> bool:
-    """Whether labels only number the rows or the columns, as pandas does by default."""
-    return any(labels == [str(k + base) for k in range(len(labels))] for base in (0, 1))
 
 
 def _matched(axes: Axes) -> list[int]:
@@ -68,8 +67,8 @@ def from_labelled(
     values = values[rows, columns]
     axes = axes._replace(rows=axes.rows[rows], columns=axes.columns[columns])
     nodes = _nodes_of_columns(values, axes, options)
-    halved = halved and options.weight is None and not options.directed
-    if halved and nodes is not None and is_symmetric(values[:, np.argsort(nodes)]):
+    halved = halved and may_halve(options) and nodes is not None and is_symmetric(values[:, np.argsort(nodes)])
+    if halved and nodes is not None:
         values, nodes = np.triu(values[:, np.argsort(nodes)]), np.sort(nodes)
     i, j = np.nonzero(values)
     entries = values[i, j]
@@ -78,7 +77,7 @@ def from_labelled(
     if nodes is None:
         table = from_entries(np.column_stack((i, j)) + 1, entries, values.shape, 1, options, bipartite=True)
         if axes.rows and axes.columns:
-            table.labels = side_labels(axes.rows, axes.columns)
+            table.labels = side_labels(_told_apart(axes.rows), _told_apart(axes.columns))
     else:
         n = max(len(values), int(nodes.max()) + 1)
         table = from_entries(np.column_stack((i, nodes[j])) + 1, entries, (n, n), 1, options)
@@ -87,14 +86,19 @@ def from_labelled(
         if len(set(labels := (axes.rows or axes.columns) + added)) == n:
             table.labels = label_array(labels)
         if one_sided := 2 * n - sum(values.shape):
-            table.noting(
-                f"rows and columns were matched by label, and {counted(one_sided, 'node')} had only one of the two; "
-                "if they are different kinds of node, use --bipartite"
-            )
-    table.format = "dense matrix"
-    return table.noting(
-        f"the margin {shown(''.join(margins[:1]))} holds total weights, so it is no node", when=bool(margins)
-    )
+            table.noting(kinds.ONE_SIDED(nodes=one_sided))
+    table.format, table.two_way = "dense matrix", halved
+    return table.noting(kinds.MARGIN(label="".join(margins[:1])), when=bool(margins))
+
+
+def _told_apart(labels: list[str]) -> list[str]:
+    """Return the labels with a number after each that repeats one. Every row or column is a node of its own."""
+    seen = collections.Counter[str]()
+    found = []
+    for label in labels:
+        seen[label] += 1
+        found.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return found
 
 
 def _rest(labels: list[str], kept: slice) -> list[str]:
@@ -111,23 +115,37 @@ def _nodes_of_columns(values: NDArray[Any], axes: Axes, options: ReadOptions) ->
         shared = int((nodes < height).sum())
         is_prefix = height < width and axes.rows == axes.columns[:height] and options.bipartite is None
         if is_prefix and (not axes.is_pivot or is_symmetric(values[:, :height])):
-            raise InputError(
-                f"the matrix has {width} columns but only {height} rows; it is cut short. "
-                "If it is whole, give --no-bipartite, or --bipartite if they are different kinds of node"
+            raise Doubt(
+                f"the matrix has {width} columns but only {height} rows; it may be cut short", *either("bipartite")
             )
         if shared and len(set(axes.rows)) + len(set(axes.columns)) < height + width:
-            raise InputError("the matrix repeats a label, so its rows cannot be matched to its columns")
+            raise Doubt("the matrix repeats a label, so its rows cannot be matched to its columns", {"bipartite": True})
         are_counted = not axes.is_pivot and is_count(axes.rows) and is_count(axes.columns)
         is_clear = 2 * shared >= min(height, width) and (height == width or not are_counted)
         # A symmetric matrix whose labels agree but for a few has those spelled in two ways.
         is_respelled = is_symmetric(values) and bool(((nodes == np.arange(width)) | (nodes >= height)).all())
         if shared == width == height or (shared and not is_respelled and (is_clear or options.bipartite is False)):
             return nodes
+        if options.bipartite is None and height == width and not shared and _has_two_kinds(values, axes):
+            return None
         if options.bipartite is None and (height == width or (shared and options.format != "matrix")):
-            raise InputError("the matrix's rows and columns have different labels; give --bipartite or --no-bipartite")
+            cause = "the matrix's rows and columns have different labels, and may be two kinds of node or one"
+            raise Doubt(cause, *either("bipartite"))
     if height != width and options.bipartite is False:
         raise InputError(f"a {height} × {width} matrix can only be read as bipartite")
     return np.arange(width) if height == width else None
+
+
+def _has_two_kinds(values: NDArray[Any], axes: Axes) -> bool:
+    """Return whether a square that shares no label is plainly not one set of nodes under two sets of names.
+
+    In one set, the diagonal would stand out, or the columns would number or abbreviate the rows.
+    """
+    diagonal = np.nan_to_num(values.diagonal()) != 0
+    initials = sum(row[:1].lower() == column[:1].lower() for row, column in zip(*axes[:2], strict=True))
+    are_numbered = any(all(_loosely(label).isdigit() for label in labels) for labels in axes[:2])
+    is_ordinary = 1 < diagonal.sum() < len(values) and not is_symmetric(values)
+    return bool(is_ordinary and not are_numbered and 2 * initials < len(values))
 
 
 def _without_margins(values: NDArray[Any], axes: Axes) -> tuple[slice, slice]:
@@ -143,6 +161,14 @@ def _without_margins(values: NDArray[Any], axes: Axes) -> tuple[slice, slice]:
             # Means and counts do not add up. But a node that is called Total would not meet every other, and itself.
             is_full = bool(((line != 0) == rest.any(axis=0)).all()) and (not is_paired or line[end] != 0)
             is_named = MARGIN.fullmatch(names[axis]) is not None
-            if (is_named and (adds_up[axis] or is_full)) or (is_paired and all(adds_up) and len(inner) > 3):
+            # A line that adds up three others, and is not of ones, is a margin by any name that the other side lacks.
+            is_sum = (
+                adds_up[axis]
+                and min(rest.shape) > 2
+                and line.max() > rest.max()
+                and names[axis] not in axes[:2][1 - axis]
+            )
+            is_sum = is_sum and bool(axes[axis]) and end == -1
+            if is_sum or (is_named and (adds_up[axis] or is_full)) or (is_paired and all(adds_up) and len(inner) > 3):
                 kept[axis] = slice(kept[axis].start + (end == 0), kept[axis].stop - (end == -1))
     return kept[0], kept[1]

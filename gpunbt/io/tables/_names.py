@@ -1,11 +1,14 @@
 """What the names of columns say about which hold the nodes."""
 
 import functools
+import itertools
 import re
 from collections.abc import Sequence
 
 from gpunbt._errors import InputError
-from gpunbt.io._text import INTEGER, is_number, shown
+from gpunbt._options import shown
+from gpunbt.io._text import INTEGER, is_number
+from gpunbt.notes import Note, kinds
 
 Pair = tuple[int, int]
 
@@ -43,6 +46,7 @@ _MEASURES = (
     "lat lon lng latitude longitude age sex gender port"
 )
 _MEASURE = frozenset(_MEASURES.split())
+_TRAITS = frozenset(("group", "degree", "size", "mass", "height", "income", "grade", "num", "number", "sampled"))
 _RECORD = re.compile(
     r"|unnamed\d*|(edge|row|link|record|event|su)?(id|index|key|no|nr|number|num)|indexlevel\d+|(edge)?label"
 )
@@ -79,6 +83,8 @@ def kinship(first: str, second: str) -> int:
         return 0
     letters = "".join(x + y for x, y in zip(*plain, strict=True) if x != y)
     at_an_end = plain[0][:-1] == plain[1][:-1] or (plain[0][1:] == plain[1][1:] and letters in ("ft", "st"))
+    if any(len(word) > 1 and word.isdigit() for pair in different for word in pair):  # such as two years
+        return 0
     if letters in _LETTERS and (at_an_end or (len(different) == 1 and len(different[0][0]) == 1)):
         is_default = re.fullmatch(r"(v|x|col|column|field|var|f)\d+", plain[0])  # as R and Arrow name columns
         return 0 if is_default else WEAK if letters == "xy" or plain == ("s", "t") else TWINS
@@ -101,6 +107,11 @@ def twin_names(names: Sequence[str]) -> Pair | None:
     return named_pair(names, WEAK) or ((0, 1) if re.fullmatch(r"(\D+)1 \1(2)", " ".join(names[:2])) else None)
 
 
+def is_count(labels: list[str]) -> bool:
+    """Return whether labels only number the rows or the columns, as pandas does by default."""
+    return any(labels == [str(k + base) for k in range(len(labels))] for base in (0, 1))
+
+
 def is_measure(name: str) -> bool:
     """Whether a column holds something about an edge or its ends, such as a weight, a time or a class."""
     return not _MEASURE.isdisjoint(words(name))
@@ -109,6 +120,18 @@ def is_measure(name: str) -> bool:
 def is_attribute(name: str) -> bool:
     """The same, or the number of the record."""
     return is_measure(name) or _RECORD.fullmatch("".join(words(name))) is not None
+
+
+def describes_rows(name: str) -> bool:
+    """Return whether a column beside a matrix is called as an attribute of its rows would be, and not as a node."""
+    return (is_attribute(name) and len(words(name)) < 3) or not _TRAITS.isdisjoint(words(name))
+
+
+def is_in_a_series(names: Sequence[str], pair: Pair) -> bool:
+    """Return whether a third name goes on where two leave off, as Site 3 does after Site 1 and Site 2."""
+    first, second = sorted("".join(words(names[k])) for k in pair)
+    third = "".join(a if a == b else chr(2 * ord(b) - ord(a)) for a, b in zip(first, second, strict=False))
+    return len(first) == len(second) and third != "w" and any("".join(words(name)) == third for name in names)
 
 
 def may_mark_ties(name: str) -> bool:
@@ -142,17 +165,18 @@ def share_an_end(first: str, second: str) -> bool:
     return len(last) == 2 and last[0] in _ENDS and last == words(second)[-2:]
 
 
-def two_kinds(names: Sequence[str], pair: Pair) -> list[str]:
+def two_kinds(names: Sequence[str], pair: Pair) -> list[Note]:
     """A note for integer columns such as user and movie, whose equal ids may well be different nodes."""
     chosen = [names[k] for k in pair if k < len(names)]
     if len(chosen) < 2 or twin_names(chosen) or kinship(*chosen) or any(map(is_number, chosen)):
         return []
-    return [f"{shown(chosen[0])} and {shown(chosen[1])} were read as one set of ids; if they are two, use --bipartite"]
+    return [kinds.TWO_KINDS(first=chosen[0], second=chosen[1])]
 
 
 def positions(columns: Sequence[str | int], names: Sequence[str], width: int) -> list[int]:
-    """Of the user's columns. Digits are a position from 1, unless all the columns are given by name."""
+    """Return those of the user's columns. Digits count from 1, unless all the columns are given by name."""
     lowered = [name.lower() for name in names]
+    columns = [each for column in columns for each in _spread(column, lowered, width)]
     by_name = all(isinstance(column, str) and column.lower() in lowered for column in columns)
     found = []
     for column in map(str, columns):
@@ -168,3 +192,20 @@ def positions(columns: Sequence[str | int], names: Sequence[str], width: int) ->
     if len(set(found)) < len(found):
         raise InputError(f"columns must be different ones, got {list(columns)}")
     return found
+
+
+def _spread(column: str | int, names: Sequence[str], width: int) -> Sequence[str | int]:
+    """Return 3, 4 and 5 for the range 3-5, unless that is a name."""
+    found = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", str(column))
+    if found is None or column in names or int(found[1]) > int(found[2]):
+        return [column]
+    return range(int(found[1]), min(int(found[2]), width + 1) + 1) or [column]
+
+
+def as_ranges(columns: Sequence[int]) -> str:
+    """Return the text that `positions` reads as these: the first by itself, and then ranges, as in 1,4-14."""
+    parts = [str(columns[0] + 1)]
+    for _, run in itertools.groupby(enumerate(columns[1:]), lambda item: item[1] - item[0]):
+        places = [str(column + 1) for _, column in run]
+        parts += [f"{places[0]}-{places[-1]}"] if len(places) > 2 else places
+    return ",".join(parts)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpunbt._errors import InputError
 from gpunbt.io._edges import EdgeTable, check_edge_count
+from gpunbt.io._options import Doubt, either
 from gpunbt.io._text import INTEGER, lines
 from gpunbt.io.tables._rows import COMMENT_MARKS, Row
+from gpunbt.notes import kinds
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _KONECT_SIZES = re.compile(r"%\s*([0-9]{1,18})(\s+[0-9]+){0,2}\s*")
@@ -69,14 +70,12 @@ def take_size_line(table: EdgeTable, body: list[Row]) -> bool:
         certain = edges == len(rest) > nodes[0] + 1 or (stands_out and edges >= len(rest) > 3)
         possible = edges >= len(rest) > 3 and (edges == len(rest) or edges > nodes[0] + 1)
     if not certain and possible and np.unique(rest).size > nodes[0] / 2:
-        raise InputError(
-            f"line {body[0].line} may be an edge, or the numbers of nodes and edges; "
-            "settle it with --header or --no-header"
-        )
+        raise Doubt(f"line {body[0].line} may be an edge, or the numbers of nodes and edges", *either("header"))
     if certain:
         if nodes[0] != nodes[-1]:
-            raise InputError(f"line {body[0].line} gives the size of a rectangular matrix; use --header --bipartite")
+            cause = f"line {body[0].line} gives the size of a rectangular matrix"
+            raise Doubt(cause, {"header": True, "bipartite": True})
         table.pairs = rest
-        table.noting(f"line {body[0].line} was read as the numbers of nodes and edges (see --no-header)")
+        table.noting(kinds.SIZE_LINE(line=body[0].line))
         table.noting(*check_edge_count(len(rest), edges))
     return bool(certain)

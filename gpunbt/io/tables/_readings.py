@@ -1,7 +1,7 @@
-"""Weighing the ways to read a table: each pair of columns as edges, or each row as a node and its neighbours.
+"""Weighing the ways to read a table row by row: each pair of columns as edges, or as a node and its neighbours.
 
-Every piece of evidence is worth points. A reading is taken only if it leads every other graph by `_CLEAR`; else the
-table is refused, with the option for each candidate. docs/formats.md lists the evidence.
+Every piece of evidence is worth points. A reading is enough only if it leads every other graph by `_CLEAR`, and if the
+graph that it gives is plausible.
 """
 
 import itertools
@@ -10,19 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpunbt._errors import InputError
-from gpunbt.io._text import shown
-from gpunbt.io.tables._evidence import columns_of, is_span, loops, reciprocity, sharing
+from gpunbt.io.tables._evidence import columns_of, distinct_pairs, is_span, loops, reciprocity, sharing
+from gpunbt.io.tables._lists import are_plainly_weighted, as_weighted, without_arrows
 from gpunbt.io.tables._names import (
+    STRONG,
     TWINS,
+    Pair,
     is_attribute,
     is_called_a_node,
+    is_in_a_series,
     is_measure,
     kinship,
     nominations,
     share_an_end,
 )
-from gpunbt.io.tables._table import Table
+from gpunbt.io.tables._table import Claim, Fit, Table
 
 #: The points for each piece of evidence. Those for names are in `_names.kinship`.
 _POINTS = {
@@ -43,6 +45,7 @@ _POINTS = {
     "mostly self-loops": -8,
     "each self-loop, where chance gives as many": -1,
     "each self-loop that chance would give, and is absent": 0.5,
+    "numbers, beside the only columns that hold names": -6,
     # from their place
     "the first two that could be nodes": 2,
     "the first two of a short plain list": 4,
@@ -62,6 +65,15 @@ _FEW_ROWS, _SOME_ROWS = 6, 30
 _WIDEST = 40
 #: A first look, and the cells of a second if that is not clear.
 _GLANCE_ROWS, _STUDY_CELLS = 1000, 600_000
+_NO_ENDS = "no two columns look like the ends of edges, so this may be a table of nodes or of attributes"
+#: Columns of counts agree by chance in at least this share of the rows.
+_CHANCE_OF_COUNTS = 0.03
+#: So many self-loops, if chance would give them and there is none, show that two columns are the ends.
+_LOOPS_MISSED = 1
+#: A graph is simple if more than this share of the rows are distinct edges.
+_SIMPLE = 0.9
+#: A graph has collapsed if no more than this share of the rows are neither self-loops nor repeats.
+_COLLAPSED = 0.6
 
 
 class Reading(NamedTuple):
@@ -76,24 +88,49 @@ class Reading(NamedTuple):
     is_named: bool = False
 
 
-def choose(table: Table) -> Reading:
+def row_claims(table: Table) -> tuple[list[Claim], str]:
+    """Return the claims that each row is an edge or a list, the best first; and what to say if none is taken."""
     if table.width <= 2:
-        if (len(table.names) == 2 and all(map(is_attribute, table.names))) or table.names == ["index", "name"]:
-            _refuse_node_list(table)
-        return Reading((0, 1), 0)
+        is_nodes = _is_node_list(table)
+        return [Claim("edgelist", (0, 1), Fit.POOR if is_nodes else Fit.NAMED, not is_nodes)], _NO_ENDS
+    if not table.names and as_weighted(table.sample(_GLANCE_ROWS)[0]):
+        weighted = as_weighted(table.rows())
+        if weighted and are_plainly_weighted(weighted):
+            return [Claim("adjlist", (), Fit.NAMED, True)], ""
     for size in (_GLANCE_ROWS, _STUDY_CELLS // min(table.width, _WIDEST)):
         rows, is_whole = table.sample(size)
         scales = _Scales(table, rows, is_whole)
-        if (winner := scales.winner(is_final=is_whole or size > _GLANCE_ROWS)) is not None:
-            return winner
-        if is_whole:
+        winner = scales.winner(is_final=is_whole or size > _GLANCE_ROWS)
+        if winner is not None or is_whole:
             break
-    remark = "; the first column may be a row number" * (not table.names and scales.columns[0].counts_rows)
-    raise _refusal(table, rows, scales.rivals(), remark)
+    rivals = scales.rivals()
+    if winner is not None and scales.is_plausible(winner, rivals):
+        return [scales.claim(winner)._replace(is_enough=True)], ""
+
+    close = [each for each in rivals if each.is_supported or each.points > rivals[0].points - 2 * _CLEAR]
+    claims = []
+    for reading in close if len(close) > 1 else rivals[:2]:
+        claim = scales.claim(reading)
+        # Among many pairs that no name singles out, one may look like the ends by chance.
+        claims.append(claim if reading.is_named else claim._replace(fit=min(claim.fit, Fit.PLAIN)))
+    if scales.is_ragged and not any(claim.shape == "adjlist" for claim in claims):
+        claims.insert(0, Claim("adjlist", (), Fit.POSSIBLE))
+    cause = "cannot tell which columns hold the nodes"
+    is_hopeless = not scales.is_ragged and all(reading.points <= -1 for reading in rivals)
+    if is_hopeless or all(claim.fit == Fit.POOR for claim in claims):
+        cause = _NO_ENDS
+    if not table.names and scales.columns[0].counts_rows and not scales.is_ragged:
+        cause += "; the first column may be a row number"
+    return claims, cause
 
 
 class _Scales:
     def __init__(self, table: Table, rows: list[list[str]], is_whole: bool) -> None:
+        lengths = {sum(map(bool, row)) for row in rows}
+        #: Whether the rows are of several lengths, which a table without a header must explain.
+        self.is_ragged = not table.names and (len(lengths) > 2 or (len(lengths) > 1 and max(lengths) > 4))
+        if self.is_ragged:
+            rows = without_arrows(rows)
         self.rows, self.is_whole, self.width = rows, is_whole, table.width
         self.columns = columns_of(rows, min(table.width, _WIDEST))
         self.names = [*table.names, *[""] * _WIDEST] if table.names else []
@@ -107,6 +144,10 @@ class _Scales:
         self.shares = {pair: sharing(self.columns[pair[0]], self.columns[pair[1]], is_whole) for pair in pairs}
         # Nodes are many, where layers and classes are few.
         self.richest = max((self._labels(pair) for pair in pairs if self.shares[pair] > 0.1), default=1)
+        self.name_pairs = list(filter(self._holds_names, pairs))
+        after_first = tuple(k for k in unnamed if k != self.first[0])[:2] if self.first else ()
+        if self._is_keyed_by_names(after_first) and self.columns[self.first[0]].is_serial:
+            self.first = after_first
         readings = [*map(self._weigh_pair, pairs), *self._weigh_lists()]
         self.readings = sorted(readings, key=lambda reading: -reading.points)
 
@@ -132,6 +173,81 @@ class _Scales:
             if is_enough and (best.is_supported or (is_hopeless and best.points >= -1 and not best.is_list))
             else None
         )
+
+    def is_plausible(self, winner: Reading, rivals: list[Reading]) -> bool:
+        """Return whether the winner's graph will do. One that may be of counts will not, beside a convincing one."""
+        fit = self.claim(winner).fit
+        if fit == Fit.POSSIBLE and not winner.is_list and not self.is_plain and self._are_counts(winner.columns):
+            return all(self.claim(rival).fit < Fit.PLAIN for rival in rivals)
+        return fit > Fit.POOR
+
+    def claim(self, reading: Reading) -> Claim:
+        if not reading.is_list:
+            return Claim("edgelist", reading.columns, self._fit_of_pair(reading))
+        is_all = reading.columns == tuple(range(self.width))
+        return Claim("adjlist", () if is_all else reading.columns, self._fit_of_list(reading))
+
+    def _fit_of_pair(self, reading: Reading) -> Fit:
+        """Return how plausible the graph of two columns is."""
+        pair, count = (min(reading.columns), max(reading.columns)), len(self.rows)
+        a, b = (self.columns[k] for k in pair)
+        named = kinship(*(self.names[k] for k in reading.columns)) if self.names else 0
+        are_twins = named == TWINS and not is_in_a_series(self.names, pair)
+        (found, by_chance), edges = loops(a, b), distinct_pairs(a, b)
+        is_simple = not found and edges > _SIMPLE * count
+        if named >= STRONG or (are_twins and is_simple):
+            return Fit.NAMED
+        if self._are_counts(pair) and edges <= _COLLAPSED * count:
+            return Fit.POSSIBLE if are_twins or self.is_plain else Fit.POOR
+        if self.is_ragged and a.is_unique and count >= _FEW_ROWS and not self.is_plain:
+            return Fit.POOR
+        if reading.is_supported and a.kind == b.kind == "text" and edges > 3:
+            return Fit.NAMED
+        # Two columns of a matrix would hold many zeros.
+        has_zeros = sum(int((column.values == 0).sum()) for column in (a, b)) > count / 3
+        is_likely = reading.is_supported and not found and self.shares[pair] > 0.4 and not has_zeros
+        if is_likely and by_chance >= _LOOPS_MISSED and count >= 2 * _FEW_ROWS:
+            return Fit.NAMED
+        if are_twins or self._is_keyed_by_names(pair) or (is_likely and is_simple and count > _FEW_ROWS):
+            return Fit.PLAIN
+        return Fit.SUPPORTED if reading.is_supported and not self._are_counts(pair) else Fit.POSSIBLE
+
+    def _fit_of_list(self, reading: Reading) -> Fit:
+        if nominations(self.names)[1]:
+            return Fit.NAMED
+        lists = [[row[k] for k in reading.columns if k < len(row) and row[k]] for row in self.rows]
+        has_collapsed = sum(len(set(cells)) for cells in lists) < 0.8 * sum(map(len, lists))
+        if has_collapsed:
+            return Fit.POSSIBLE if reading.is_supported else Fit.POOR
+        return Fit.PLAIN if reading.is_supported else Fit.SUPPORTED
+
+    def _are_counts(self, pair: tuple[int, ...]) -> bool:
+        """Return whether two columns of integers or of ticks agree often, and about as often as by chance."""
+        a, b = (self.columns[k] for k in pair)
+        found, by_chance = loops(a, b)
+        is_often = by_chance >= _CHANCE_OF_COUNTS * len(self.rows)
+        are_marks = a.kind == b.kind == "integer" or max(a.distinct, b.distinct) <= 2
+        return are_marks and is_often and found > by_chance / 3
+
+    def _holds_names(self, pair: Pair) -> bool:
+        """Return whether two columns of text could be the ends: their labels recur, and in many combinations."""
+        a, b = (self.columns[k] for k in pair)
+        if any(column.kind != "text" or column.is_unique or column.distinct < 3 for column in (a, b)):
+            return False
+        is_described = bool(self.names) and any(is_attribute(self.names[k]) for k in pair)
+        return not (is_described or a.determines(b) or b.determines(a))
+
+    def _leaves_out_names(self, pair: Pair) -> bool:
+        """Return whether two columns of numbers seem to be counts about the edges between two columns of names."""
+        if not self.name_pairs or any(self.columns[k].kind == "text" for k in pair):
+            return False
+        if self.names and any(kinship(*(self.names[k] for k in order)) >= STRONG for order in (pair, pair[::-1])):
+            return False
+        return self._is_keyed_by_names(self.first) or self._are_counts(pair)
+
+    def _is_keyed_by_names(self, pair: tuple[int, ...]) -> bool:
+        """Return whether two columns of names have another combination on nearly every row."""
+        return pair in self.name_pairs and distinct_pairs(*(self.columns[k] for k in pair)) > _SIMPLE * len(self.rows)
 
     def _is_first(self, reading: Reading) -> bool:
         return not reading.is_list and tuple(sorted(reading.columns)) == self.first
@@ -186,6 +302,7 @@ class _Scales:
         has_loops, is_mostly_loops = found > max(by_chance / 3, 0.02 * count * (by_chance < 1)), found > count / 2
         is_constant = [column.distinct == 1 and count > 2 for column in (a, b)]
         are_records = not share and count >= _FEW_ROWS and self.is_whole and bool(self.names)
+        leaves_out_names = self._leaves_out_names(pair)
         points = _score(
             {
                 "all labels shared": math.sqrt(share),
@@ -207,6 +324,7 @@ class _Scales:
                 "each self-loop, where chance gives as many": has_loops and not is_mostly_loops and min(found, 2),
                 "each self-loop that chance would give, and is absent": not (has_loops or is_mostly_loops)
                 and min(by_chance, 4),
+                "numbers, beside the only columns that hold names": leaves_out_names,
                 "the first two that could be nodes": is_first,
                 "the first two of a short plain list": is_first
                 and self.is_plain
@@ -220,6 +338,8 @@ class _Scales:
             names = [self.names[k] for k in pair]
             forward, backward = kinship(*names), kinship(*names[::-1])
             named, pair = max(forward, backward), pair[::-1] if backward > forward else pair
+            if leaves_out_names and named < STRONG and (found or is_in_a_series(self.names, pair)):
+                named = 0
             weaker = is_measure if named else is_attribute  # id1 and id2 are no record numbers
             named += _score(
                 {
@@ -242,10 +362,8 @@ class _Scales:
             points = _score({"numbered columns": 1, "the name of a survey's question, or three such columns": is_named})
             return [r for k in egos if (r := self._weigh_list((k, *series), points, 0.9 - 0.6 * is_named))]
         chosen = tuple(k for k, column in enumerate(self.columns) if column.filled)
-        lengths = {sum(map(bool, row)) for row in self.rows}
-        is_ragged = len(lengths) > 2 or (len(lengths) > 1 and max(lengths) > 4)
-        points = _score({"the first two that could be nodes": 1, "rows of several lengths": is_ragged})
-        reading = self._weigh_list(chosen, points, 0.3 * (not is_ragged)) if len(chosen) > 2 else None
+        points = _score({"the first two that could be nodes": 1, "rows of several lengths": self.is_ragged})
+        reading = self._weigh_list(chosen, points, 0 if self.is_ragged else 0.3) if len(chosen) > 2 else None
         return [reading._replace(columns=tuple(range(self.width)))] if reading else []
 
     def _weigh_list(self, chosen: tuple[int, ...], points: float, least: float) -> Reading | None:
@@ -282,26 +400,9 @@ def _score(evidence: dict[str, float]) -> float:
     return sum(_POINTS[name] * amount for name, amount in evidence.items())
 
 
-def _refuse_node_list(table: Table) -> None:
-    rows = table.sample(_GLANCE_ROWS)[0]
-    first, second = columns_of(rows, 2)
-    if first.is_unique and not sharing(first, second, True):
-        raise _refusal(table, rows, [Reading((0, 1), -math.inf)])
-
-
-def _refusal(table: Table, rows: list[list[str]], readings: list[Reading], remark: str = "") -> InputError:
-    """One line, as every error is."""
-    preview = " / ".join(shown(" | ".join(row[:12])) for row in ([table.names] * bool(table.names) + rows)[:3])
-    close = [
-        reading for reading in readings if reading.is_supported or reading.points > readings[0].points - 2 * _CLEAR
-    ][:8]
-    options = []
-    for reading in close if len(close) > 1 else readings[:2]:
-        start = [rows[0][k] for k in reading.columns[:6] if k < len(rows[0]) and rows[0][k]] or [""]
-        first = f"first edge{'s' * (len(start) > 2)} " + ", ".join(f"{start[0][:20]}–{end[:20]}" for end in start[1:])
-        kind = "as an adjacency list, " * reading.is_list
-        options.append(f"{table.option(reading.columns, reading.is_list)} ({kind}{first})")
-    doubt = "cannot tell which columns hold the nodes"
-    if not readings or readings[0].points <= -1:
-        doubt = "no two columns look like the ends of edges, so this may be a table of nodes or of attributes"
-    return InputError(f"{doubt}{remark}. It begins {preview}." + f" Choose {' or '.join(options)}" * bool(options))
+def _is_node_list(table: Table) -> bool:
+    """Return whether two columns are an id and a name, or the like."""
+    if not ((len(table.names) == 2 and all(map(is_attribute, table.names))) or table.names == ["index", "name"]):
+        return False
+    first, second = columns_of(table.sample(_GLANCE_ROWS)[0], 2)
+    return first.is_unique and not sharing(first, second, True)

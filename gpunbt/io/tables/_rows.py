@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gpunbt._errors import InputError
-from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE
-from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, is_number, lines, shown
+from gpunbt._options import shown
+from gpunbt.io._options import DELIMITER_NAMES, WHITESPACE, Doubt
+from gpunbt.io._text import INTEGER, SPREADSHEET_ERROR, is_number, lines
 
 #: The layout of a table is guessed from this many of its first rows.
 SAMPLE_ROWS = 200
@@ -17,6 +18,12 @@ _WORD = re.compile(r""""((?:[^"\\]|\\.|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
 _TRAILING_COMMENT = re.compile(r"([0-9]+)\s+[#%].*")
 _SECOND_IS_HASHTAG = re.compile(r"^(?:#?\w[^\s,;|]* +|#?\w[^\t\n,;|]*[\t,;|] *)#\w", re.MULTILINE)
 _MAX_QUOTED_LINES = 100
+#: These are offered, and never taken unasked.
+_RARE_DELIMITERS = "#:~^/>=&@!$*+-_"
+#: A label as Python prints a tuple, and a line that begins with such labels.
+_TUPLE = r"\((?:[^()]|\([^()]*\))*\)"
+_TUPLE_OR_WORD = re.compile(rf"{_TUPLE}(?!\S)|\S+")
+_TWO_TUPLES = re.compile(rf"\s*{_TUPLE} +{_TUPLE}(?!\S)")
 
 
 class Row(NamedTuple):
@@ -29,6 +36,8 @@ class Dialect(NamedTuple):
     delimiter: str
     #: Whether ``#word`` or ``%word`` at the start of a line may be a label, not a comment.
     hashtags: bool = False
+    #: Whether a space between brackets is part of a label, as in (0, 1).
+    tuples: bool = False
 
     def is_comment(self, line: str) -> bool:
         line = line.lstrip()
@@ -51,6 +60,8 @@ class Dialect(NamedTuple):
         return cells
 
     def _words(self, line: str) -> list[str]:
+        if self.tuples:
+            return _TUPLE_OR_WORD.findall(line)
         quoted = '"' in line or "'" in line
         words = ["".join(parts) for parts in _WORD.findall(line)] if quoted else line.split()
         if "#" in line or "%" in line:
@@ -97,6 +108,11 @@ def find_dialect(text: str, start: int, delimiter: str | None) -> Dialect:
     plain = Dialect(WHITESPACE, hashtags)
     content = (line for _, _, line in lines(text, start) if line.strip(" \t,;") and not plain.is_comment(line))
     sample = [_without_attributes(line)[:10_000] for line in itertools.islice(content, 100)]
+    if (
+        delimiter in (None, WHITESPACE)
+        and 2 * sum(_TWO_TUPLES.match(line) is not None for line in sample) >= len(sample) > 0
+    ):
+        return Dialect(WHITESPACE, tuples=True)
     dialect = Dialect(delimiter or _find_delimiter(sample), hashtags)
     # In a file of integer ids, "#1 #2" can only be a comment.
     numeric = sum(bool(re.match(r"\s*[0-9]+[\s,;|]+[0-9]+\b", line)) for line in sample)
@@ -114,6 +130,7 @@ def _find_delimiter(sample: list[str]) -> str:
     if "\t" in found and divided["\t"] < divided[WHITESPACE] and not any(" " in s for s in sample if "\t" in s):
         found.remove("\t")  # some lines use tabs and some spaces
     if not found:
+        _doubt_spaces(sample)
         return WHITESPACE
     best = max((numeric[d] > half, divided[d]) for d in found)
     found = [d for d in found if (numeric[d] > half, divided[d]) == best]
@@ -122,7 +139,23 @@ def _find_delimiter(sample: list[str]) -> str:
     if found == [",", ";"] and all(is_number(c) for cells in split[";"] for c in cells if "," in c):
         return ";"  # the commas are decimal marks
     names = " or ".join(DELIMITER_NAMES[d] for d in found)
-    raise InputError(f"columns could be separated by {names}; settle it with --delimiter")
+    raise Doubt(f"columns could be separated by {names}", *({"delimiter": each} for each in found))
+
+
+def _doubt_spaces(sample: list[str]) -> None:
+    """Raise if another character is on every line equally often, and does more than spaces to part the nodes."""
+    found = []
+    for character in _RARE_DELIMITERS:
+        rows = [[cell.strip() for cell in line.split(character)] for line in sample[1:]]
+        if len(rows) > 1 and len(set(map(len, rows))) == 1 and all(len(row) > 1 and all(row[:2]) for row in rows):
+            firsts, seconds = ({row[k] for row in rows} for k in (0, 1))
+            is_unparted = any(len(line.split()) == 1 for line in sample[1:])
+            has_spaces = any(" " in label for label in firsts) and any(" " in label for label in seconds)
+            if is_unparted or (has_spaces and len(firsts & seconds) > len(firsts | seconds) / 4):
+                found.append(character)
+    if found:
+        cause = f"no usual delimiter parts the nodes of {shown(sample[1])}"
+        raise Doubt(cause, *({"delimiter": character} for character in found))
 
 
 def _starts_with_ids(cells: list[str]) -> bool:

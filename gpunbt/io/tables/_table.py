@@ -1,60 +1,92 @@
-"""What every source of rows and columns offers."""
+"""What every source of rows and columns offers, and what a way to read it claims."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from gpunbt._options import counted
+from gpunbt._options import shown
 from gpunbt.io._edges import EdgeTable
-from gpunbt.io._text import shown
-from gpunbt.io.tables._names import Pair
-
-#: What database dumps write for a missing value.
-NULL = "\\N"
-
-
-def null_note(rows: int) -> list[str]:
-    return [f"skipped {counted(rows, 'row')} with {NULL}, a missing value, in the place of a node"] * bool(rows)
+from gpunbt.io.tables._names import Pair, as_ranges
+from gpunbt.notes import Note
 
 
 class Table(ABC):
     #: Empty if the columns have none.
     names: list[str]
     width: int
+    #: The columns of the two ends, if the format itself gives them.
+    declared: Pair | None = None
+    #: The column whose zeros are no edge, if the format gives one.
+    ties: int | None = None
 
     @abstractmethod
     def sample(self, rows: int) -> tuple[list[list[str]], bool]:
-        """About so many rows as text, in order and from all over the table, and whether they are all of it."""
+        """Return about so many rows as text, in order and from all over the table, and whether they are all of it."""
 
     @abstractmethod
     def rows(self) -> Iterable[list[str]]:
-        """Every row as text."""
+        """Return every row as text."""
 
     @abstractmethod
     def edges(self, pair: Pair, is_guess: bool) -> EdgeTable:
-        """An edge for each row, but for those whose node is a database's `NULL`."""
+        """Return an edge for each row."""
 
     @abstractmethod
-    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[str]]:
-        """A float for each of those edges, NaN where the cell is no number; and notes."""
+    def numbers(self, column: int, decimal: str | None) -> tuple[NDArray[Any], list[Note]]:
+        """Return a float for each of those edges, NaN where the cell is no number; and notes."""
 
     @abstractmethod
     def cells(self, column: int) -> list[str]:
-        """The text for each of those edges."""
+        """Return the text for each of those edges."""
 
     def attribute(self, name: str) -> list[str | None] | None:
-        """For each of those edges, a value from the dict that ends its row; None if rows have no such thing."""
+        """Return, for each of those edges, a value from the dict that ends its row; or None if rows have none."""
         return None
+
+    def is_quoted(self, label: str) -> bool:
+        return False
 
     @abstractmethod
     def place(self, row: int) -> str:
-        """Where a row is, for a message."""
-
-    @abstractmethod
-    def option(self, columns: Sequence[int], as_list: bool = False) -> str:
-        """What the user writes to choose these columns."""
+        """Return where a row is, for a message."""
 
     def title(self, column: int) -> str:
         return shown(self.names[column]) if column < len(self.names) and self.names[column] else str(column + 1)
+
+
+class Fit(IntEnum):
+    """How well a reading explains a table."""
+
+    #: Its graph is implausible, or it leaves the table's layout unexplained. It is offered, and never taken.
+    POOR = 0
+    #: Nothing speaks against it.
+    POSSIBLE = 1
+    #: The values speak for it.
+    SUPPORTED = 2
+    #: It says what every column is, and the values bear that out.
+    PLAIN = 3
+    #: The header names it, or the values leave no room for chance.
+    NAMED = 4
+    #: A matrix whose columns are called as its rows are, or a square that can be nothing else.
+    CERTAIN = 5
+
+
+class Claim(NamedTuple):
+    """One way to read a table."""
+
+    #: One of `TABLE_FORMATS`.
+    shape: str
+    #: The two ends; a node and then its neighbours; or a matrix's labels and then its cells. Empty for all of them.
+    columns: tuple[int, ...]
+    fit: Fit
+    #: Whether it may be taken unasked, if it fits better than every other.
+    is_enough: bool = False
+
+    def options(self) -> dict[str, Any]:
+        """Return the options with which a user asks for it."""
+        if self.shape == "edgelist":
+            return {"columns": ",".join(str(k + 1) for k in self.columns)}
+        return {"format": self.shape} | ({"columns": as_ranges(self.columns)} if self.columns else {})

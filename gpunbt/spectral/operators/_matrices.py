@@ -11,7 +11,17 @@ import numpy as np
 from gpunbt._errors import InputError, MemoryLimitError
 from gpunbt._options import format_size, parse_size, rate_of, whole_number
 from gpunbt.backend import Array, Backend, before_reading, choose_any_gpu
-from gpunbt.graph import LONGEST_ROW, Graph, Topology, Triangles, as_graph, on_device
+from gpunbt.graph import (
+    LONGEST_ROW,
+    Graph,
+    Topology,
+    Triangles,
+    as_graph,
+    notes_for,
+    on_device,
+    refuse_weights_and_directions,
+)
+from gpunbt.notes import ON_ANY_GRAPH, ON_PLAIN_GRAPHS, Verb
 from gpunbt.spectral.operators._trie import CycleTrie, count_states
 
 _MAX_ROWS = 2**31 - 1
@@ -24,6 +34,9 @@ _COUNTING_STATES = 8_000_000
 def nonbacktracking_matrix(
     graph: Any,
     *,
+    weight: Any = None,
+    combine: str | None = None,
+    directed: bool = False,
     order: int = 2,
     p: float | None = None,
     return_paths: bool = False,
@@ -40,6 +53,8 @@ def nonbacktracking_matrix(
     ----------
     graph
         Anything that `as_graph` takes.
+    weight, combine, directed
+        As for `as_graph`. A `Graph` keeps its weights and directions.
     order : int
     p : float, optional
         Give each entry the probability of its new edge, 1 − (1 − p)^weight, in place of 1. A weighted graph needs it.
@@ -51,6 +66,7 @@ def nonbacktracking_matrix(
     Returns
     -------
     scipy.sparse.csr_array, or cupyx.scipy.sparse.csr_matrix on a GPU
+        Its attribute ``notes`` says what was ignored or dropped from the input.
 
     Raises
     ------
@@ -66,17 +82,27 @@ def nonbacktracking_matrix(
     """
     order, limit = whole_number("order", order), parse_size(memory_limit)
     build = functools.partial(_nonbacktracking, order=order, p=p, return_paths=return_paths, limit=limit)
-    return _built(build, graph, device, threads)
+    reading = {"weight": weight, "combine": combine, "directed": directed}
+    return _built(build, graph, reading, ON_ANY_GRAPH, device, threads)
 
 
-def _built(build: Callable[[Graph, Backend], Any], data: Any, device: str, threads: int | None) -> Any:
-    """A matrix has no notes, so a warning says why it is not on the GPU."""
+def _built(
+    build: Callable[[Graph, Backend], Any],
+    data: Any,
+    reading: dict[str, Any],
+    verb: Verb,
+    device: str,
+    threads: int | None,
+) -> Any:
+    """A matrix on another device has another type, so a warning as well as a note says why it is not on the GPU."""
     with before_reading(device, threads):
-        graph = as_graph(data, device=device)
+        graph = as_graph(data, **reading, device=device)
         placement = choose_any_gpu(_FAMILIES, device)
         matrix = placement.run(lambda: build(graph, placement.backend))
     for note in placement.notes:
         warnings.warn(note, stacklevel=3)
+    sparse = matrix[0] if isinstance(matrix, tuple) else matrix
+    sparse.notes = (*notes_for(graph, verb), *placement.notes)
     return matrix
 
 
@@ -124,12 +150,20 @@ def _chances(graph: Topology, p: float | None) -> Array:
 
 
 def reduced_matrix(
-    graph: Any, *, memory_limit: float | str | None = None, device: str = "auto", threads: int | None = None
+    graph: Any,
+    *,
+    weight: Any = None,
+    combine: str | None = None,
+    directed: bool = False,
+    memory_limit: float | str | None = None,
+    device: str = "auto",
+    threads: int | None = None,
 ) -> Any:
     """The paper's 8E × 8E matrix M, which has the non-zero eigenvalues of B^(2).
 
     It may also have −1 and (1 ± √3 i)/2. Each of its four blocks is indexed as the rows of
-    ``nonbacktracking_matrix(graph, order=1)``. Options, result and errors are as for that function.
+    ``nonbacktracking_matrix(graph, order=1)``. Options, result and errors are as for that function, but `weight`,
+    `combine` and `directed` are refused.
 
     Examples
     --------
@@ -137,7 +171,9 @@ def reduced_matrix(
     >>> gpunbt.reduced_matrix([(0, 1), (1, 2), (2, 0)]).shape
     (24, 24)
     """
-    return _built(functools.partial(_reduced, limit=parse_size(memory_limit)), graph, device, threads)
+    refuse_weights_and_directions("M", weight, combine, directed)
+    build = functools.partial(_reduced, limit=parse_size(memory_limit))
+    return _built(build, graph, {}, ON_PLAIN_GRAPHS, device, threads)
 
 
 def _reduced(graph: Graph, backend: Backend, limit: int | None) -> Any:
