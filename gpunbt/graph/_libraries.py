@@ -43,7 +43,7 @@ def from_view(view: Any, options: ReadOptions) -> EdgeTable:
         rows = [(*edge[:2], edge[-1] if has_data else None) for edge in view]
     first, second, values = zip(*rows, strict=True) if rows else ((), (), ())
     table = from_columns(label_array(first), label_array(second)).with_attributes(values, options)
-    return table.directing(True) if type(view).__name__.startswith(("In", "Out")) else table
+    return table.noting(kinds.ARCS_IGNORED(), when=type(view).__name__.startswith(("In", "Out")))
 
 
 def _networkx(graph: Any, options: ReadOptions) -> EdgeTable:

@@ -31,6 +31,8 @@ def unwrapped(data: Any) -> Any:
         return data
     if is_pandas(data) or is_arrow(data) or is_a(data, "scipy.sparse", "sparray", "spmatrix"):
         return data
+    if hasattr(data, "__dask_graph__"):  # Narwhals is giving up its support of Dask
+        return unwrapped(data.compute())
     if hasattr(data, "detach") and hasattr(data, "cpu"):
         return _from_tensor(data.detach().cpu())
     if not isinstance(data, Mapping) and (frame := _from_any_frame(data)) is not None:
@@ -59,7 +61,7 @@ def _from_tensor(tensor: Any) -> Any:
 
 
 def _from_any_frame(data: Any) -> Any:
-    """Return a frame of Polars, Dask, DuckDB and the like as pandas or Arrow has it; or None for anything else."""
+    """Return a frame of Polars, DuckDB and the like as pandas or Arrow has it; or None for anything else."""
     if not any(hasattr(type(data), name) for name in ("columns", "schema")):
         return None
     import narwhals

@@ -64,6 +64,7 @@ NUMBERS_AS_TEXT = Kind("a number and the text that spells it are one node, as ar
 # Directions
 _TO_FOLLOW = "; to follow them, give {option}"
 DIRECTIONS_IGNORED = Kind("edge directions ignored", "directed", True, _TO_FOLLOW)
+ARCS_IGNORED = Kind("these are arcs, and their directions were ignored", "directed", True, _TO_FOLLOW)
 ASYMMETRY = Kind("the matrix is not symmetric, and its directions were ignored", "directed", True, _TO_FOLLOW)
 DIRECTION_COLUMN = Kind("column {column} gives directions, which were ignored", "directed", True, _TO_FOLLOW)
 NO_DIRECTIONS_DECLARED = Kind('the file declares no directions; to read its links as arcs, add "directed": true')
@@ -108,4 +109,4 @@ PARALLEL_EDGES = Kind("skipped {edges:edge} that repeated an earlier one, or its
 LISTED_LOOPS = Kind("skipped {loops:self-loop} in the order")
 
 #: What a reading without ``directed`` says about the directions that it drops.
-ON_LOST_DIRECTIONS = (DIRECTIONS_IGNORED, ASYMMETRY, DIRECTION_COLUMN)
+ON_LOST_DIRECTIONS = (DIRECTIONS_IGNORED, ARCS_IGNORED, ASYMMETRY, DIRECTION_COLUMN)

@@ -4,8 +4,10 @@ import json
 
 import networkx as nx
 import pandas
+import polars
 import pyarrow
 import pytest
+import rustworkx
 
 import gpunbt
 from tests.gallery import GALLERY
@@ -114,3 +116,62 @@ def test_files_of_scores(graph, run, write, tmp_path):
 def test_doubtful_files_get_advice_that_works(text, advice, mended, first, run, write, tmp_path):
     assert advice in first_removed(run, "ring:n=9", write(text), tmp_path)
     assert first_removed(run, "ring:n=9", write(mended), tmp_path)[:3] == first
+
+
+def test_a_mapping_of_another_library():
+    scores = rustworkx.betweenness_centrality(rustworkx.networkx_converter(KARATE))
+    assert gpunbt.attack(KARATE, by=scores).robustness == pytest.approx(0.145, abs=0.001)
+
+
+@pytest.mark.parametrize("graph", [KARATE, NAMED])
+@pytest.mark.parametrize("method", ["average", "first"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_the_lowest_rank_goes_first(graph, method, first):
+    ranks = pandas.Series(nx.betweenness_centrality(graph)).rank(ascending=False, method=method) - 1 + first
+    for by in (
+        ranks.rename("rank"),
+        ranks.to_frame("rank"),
+        polars.DataFrame({"node": [*graph], "rank": ranks}).lazy(),
+    ):
+        result = gpunbt.attack(graph, by=by)
+        assert result.robustness == pytest.approx(0.145, abs=0.001) and "lowest" in result.notes[-1]
+
+
+def test_scores_that_differ_by_rounding_tie():
+    torus = nx.grid_2d_graph(20, 20, periodic=True)
+    scores = nx.betweenness_centrality(torus)
+    assert len(set(scores.values())) > 1
+    assert gpunbt.attack(torus, by=scores).s1.tolist() == gpunbt.attack(torus, by=dict.fromkeys(torus, 1)).s1.tolist()
+    assert gpunbt.attack(torus, by=scores).robustness == pytest.approx(0.370, abs=0.003)
+    close = {node: 1e15 + k for k, node in enumerate(KARATE)}
+    assert gpunbt.attack(KARATE, by=close).order.tolist() == list(KARATE)[::-1]
+
+
+def test_the_edges_of_a_multigraph_are_an_order():
+    graph = nx.MultiGraph(KARATE)
+    graph.add_edges_from([(0, 1), (5, 6), (3, 3)])
+    for by in (graph.edges, list(graph.edges), list(graph.edges()), list(graph.edges(keys=True, data=True))):
+        result = gpunbt.attack(graph, by=by)
+        assert result.by == "order" and result.order.tolist() == [list(edge) for edge in KARATE.edges]
+
+
+def test_parallel_edges_and_two_way_arcs_share_their_score():
+    expected = nx.edge_betweenness_centrality(KARATE)
+    multigraph = nx.MultiGraph(KARATE)
+    multigraph.add_edges_from(ranked(expected)[:3])
+    for graph in (multigraph, nx.DiGraph(KARATE)):
+        result = gpunbt.attack(graph, by=nx.edge_betweenness_centrality(graph))
+        assert result.s1.tolist() == gpunbt.attack(KARATE, by=expected).s1.tolist()
+
+
+@pytest.mark.parametrize("kind", [None, "bond"])
+def test_edge_scores_need_their_edges(kind):
+    with pytest.raises(gpunbt.InputError, match=r"dict\(zip\(edges, scores\)\)"):
+        gpunbt.attack(KARATE, by=list(nx.edge_betweenness_centrality(KARATE).values()), kind=kind)
+
+
+@pytest.mark.parametrize(
+    "text", ["[3, 0, 7]", "[\n 3,\n 0,\n 7\n]", '[{"id": 0, "load": 2}, {"id": 3, "load": 5}, {"id": 7, "load": 1}]']
+)
+def test_files_of_json(text, run, write, tmp_path):
+    assert first_removed(run, "ring:n=9", write(text), tmp_path)[:3] == ["3", "0", "7"]

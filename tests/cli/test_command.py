@@ -26,7 +26,10 @@ def karate(write):
 def test_the_table(run, karate):
     status, output, errors = run("threshold", karate, "--orders", "0-3", "--bracket", "--runs", 20_000)
     rows = {line.split("  ")[0]: line for line in output.splitlines()}
-    assert status == 0 and errors == "note: dropped 1 reverse duplicate\n"
+    assert (
+        status == 0
+        and errors == "note: dropped 1 reverse duplicate; to count the repeats as weights, give --weight count\n"
+    )
     assert all(
         text in rows["order 2 bound"] for text in ("4.769491434", "0.2097", "%", "tightest", "radius in [4.76949")
     )

@@ -138,7 +138,7 @@ def test_names_survive_igraph(format, tmp_path):
     assert found.labels.tolist() == graph.vs["name"] and found.n_edges == 2
     assert (
         "edge directions ignored; to follow them, give directed=True" in found.notes
-        and "dropped 1 duplicate" in found.notes
+        and "dropped 1 duplicate;" in found.notes[-1]
     )
 
 
@@ -192,7 +192,7 @@ def test_limits_and_refusals(content, message, write):
 
 
 def test_an_option_that_cannot_apply_is_refused(write):
-    with pytest.raises(gpunbt.InputError, match="--bipartite does not apply to the gml format"):
+    with pytest.raises(gpunbt.InputError, match="bipartite= does not apply to the gml format"):
         gpunbt.read_graph(write(WRITERS["gml"](sample(0))), bipartite=True)
 
 

@@ -22,6 +22,8 @@ from gpunbt.io.tables._table import Fit, Table
 from gpunbt.notes import Note, kinds
 
 _SAMPLED_PLACES = 20
+#: For a MultiIndex without names. A column without one would be taken to number the rows.
+_LEVELS = ["outer level", "inner level"]
 #: An array of at most so many rows, and twice as many columns or more, may be a table of edges on its side.
 _FEW_COLUMNS = 4
 
@@ -120,7 +122,8 @@ def from_series(series: Any, options: ReadOptions) -> EdgeTable:
 def columns_of_frame(frame: Any, with_index: bool) -> Columns:
     names = list(map(text_of, frame.columns))
     if with_index:
-        names = [text_of(name) for name in frame.index.names] + names
+        levels = list(map(text_of, frame.index.names))
+        names = (_LEVELS if levels == ["", ""] else levels) + names
         frame = frame.set_axis(range(frame.shape[1]), axis=1).reset_index(allow_duplicates=True)
     return Columns(names, len(names), len(frame), lambda k, rows: frame.iloc[rows, k].to_numpy())
 
@@ -172,10 +175,6 @@ def columns_of_arrow(table: Any) -> Columns:
 
 
 def from_arrow(table: Any, options: ReadOptions) -> EdgeTable:
-    # pandas stores a frame's index after its columns, where it would seem to be the last attribute.
-    stored = (table.schema.pandas_metadata or {}).get("index_columns", ())
-    if any(isinstance(name, str) for name in stored) and options.columns is None:
-        return from_frame(table.to_pandas(), options)
     return columns_of_arrow(table).read(options)
 
 

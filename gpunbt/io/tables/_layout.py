@@ -141,7 +141,7 @@ def _is_header_of_numbers(grid: list[list[str]], block: list[int]) -> bool:
     if _has_index(top, below):
         return True
     names = top[max(block[0], 1) : block[-1] + 1]
-    if len(names) < 3 or is_value(top[0]) or not _are_distinct(names):
+    if len(names) < 3 or len(top) != len(below[0]) or is_value(top[0]) or not _are_distinct(names):
         return False
     has_gaps = any(cell in ("", "0") for cells in below for cell in cells)
     return (_rise(names) and has_gaps) or any(not is_value(name) and name.lower() not in _TICKS for name in names)

@@ -130,7 +130,7 @@ def describes_rows(name: str) -> bool:
 def is_in_a_series(names: Sequence[str], pair: Pair) -> bool:
     """Return whether a third name goes on where two leave off, as Site 3 does after Site 1 and Site 2."""
     first, second = sorted("".join(words(names[k])) for k in pair)
-    third = "".join(a if a == b else chr(2 * ord(b) - ord(a)) for a, b in zip(first, second, strict=False))
+    third = "".join(a if a == b else chr(ord(b) + 1) for a, b in zip(first, second, strict=False))
     return len(first) == len(second) and third != "w" and any("".join(words(name)) == third for name in names)
 
 

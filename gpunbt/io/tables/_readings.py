@@ -21,6 +21,7 @@ from gpunbt.io.tables._names import (
     is_in_a_series,
     is_measure,
     kinship,
+    named_pair,
     nominations,
     share_an_end,
 )
@@ -134,7 +135,8 @@ class _Scales:
         self.rows, self.is_whole, self.width = rows, is_whole, table.width
         self.columns = columns_of(rows, min(table.width, _WIDEST))
         self.names = [*table.names, *[""] * _WIDEST] if table.names else []
-        usable = [k for k, column in enumerate(self.columns) if column.filled >= len(rows) / 2]
+        named = named_pair(table.names, TWINS) or ()  # an end may be unknown on most rows
+        usable = [k for k, each in enumerate(self.columns) if each.filled >= (1 if k in named else len(rows) / 2)]
         unnamed = [k for k in usable if not (self.names and is_attribute(self.names[k]))]
         self.first = tuple((unnamed if len(unnamed) > 1 else usable)[:2])
         # `u v weight` and `u v time`: the format itself speaks for the first two.
@@ -338,7 +340,7 @@ class _Scales:
             names = [self.names[k] for k in pair]
             forward, backward = kinship(*names), kinship(*names[::-1])
             named, pair = max(forward, backward), pair[::-1] if backward > forward else pair
-            if leaves_out_names and named < STRONG and (found or is_in_a_series(self.names, pair)):
+            if leaves_out_names and 0 < named < STRONG and (found or is_in_a_series(self.names, pair)):
                 named = 0
             weaker = is_measure if named else is_attribute  # id1 and id2 are no record numbers
             named += _score(

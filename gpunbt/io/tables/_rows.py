@@ -22,8 +22,7 @@ _MAX_QUOTED_LINES = 100
 _RARE_DELIMITERS = "#:~^/>=&@!$*+-_"
 #: A label as Python prints a tuple, and a line that begins with such labels.
 _TUPLE = r"\((?:[^()]|\([^()]*\))*\)"
-_TUPLE_OR_WORD = re.compile(rf"{_TUPLE}(?!\S)|\S+")
-_TWO_TUPLES = re.compile(rf"\s*{_TUPLE} +{_TUPLE}(?!\S)")
+_TWO_TUPLES = re.compile(rf"\s*{_TUPLE}([ \t,;|]) *{_TUPLE}")
 
 
 class Row(NamedTuple):
@@ -36,7 +35,7 @@ class Dialect(NamedTuple):
     delimiter: str
     #: Whether ``#word`` or ``%word`` at the start of a line may be a label, not a comment.
     hashtags: bool = False
-    #: Whether a space between brackets is part of a label, as in (0, 1).
+    #: Whether the delimiter is part of a label where it stands between brackets, as in (0, 1).
     tuples: bool = False
 
     def is_comment(self, line: str) -> bool:
@@ -48,6 +47,9 @@ class Dialect(NamedTuple):
         return not (self.hashtags and line[1:2] != " " and self.delimiter in line)
 
     def split(self, line: str) -> list[str]:
+        if self.tuples:
+            cell = rf"{_TUPLE}|[^\s{self.delimiter}]+"
+            return re.findall(cell, _without_attributes(line))
         if self.delimiter == WHITESPACE:
             return self._words(_without_attributes(line) if "{" in line else line)
         if '"' in line:
@@ -60,8 +62,6 @@ class Dialect(NamedTuple):
         return cells
 
     def _words(self, line: str) -> list[str]:
-        if self.tuples:
-            return _TUPLE_OR_WORD.findall(line)
         quoted = '"' in line or "'" in line
         words = ["".join(parts) for parts in _WORD.findall(line)] if quoted else line.split()
         if "#" in line or "%" in line:
@@ -108,11 +108,9 @@ def find_dialect(text: str, start: int, delimiter: str | None) -> Dialect:
     plain = Dialect(WHITESPACE, hashtags)
     content = (line for _, _, line in lines(text, start) if line.strip(" \t,;") and not plain.is_comment(line))
     sample = [_without_attributes(line)[:10_000] for line in itertools.islice(content, 100)]
-    if (
-        delimiter in (None, WHITESPACE)
-        and 2 * sum(_TWO_TUPLES.match(line) is not None for line in sample) >= len(sample) > 0
-    ):
-        return Dialect(WHITESPACE, tuples=True)
+    between = [found[1] for line in sample if (found := _TWO_TUPLES.match(line))]
+    if between and 2 * len(between) >= len(sample) and delimiter in (None, between[0]):
+        return Dialect(between[0], tuples=between[0] in " ,")
     dialect = Dialect(delimiter or _find_delimiter(sample), hashtags)
     # In a file of integer ids, "#1 #2" can only be a comment.
     numeric = sum(bool(re.match(r"\s*[0-9]+[\s,;|]+[0-9]+\b", line)) for line in sample)

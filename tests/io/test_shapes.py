@@ -1,0 +1,265 @@
+"""The shape of a table: two-mode and square matrices, triangles, lists, and the layouts that are refused by name."""
+
+import collections
+import io
+import json
+import shlex
+
+import networkx as nx
+import numpy as np
+import pandas
+import pytest
+
+import gpunbt
+from tests.io import random_tables
+from tests.io.helpers import advised, by_edge, edge_set, pairs, read_edges, size
+from tests.real_data import each_row
+
+VISITS = pandas.DataFrame(
+    [[9, 4, 0, 2, 1], [5, 0, 3, 0, 0], [7, 2, 0, 0, 6], [0, 8, 0, 1, 0], [3, 0, 0, 0, 0], [0, 0, 2, 0, 0]],
+    index=["Acer rubrum", "Bellis perennis", "Carex nigra", "Daucus carota", "Erica tetralix", "Ficus carica"],
+    columns=["Vespa crabro", "Musca domestica", "Apis mellifera", "Pieris rapae", "Bombus lucorum"],
+)
+WEB = {frozenset((f"left:{p}", f"right:{v}")): n for (p, v), n in VISITS.stack().items() if n}
+TOWNS = nx.Graph()
+TOWNS.add_weighted_edges_from(
+    [("Ash", "Box", 3), ("Ash", "Elm", 14), ("Box", "Elm", 5), ("Elm", "Fir", 21), ("Fir", "Oak", 7), ("Ash", "Oak", 9)]
+)
+ROADS = {frozenset((u, v)): w for u, v, w in TOWNS.edges(data="weight")}
+SQUARE = nx.to_pandas_adjacency(TOWNS, dtype=int)
+
+
+@each_row("table-cases")
+def test_cases(row):
+    expected = int(row["nodes"]), int(row["edges"])
+    try:
+        assert size(gpunbt.read_graph(row["path"])) == expected
+    except gpunbt.InputError as error:
+        assert row["must"] != "read"
+        if row["must"] == "name":
+            assert any(name in str(error) for name in ("long table", "two tables", "tagged"))
+        else:
+            assert expected in [size(gpunbt.read_graph(row["path"], **each)) for each in advised(row["path"])]
+
+
+def with_totals(frame, name="Total"):
+    frame = frame.assign(**{name: frame.sum(axis=1)})
+    return pandas.concat([frame, frame.sum().to_frame(name).T])
+
+
+def two_mode_texts():
+    yield "no corner label", VISITS.to_csv()
+    yield "a corner label", VISITS.to_csv(index_label="Plant", sep=";")
+    yield "no corner", VISITS.to_csv(index_label=False, sep=" ", quoting=2)
+    yield "blanks", VISITS.replace(0, "").to_csv(sep="\t")
+    yield (
+        "rows that stop early",
+        "".join(f"{line.rstrip(',')}\n" for line in VISITS.replace(0, "").to_csv().splitlines()),
+    )
+    yield "totals", with_totals(VISITS).to_csv()
+    yield "totals by another name", VISITS.assign(Visits=VISITS.sum(axis=1)).to_csv()
+    yield "a title", "Visits in May\n\n" + VISITS.to_csv()
+    yield "groups of columns", ",Wasps and flies,,Others,,\n" + VISITS.to_csv()
+    yield "groups of rows", VISITS.to_csv().replace("Acer", "Trees\nAcer").replace("Carex", "Herbs,,,,,\nCarex")
+    families = VISITS.rename_axis("Species").assign(Family=[*"AABBBC"]).set_index("Family", append=True).swaplevel()
+    yield "two columns of labels", families.to_csv()
+    yield "a column of remarks", VISITS.assign(Remark=["rare", "", "", "wet ground", "", "planted"]).to_csv()
+
+
+@pytest.mark.parametrize("text", [pytest.param(text, id=name) for name, text in two_mode_texts()])
+def test_a_two_mode_matrix_is_read_unasked(text, write):
+    graph = gpunbt.read_graph(write(text), weight="value")
+    assert by_edge(graph) == WEB and graph.n_nodes == 11
+
+
+def test_a_two_mode_matrix_in_any_container(tmp_path):
+    with_totals(VISITS).to_excel(tmp_path / "web.xlsx")
+    VISITS.to_parquet(tmp_path / "web.parquet")
+    for source in (VISITS, VISITS.rename_axis("plant").reset_index(), *tmp_path.iterdir()):
+        assert by_edge(gpunbt.as_graph(source, weight="value")) == WEB
+    assert edge_set(gpunbt.as_graph(VISITS > 0)) == edge_set(gpunbt.as_graph(VISITS.T.T, bipartite=True)) == set(WEB)
+
+
+def test_ticks_are_ties(write):
+    assert read_edges(write(VISITS.map(lambda n: "x" if n else "").to_csv())) == set(WEB)
+
+
+def test_rows_of_one_name_stay_apart(write):
+    graph = gpunbt.read_graph(write(VISITS.rename(index={"Ficus carica": "Acer rubrum"}).to_csv()))
+    assert size(graph) == (11, len(WEB)) and "left:Acer rubrum (2)" in graph.labels
+
+
+def test_a_column_that_may_describe_the_rows_is_asked_about(write):
+    path = write(VISITS.assign(height=[20, 1, 3, 2, 4, 9]).to_csv())
+    assert set(WEB) in [read_edges(path, **options) for options in advised(path)]
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_counts_without_labels_are_asked_about(header, write):
+    path = write(VISITS.to_csv(index=False, header=header))
+    assert size(gpunbt.read_graph(path, **advised(path)[0])) == (11, len(WEB))
+
+
+def test_small_counts_are_not_the_ends(write):
+    rows = [(*sorted(edge), k % 4, k * k % 3) for k, edge in enumerate(WEB)]
+    frame = pandas.DataFrame(rows, columns=["plant", "visitor", "seen_2021", "seen_2022"])
+    assert read_edges(write(frame.to_csv(index=False))) == edge_set(gpunbt.as_graph(frame)) == set(WEB)
+
+
+def square_texts():
+    people = SQUARE.rename_axis("name")
+    yield "attributes before", people.assign(sex=[*"FMMFM"], age=range(31, 36)).iloc[:, [5, 6, 0, 1, 2, 3, 4]].to_csv()
+    yield "attributes after", people.assign(age=range(31, 36), county=["Kent"] * 5).to_csv()
+    yield "groups", "Shire,North,,South,,\n" + people.to_csv()
+    header, rows = "\t" + "\t".join(SQUARE), [[name, *map(str, row)] for name, row in SQUARE.iterrows()]
+    triangles = {
+        "lower": [row[: k + 2] for k, row in enumerate(rows)],
+        "strictly lower": [row[: k + 1] for k, row in enumerate(rows)],
+        "upper": [row[:1] + row[k + 1 :] for k, row in enumerate(rows)],
+    }
+    for name, triangle in triangles.items():
+        yield name, "\n".join([header, *map("\t".join, triangle)]) + "\n"
+        yield f"{name}, below its size", "\n".join(["5", *map(" ".join, triangle)]) + "\n"
+    yield "distances", people.replace(0, np.inf).to_csv()
+    yield (
+        "weights after neighbours",
+        "".join(f"{u} {' '.join(f'{v} {ROADS[frozenset((u, v))]}' for v in TOWNS[u])}\n" for u in TOWNS),
+    )
+    yield (
+        "weights on neighbours",
+        "".join(f"{u}: {' '.join(f'{v}({ROADS[frozenset((u, v))]})' for v in TOWNS[u])}\n" for u in TOWNS),
+    )
+
+
+@pytest.mark.parametrize("text", [pytest.param(text, id=name) for name, text in square_texts()])
+def test_one_set_of_nodes(text, write):
+    graph = gpunbt.read_graph(write(text), weight="weight")
+    assert by_edge(graph) == ROADS and graph.n_nodes == 5
+
+
+def test_a_triangle_is_undirected(write):
+    assert gpunbt.read_graph(write(dict(square_texts())["lower"]), directed=True).n_edges == 2 * len(ROADS)
+
+
+def test_a_column_that_is_an_attribute_or_a_node(write):
+    path = write(SQUARE.rename_axis("name").assign(Gruppe=[1, 2, 2, 1, 1]).to_csv())
+    assert read_edges(path, **advised(path)[0]) == set(ROADS)
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t", ";"])
+def test_tuples_as_labels(delimiter, tmp_path):
+    nx.write_adjlist(nx.grid_2d_graph(5, 5), tmp_path / "grid", delimiter=delimiter)
+    assert read_edges(tmp_path / "grid") == pairs(*(map(str, edge) for edge in nx.grid_2d_graph(5, 5).edges))
+
+
+@pytest.mark.parametrize("arrow", [":", " :", " ->"])
+def test_an_arrow_after_each_node(arrow, write):
+    wheel = nx.wheel_graph(9)
+    assert read_edges(write("".join(f"{u}{arrow} {' '.join(map(str, wheel[u]))}\n" for u in wheel))) == pairs(
+        *wheel.edges
+    )
+
+
+def test_a_count_after_each_node(write):
+    graph = nx.karate_club_graph()
+    path = write("".join(f"{u} {len(graph[u])} {' '.join(map(str, graph[u]))}\n" for u in graph))
+    assert read_edges(path, **advised(path)[0]) == pairs(*graph.edges)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("v 0 C\nv 1 N\nv 2 O\ne 0 1 s\ne 1 2 d\n", "tagged as nodes .* keep the lines that begin with e"),
+        ("NODE,a\nNODE,b\nNODE,c\nEDGE,a,b\nEDGE,b,c\n", "tagged"),
+        ("from,to\na,b\nb,c\nc,a\n\nid,group\na,red\nb,tan\n", "two tables, and the second begins at line 6"),
+        ("Node1 Node2 km\n1 2 5\n2 3 7\n3 1 2\nNode X Y\n1 0.5 3\n2 1.5 4\n", "two tables"),
+        ("id,name\n1,Ann\n2,Bob\n3,Cyd\n\nsource,target\n1,2\n2,3\n", "two tables"),
+        ("# nodes\n1 7\n2 7\n3 8\n# edges\n1 2\n2 3\n", "two tables"),
+        ("id,key,value\ne1,source,a\ne1,target,b\ne2,source,b\ne2,target,c\n", "long table.*pivot"),
+    ],
+)
+def test_layouts_that_are_refused_by_name(text, name, write):
+    with pytest.raises(gpunbt.InputError, match=name):
+        gpunbt.read_graph(write(text))
+
+
+@pytest.mark.parametrize("mark", ["NA", "None", "NULL", "nan", "N/A", "?"])
+@pytest.mark.parametrize("label", [int, "case{}".format, ["Ann", "Bob", "Cyd", "Dee", "Eve", "Fay"].__getitem__])
+def test_an_unknown_source_is_no_node(mark, label, write):
+    rows = [(mark, label(0)), (label(0), label(1)), (mark, label(2)), (label(2), label(3)), (mark, label(4))]
+    frame = pandas.DataFrame(rows, columns=["infector", "infectee"])
+    for source in (write(frame.assign(day=[3, 4, 5, 6, 7]).to_csv(index=False)), frame, rows):
+        graph = gpunbt.as_graph(source)
+        assert edge_set(graph) == pairs(rows[1], rows[3]) and graph.n_nodes == 5
+        assert f"skipped 3 rows with {mark}, a missing value, in the place of a node" in graph.notes
+
+
+def test_an_unknown_source_needs_no_weight(write):
+    assert by_edge(gpunbt.read_graph(write("u,v,w\n1,2,5\nNA,3,NA\n"), weight="w")) == {frozenset((1, 2)): 5}
+
+
+@pytest.mark.parametrize(
+    ("text", "nodes"),
+    [
+        ("from,to\nNA,ZA\nNA,BW\nZA,BW\nNA,AO\n", 4),
+        ('"from","to"\n"NA","Botswana"\n"NA","Angola"\n', 3),
+        ("from,to\nall,none\nnone,some\nsome,all\nall,many\n", 4),
+    ],
+)
+def test_a_mark_that_is_like_the_other_labels_is_a_node(text, nodes, write):
+    assert size(gpunbt.read_graph(write(text))) == (nodes, text.count("\n") - 1)
+
+
+def test_a_bare_mark_among_quoted_codes_is_missing(write):
+    assert read_edges(write('"from","to"\nNA,"ZA"\n"ZA","BW"\nNA,"AO"\n')) == pairs(("ZA", "BW"))
+
+
+@pytest.mark.parametrize("text", ["Ann#Bob\nBob#Cyd\nCyd#Ann\n", "Ann Lee:Bob Ray\nBob Ray:Cyd Poe\nCyd Poe:Ann Lee\n"])
+def test_the_command_offers_flags_that_work(text, write, run):
+    status, _, error = run("info", write(text))
+    flags, promise = error.partition("Choose ")[2].split(" (")
+    shown = json.loads(run("info", write(text), *shlex.split(flags), "--json")[1])
+    assert status == 2 and (shown["nodes"], shown["edges"]) == (3, 3) and promise.startswith("3 nodes, 3 edges")
+
+
+def test_a_choice_that_fails_is_not_offered(write):
+    path = write("a,b;c\nc,d;c\n")
+    assert advised(path) == [{"delimiter": "comma"}, {"delimiter": "semicolon"}]
+    assert advised(write("a;x,a;x\nc;y,c;y\n")) == [{"delimiter": "semicolon"}]  # the other gives only self-loops
+
+
+def test_a_choice_that_leaves_a_doubt_is_offered_with_its_answer(tmp_path):
+    with pandas.ExcelWriter(tmp_path / "book.xlsx") as book:
+        VISITS.to_excel(book, sheet_name="May", index=False, header=False)
+        SQUARE.to_excel(book, sheet_name="June")
+    assert {"member": "May", "format": "matrix"} in (offers := advised(tmp_path / "book.xlsx"))
+    assert {"member": "June"} in offers
+
+
+def test_standard_input_is_read_once(run, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"Ann#Bob\nBob#Cyd\nCyd#Ann\n")))
+    assert "--delimiter '#' (3 nodes, 3 edges" in run("info", "-")[2]
+
+
+def test_a_negative_weight_has_a_remedy(write, run):
+    path = write("u,v,w\na,b,2\nb,c,-1\n")
+    assert "absolute values; or leave out --weight" in run("info", path, "--weight", "w")[2]
+    with pytest.raises(gpunbt.InputError, match="absolute values; or leave out weight="):
+        gpunbt.as_graph([(0, 1, -2)], weight="weight")
+
+
+@pytest.mark.parametrize(
+    ("kind", "least"),
+    [("two_mode", 0.95), ("bare_counts", 0), ("square", 0.7), ("edges_with_counts", 0.8), ("neighbours", 0.8)],
+)
+def test_random_tables_are_read_right_or_get_advice_that_works(kind, least, write):
+    counts = collections.Counter()
+    for seed in range(40):
+        text, expected = random_tables.made(kind, seed)
+        path = write(text)
+        try:
+            assert size(gpunbt.read_graph(path)) == expected, seed
+            counts["right"] += 1
+        except gpunbt.InputError:
+            assert expected in [size(gpunbt.read_graph(path, **options)) for options in advised(path)], seed
+    assert counts["right"] >= least * 40
