@@ -25,6 +25,7 @@ _WORDLIKE_MARKS = frozenset(("nan", "none", "null", "unknown", "Unknown", "UNKNO
 MARKS = _PROGRAMS_MARKS | _WORDLIKE_MARKS | {NULL}
 #: Labels of up to so many characters may be codes, such as those of countries.
 _LONGEST_CODE = 3
+_SAMPLED_LABELS = 20
 _CLOSING = {"(": ")", "[": "]"}
 
 
@@ -59,7 +60,7 @@ def unknown_ends(table: EdgeTable, is_quoted: Callable[[str], bool] | None = Non
         mark = labels[k]
         if mark != NULL and (not others or (is_quoted and is_quoted(mark))):
             continue
-        is_bare = is_quoted is not None and all(map(is_quoted, others[:: len(others) // 5 + 1]))
+        is_bare = is_quoted is not None and all(map(is_quoted, others[:: len(others) // _SAMPLED_LABELS + 1]))
         if mark == NULL or is_bare or not _is_like_a_node(mark, others, counts, k):
             unknown.append(k)
         else:
@@ -73,14 +74,16 @@ def _is_like_a_node(mark: str, others: list[str], counts: NDArray[Any], position
     if len(mark) <= _LONGEST_CODE and 2 * alike > len(others):
         return True
     totals = counts.sum(axis=0)
-    is_hub = totals[position] > 2 and totals[position] == totals.max()
-    if not alike or is_hub:
-        return False
-    return mark in _WORDLIKE_MARKS or bool(counts[:, position].all())
+    is_on_both_sides = bool(counts[:, position].all())
+    # A missing value joins what is otherwise apart, so it tends to have the most edges.
+    is_hub = totals[position] >= max(np.delete(totals, position).max() * (2 if is_on_both_sides else 1), 3)
+    return alike > 0 and not is_hub and (is_on_both_sides or mark in _WORDLIKE_MARKS)
 
 
 def _style(label: str) -> str:
     """Return what labels of one sort share: "AA" for NA and ZA, and "Aa" for None and Alice."""
+    if not label[:1].isalnum():
+        return "."
     pattern = "".join("A" if c.isupper() else "a" if c.islower() else "0" if c.isdigit() else "." for c in label[:40])
     return pattern if pattern.isupper() and len(label) <= _LONGEST_CODE else re.sub(r"(.)\1+", r"\1", pattern)
 

@@ -227,7 +227,7 @@ def test_dense_matrices(name, weight, write):
 def test_round_trip(seed, write):
     rng = random.Random(seed)
     alphabet = rng.choice(["0123456789", "abcXYZ", "ab #,;\"'é%\t|-"])
-    labels = list(
+    labels = sorted(
         {"".join(rng.choices(alphabet, k=rng.randint(2, 6))).strip().replace(" ", "_ ", 1) or "x" for _ in range(30)}
     )
     if seed % 3 == 0:

@@ -28,6 +28,8 @@ def matrix_claims(head: list[Row], options: ReadOptions) -> list[Claim]:
     """Return the claims of a table's first rows to be a matrix, the best first."""
     if len(head) == 1 and len(head[0].cells) > 3 and not head[0].cells[0]:
         raise InputError("the graph has no edges: the file holds only the header of a matrix")
+    if all(len(row.cells) < 3 for row in head):
+        return []
     try:
         layout = find_layout(head, options.header)
     except InputError:

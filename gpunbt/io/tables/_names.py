@@ -127,7 +127,7 @@ def describes_rows(name: str) -> bool:
     return (is_attribute(name) and len(words(name)) < 3) or not _TRAITS.isdisjoint(words(name))
 
 
-def is_in_a_series(names: Sequence[str], pair: Pair) -> bool:
+def is_in_a_series(names: Sequence[str], pair: Sequence[int]) -> bool:
     """Return whether a third name goes on where two leave off, as Site 3 does after Site 1 and Site 2."""
     first, second = sorted("".join(words(names[k])) for k in pair)
     third = "".join(a if a == b else chr(ord(b) + 1) for a, b in zip(first, second, strict=False))

@@ -128,7 +128,8 @@ def _find_delimiter(sample: list[str]) -> str:
     if "\t" in found and divided["\t"] < divided[WHITESPACE] and not any(" " in s for s in sample if "\t" in s):
         found.remove("\t")  # some lines use tabs and some spaces
     if not found:
-        _doubt_spaces(sample)
+        if len(sample) > 2:
+            _doubt_spaces(sample)
         return WHITESPACE
     best = max((numeric[d] > half, divided[d]) for d in found)
     found = [d for d in found if (numeric[d] > half, divided[d]) == best]
@@ -143,9 +144,9 @@ def _find_delimiter(sample: list[str]) -> str:
 def _doubt_spaces(sample: list[str]) -> None:
     """Raise if another character is on every line equally often, and does more than spaces to part the nodes."""
     found = []
-    for character in _RARE_DELIMITERS:
+    for character in (each for each in _RARE_DELIMITERS if each in sample[-1]):
         rows = [[cell.strip() for cell in line.split(character)] for line in sample[1:]]
-        if len(rows) > 1 and len(set(map(len, rows))) == 1 and all(len(row) > 1 and all(row[:2]) for row in rows):
+        if len(set(map(len, rows))) == 1 and all(len(row) > 1 and all(row[:2]) for row in rows):
             firsts, seconds = ({row[k] for row in rows} for k in (0, 1))
             is_unparted = any(len(line.split()) == 1 for line in sample[1:])
             has_spaces = any(" " in label for label in firsts) and any(" " in label for label in seconds)

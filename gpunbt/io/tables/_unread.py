@@ -67,7 +67,7 @@ def _refuse_numbers_among_neighbours(table: Table, rows: list[list[str]]) -> Non
     weighted = as_weighted(rows) and as_weighted(table.rows())
     if weighted and not are_plainly_weighted(weighted):
         arcs = {(row.node, other) for row in weighted for other in row.neighbours + row.weights}
-        if 2 * sum((v, u) in arcs for u, v in arcs) < len(arcs):
+        if not all((v, u) in arcs for u, v in arcs):
             every_other = ",".join(map(str, (1, *range(2, max(map(len, table.rows())), 2))))
             raise Doubt(
                 "it looks like an adjacency list in which each neighbour is followed by its weight; to use those, "

@@ -1,0 +1,113 @@
+"""A sample of a table's rows, and what it shows about each pair of columns."""
+
+import itertools
+import math
+
+from gpunbt.io.tables._evidence import columns_of, distinct_pairs, loops, sharing
+from gpunbt.io.tables._lists import without_arrows
+from gpunbt.io.tables._names import STRONG, TWINS, is_attribute, kinship, named_pair
+from gpunbt.io.tables._table import Table
+
+#: Columns beyond these are not weighed as the ends.
+WIDEST = 40
+#: Columns of counts agree by chance in at least this share of the rows.
+_CHANCE_OF_COUNTS = 0.03
+#: A graph is simple if more than this share of the rows are distinct edges.
+_SIMPLE = 0.9
+#: The ends of edges share at least so many of their labels, unless the graph has two sides.
+_SHARED = 0.4
+
+#: The positions of two columns, the earlier first.
+Two = tuple[int, ...]
+
+
+class Sample:
+    def __init__(self, table: Table, size: int) -> None:
+        rows, self.is_whole = table.sample(size)
+        lengths = {sum(map(bool, row)) for row in rows}
+        #: Whether the rows are of several lengths, which a table without a header must explain.
+        self.is_ragged = not table.names and (len(lengths) > 2 or (len(lengths) > 1 and max(lengths) > 4))
+        self.rows, self.width = without_arrows(rows) if self.is_ragged else rows, table.width
+        self.columns = columns_of(self.rows, min(table.width, WIDEST))
+        self.names = [*table.names, *[""] * WIDEST] if table.names else []
+
+        named = named_pair(table.names, TWINS) or ()  # an end may be unknown on most rows
+        usable = [k for k, each in enumerate(self.columns) if each.filled >= (1 if k in named else len(rows) / 2)]
+        self.pairs: list[Two] = list(itertools.combinations(usable, 2))
+        self.shares = {
+            pair: sharing(self.columns[pair[0]], self.columns[pair[1]], self.is_whole) for pair in self.pairs
+        }
+        # Nodes are many, where layers and classes are few.
+        self.richest = max((self.labels(pair) for pair in self.pairs if self.shares[pair] > 0.1), default=1)
+        self.name_pairs = list(filter(self._holds_names, self.pairs))
+
+        unnamed = [k for k in usable if not (self.names and is_attribute(self.names[k]))]
+        candidates = unnamed if len(unnamed) > 1 else usable
+        if self.is_keyed_by_names(tuple(candidates[1:3])) and self.columns[candidates[0]].is_serial:
+            candidates = candidates[1:]
+        #: The first two columns that could be nodes.
+        self.first: Two = tuple(candidates[:2])
+        #: Whether it is `u v weight` or `u v time`, where the format itself speaks for the first two.
+        self.is_plain = not self.names and len(usable) <= 3 and len(self.first) == 2
+        self.is_plain = self.is_plain and all(self.columns[k].kind != "text" for k in usable[2:])
+
+    def labels(self, pair: Two) -> float:
+        """Return about how many labels each of two columns has."""
+        return math.sqrt(self.columns[pair[0]].distinct * self.columns[pair[1]].distinct) + 1
+
+    def kinship(self, pair: Two) -> int:
+        """Return how strongly their names, in either order, speak for two columns."""
+        names = [self.names[k] for k in pair] if self.names else ["", ""]
+        return max(kinship(*names), kinship(*names[::-1]))
+
+    def distinct_share(self, pair: Two) -> float:
+        """Return the share of the rows that are neither a self-loop nor a repeat."""
+        return distinct_pairs(*(self.columns[k] for k in pair)) / len(self.rows)
+
+    def loops(self, pair: Two) -> tuple[int, float]:
+        """Return the self-loops, and how many chance would give."""
+        return loops(*(self.columns[k] for k in pair))
+
+    def is_simple(self, pair: Two) -> bool:
+        return not self.loops(pair)[0] and self.distinct_share(pair) > _SIMPLE
+
+    def has_zeros(self, pair: Two) -> bool:
+        """Return whether two columns hold many zeros or gaps, as those of a matrix would."""
+        empty = sum(
+            len(self.rows) - each.filled + int((each.values == 0).sum()) for each in (self.columns[k] for k in pair)
+        )
+        return empty > len(self.rows) / 3
+
+    def look_like_ends(self, pair: Two) -> bool:
+        """Return whether two columns draw on one set of labels, and never agree."""
+        return self.shares[pair] > _SHARED and not self.loops(pair)[0] and not self.has_zeros(pair)
+
+    def stand_out(self, pair: Two) -> bool:
+        """Return whether two columns look like the ends, and no third draws on their labels too."""
+        others = (each for each in self.pairs if len({*each} & {*pair}) == 1)
+        return self.look_like_ends(pair) and all(self.shares[each] <= _SHARED for each in others)
+
+    def look_like_counts(self, pair: Two) -> bool:
+        """Return whether two columns of integers or of ticks agree often, and about as often as by chance."""
+        a, b = (self.columns[k] for k in pair)
+        found, by_chance = self.loops(pair)
+        are_marks = a.kind == b.kind == "integer" or max(a.distinct, b.distinct) <= 2
+        return are_marks and by_chance >= _CHANCE_OF_COUNTS * len(self.rows) and found > by_chance / 3
+
+    def _holds_names(self, pair: Two) -> bool:
+        """Return whether two columns of text could be the ends: their labels recur, and in many combinations."""
+        a, b = (self.columns[k] for k in pair)
+        if any(column.kind != "text" or column.is_unique or column.distinct < 3 for column in (a, b)):
+            return False
+        is_described = bool(self.names) and any(is_attribute(self.names[k]) for k in pair)
+        return not (is_described or a.determines(b) or b.determines(a))
+
+    def is_keyed_by_names(self, pair: Two) -> bool:
+        """Return whether two columns of names have another combination on nearly every row."""
+        return pair in self.name_pairs and self.distinct_share(pair) > _SIMPLE
+
+    def leaves_out_names(self, pair: Two) -> bool:
+        """Return whether two columns of numbers could as well be counts about the edges between two of names."""
+        if not self.name_pairs or any(self.columns[k].kind == "text" for k in pair) or self.kinship(pair) >= STRONG:
+            return False
+        return self.is_keyed_by_names(self.first) or self.look_like_counts(pair)
