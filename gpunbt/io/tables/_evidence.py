@@ -25,6 +25,8 @@ class Column:
         present = np.flatnonzero(self.counts)
         self.distinct, self.filled = present.size, int(self.counts.sum())
         self.kind = _kind([labels[code] for code in present[:: present.size // 200 + 1]])
+        #: Whether most cells are numbers. A stray word makes the kind of a column with few labels "text".
+        self.holds_numbers = 2 * sum(is_number(labels[code]) for code in codes[:20]) > np.count_nonzero(codes[:20])
         #: For integers, the values of the cells that are not blank.
         self.values = np.zeros(0)
         if self.kind == "integer":

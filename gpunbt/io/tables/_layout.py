@@ -16,7 +16,7 @@ from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
 from gpunbt.notes import Note, kinds
 
 #: What R, pandas, databases and people write for a missing value. It is no edge.
-MISSING = frozenset(("NA", "NaN", "nan", "-", "–", "—", ".", "\\N"))
+MISSING = frozenset(("NA", "N/A", "n/a", "None", "NULL", "NaN", "nan", "-", "–", "—", ".", "\\N"))
 #: What people write for a tie, or for none, in lower case.
 _TICKS = dict.fromkeys(("x", "y", "yes", "true", "+", "*", "✓", "✔", "×"), 1.0) | {"n": 0.0, "no": 0.0, "false": 0.0}
 _MOST_HEADINGS = 6
@@ -185,6 +185,9 @@ def _rectangle(body: list[Row], heading: list[list[str]]) -> tuple[list[Row], li
     """Return rows of one length, without the headings of groups among them; and a note on those."""
     notes = []
     top = heading[-1] if heading else []
+    if top and not body[0].cells[0] and {*body[0].cells} <= {"", *MISSING} and len(body) > 1:
+        notes.append(kinds.UNITS(line=body[0].line, text=" ".join(body[0].cells).strip()))
+        body = body[1:]
     if top and any("0" in row.cells or "0.0" in row.cells for row in body):
         are_headings = [_is_lone_word(row.cells) and row.cells[0] not in top for row in body]
         if any(are_headings):
@@ -250,7 +253,9 @@ def _labels_and_cells(top: list[str], grid: list[list[str]]) -> tuple[list[int],
         labels = [max(shared, key=shared.__getitem__)]
     else:
         labels = [k for k in texts if k in unique][-1:] or texts or unique[:1] or [k for k in beside if not k]
-    return labels, [k for k in block if k not in labels]
+    nodes = {label for k in labels for label in beside[k]} - {""}
+    are_nodes = {k for k, name in enumerate(top) if name in nodes and not is_value(name)}  # whatever their cells hold
+    return labels, sorted({*block, *are_nodes} - {*labels})
 
 
 def _numbers_rows(top: list[str], grid: list[list[str]]) -> bool:

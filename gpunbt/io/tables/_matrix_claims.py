@@ -20,6 +20,7 @@ from gpunbt.io.tables._table import Claim, Fit
 #: The share of empty cells from which a table looks like a matrix: with names on both sides, and without.
 _SOME_ZEROS = 0.05
 _MANY_ZEROS = 0.25
+_STRAY_WORDS = 0.03
 #: Columns are alike if their largest values differ by less than this factor.
 _ALIKE = 5
 
@@ -41,7 +42,8 @@ def matrix_claims(head: list[Row], options: ReadOptions) -> list[Claim]:
         return [_claim(Fit.CERTAIN)]
     values = _rough_values(layout.cells)
     is_square = len(values) == width or SAMPLE_ROWS - 10 <= len(values) < width  # the sample ends there
-    if np.isnan(values[~np.eye(*values.shape, dtype=np.bool_)] if is_square else values).any():
+    words = np.isnan(values[~np.eye(*values.shape, dtype=np.bool_)] if is_square else values).sum()
+    if words > _STRAY_WORDS * values.size:  # a few do not change its shape, and the reader will name their lines
         return [_claim(Fit.SUPPORTED, is_enough=False)] if _shares_names(axes) > 2 else []
     if len(set(axes.rows)) == len(values) > 1 and _shares_labels(axes):
         return [_claim(Fit.CERTAIN)]

@@ -96,6 +96,11 @@ def _fit_of_pair(sample: Sample, pair: Two, reading: Reading) -> Fit:
         return Fit.POSSIBLE if are_twins or sample.is_plain else Fit.POOR
     if are_counts and found > 2:
         return Fit.POSSIBLE
+    series = nominations(sample.names)[0]
+    if len(series) > 3 and {*pair} <= {*series}:  # any two of Site 1, Site 2, … are alike
+        return Fit.POSSIBLE
+    if count == 1 and sample.width > 3 and all(column.kind == "text" for column in sample.columns):  # a header alone
+        return Fit.POOR
     if sample.is_ragged and a.is_unique and count >= FEW_ROWS and sample.width > 4:
         return Fit.POOR
 

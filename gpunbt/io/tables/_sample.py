@@ -97,7 +97,10 @@ class Sample:
     def _holds_names(self, pair: Two) -> bool:
         """Return whether two columns of text could be the ends: their labels recur, and in many combinations."""
         a, b = (self.columns[k] for k in pair)
-        if any(column.kind != "text" or column.is_unique or column.distinct < 3 for column in (a, b)):
+        if any(
+            column.kind != "text" or column.holds_numbers or column.is_unique or column.distinct < 3
+            for column in (a, b)
+        ):
             return False
         is_described = bool(self.names) and any(is_attribute(self.names[k]) for k in pair)
         return not (is_described or a.determines(b) or b.determines(a))
@@ -108,6 +111,8 @@ class Sample:
 
     def leaves_out_names(self, pair: Two) -> bool:
         """Return whether two columns of numbers could as well be counts about the edges between two of names."""
-        if not self.name_pairs or any(self.columns[k].kind == "text" for k in pair) or self.kinship(pair) >= STRONG:
+        if not self.name_pairs or not all(self.columns[k].holds_numbers for k in pair) or self.kinship(pair) >= STRONG:
             return False
-        return self.is_keyed_by_names(self.first) or self.look_like_counts(pair)
+        if self.is_keyed_by_names(self.first) or self.look_like_counts(pair):
+            return True
+        return self.distinct_share(pair) <= _SIMPLE and any(map(self.is_keyed_by_names, self.name_pairs))
