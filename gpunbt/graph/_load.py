@@ -8,9 +8,9 @@ from gpunbt._errors import InputError
 from gpunbt._wording import option
 from gpunbt.graph._build import as_arcs, build
 from gpunbt.graph._graph import Graph
-from gpunbt.graph._objects import Reader, object_reader
 from gpunbt.graph._offers import refusal
 from gpunbt.graph._specs import from_spec, is_spec
+from gpunbt.graph.objects._read import Reader, object_reader
 from gpunbt.io import FOR_ANY_INPUT, Doubt, EdgeTable, ReadOptions, UnfitOptions, file_reader, refuse_options
 from gpunbt.notes import Note, kinds
 

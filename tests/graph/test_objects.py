@@ -71,6 +71,8 @@ def weighted_arcs():
     yield "a Series", FRAME.set_index(["target", "source"]).weight.rename("calls")
     yield "a stacked matrix", nx.to_pandas_adjacency(arcs).stack()
     yield "a Counter", collections.Counter(dict(zip(EDGES, WEIGHTS, strict=True))).most_common()
+    yield "neighbours with weights", {u: list(arcs.adj[u].items()) for u in arcs}
+    yield "with bare weights", {u: [(v, w) for _, v, w in arcs.edges(u, data="weight")] for u in arcs}
     yield "named tuples", [Link(v, u, w) for u, v, w in TRIPLES]
     yield "itertuples", FRAME.itertuples()
     yield "records", FRAME.to_dict("records")
@@ -153,6 +155,10 @@ def test_labels_of_other_libraries():
         ([G, G.copy()], "one graph at a time"),
         ([gpunbt.generate("ring", n=4)] * 3, "one graph at a time"),
         ([np.array(EDGES)] * 2, "one graph at a time"),
+        ([EDGES, EDGES[::-1]], "several graphs"),
+        ((list(G), EDGES), "the edges alone"),
+        (G.degree, "pass the graph"),
+        (FRAME.T, "transpose it"),
         ([(G, G.copy())], "a Graph cannot be a node's label"),
         (nx.to_pandas_adjacency(G).to_dict(), "pandas.DataFrame"),
         (nx.karate_club_graph().nodes, "pandas.DataFrame"),

@@ -13,7 +13,7 @@ from gpunbt.io._text import is_number, number_in
 from gpunbt.io.tables._evidence import is_serial
 from gpunbt.io.tables._labelled import MARGIN, Axes
 from gpunbt.io.tables._layout import MISSING, Layout, find_layout, is_value, ticks_among
-from gpunbt.io.tables._names import describes_rows, is_count, nominations
+from gpunbt.io.tables._names import describes_rows, is_count, nominations, source_and_target
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
 from gpunbt.io.tables._table import Claim, Fit
 
@@ -38,6 +38,13 @@ def matrix_claims(head: list[Row], options: ReadOptions) -> list[Claim]:
     axes, width = layout.axes, len(layout.block)
     if width < 2:
         return []
+    if (
+        len(axes.rows) < width
+        and not layout.attributes
+        and source_and_target(axes.rows[:3])
+        and not _shares_names(axes)
+    ):
+        raise InputError("its sources and its targets are rows, so each column is an edge; transpose it")
     if axes.columns and axes.rows and axes.rows == axes.columns[: len(axes.rows)]:
         return [_claim(Fit.CERTAIN)]
     values = _rough_values(layout.cells)

@@ -9,8 +9,9 @@ import numpy as np
 
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt.backend import CPU, holding
-from gpunbt.graph._collections import from_mapping, from_sequence
-from gpunbt.graph._libraries import GRAPHS, from_cudf, from_device_array, from_view, is_view
+from gpunbt.graph.objects._libraries import GRAPHS, from_cudf, from_device_array, from_view, is_view
+from gpunbt.graph.objects._mappings import from_mapping
+from gpunbt.graph.objects._sequences import from_sequence
 from gpunbt.io import (
     TABLE_FORMATS,
     EdgeTable,
@@ -62,6 +63,8 @@ def _reader_and_content(data: Any) -> tuple[Callable[[Any, ReadOptions], EdgeTab
     for module, class_names, convert in GRAPHS:
         if is_a(data, module, *class_names):
             return functools.partial(_from_graph, convert), data
+    if "DegreeView" in type(data).__name__:
+        raise InputError("these are the degrees of a graph's nodes; pass the graph")
     if is_view(data):
         return functools.partial(_from_graph, from_view), data
     if is_a(data, "cupy", "ndarray"):
