@@ -117,3 +117,15 @@ def test_a_sweep_refuses_a_new_weight_for_a_graph():
     assert same.radius[0] == gpunbt.spectral_radius(graph, order=0).radius and "no column 'count'" in new.error[0]
     with pytest.raises(gpunbt.InputError, match="weight is given twice"):
         gpunbt.sweep(ARCS, weight="a", read_options={"weight": "b"})
+
+
+@pytest.mark.parametrize("function", [gpunbt.percolate, gpunbt.threshold])
+def test_sites_are_not_advised_to_take_weights(function):
+    assert "edge weights ignored" in function(ARCS, kind="site").notes
+
+
+def test_a_harmless_option_that_does_nothing_gets_a_note(tmp_path):
+    nx.to_pandas_edgelist(ARCS).to_parquet(tmp_path / "edges")
+    assert "encoding= did not apply to a binary file" in gpunbt.read_graph(tmp_path / "edges", encoding="cp1251").notes
+    assert "decimal= did not apply to a graph without weights" in gpunbt.as_graph(ARCS, decimal="comma").notes
+    assert "taken for 'km'" in gpunbt.as_graph([(0, 1, 5)], weight="km").notes[0]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt.attack._listing import Listing, listing_of_frame, names_a_place
 from gpunbt.graph import Graph, find_nodes, listed, node_numbers
-from gpunbt.io import is_arrow, is_pandas, unwrapped
+from gpunbt.io import is_arrow, is_pandas, unwrapped, whole_number_in
 from gpunbt.notes import kinds
 
 AS_SCORES = "for scores, pass a dict from each node to its number"
@@ -21,7 +21,9 @@ def listing_of(graph: Graph, by: Any, kind: str | None) -> Listing:
     if isinstance(by, Listing):
         return by
     are_items = "Degree" in type(by).__name__ or type(by).__name__ in ("dict_items", "NodeDataView")
-    by = unwrapped(by)
+    if type(by).__name__ == "EdgeCentralityMapping":
+        raise InputError("these scores go by the numbers of edges; pass dict(zip(graph.edge_list(), scores.values()))")
+    by = _as_frame(unwrapped(by))
     if is_arrow(by) or (is_pandas(by) and by.ndim == 2):
         return listing_of_frame(by, graph)
     name = str(by.name).lower() if is_pandas(by) else ""
@@ -36,8 +38,25 @@ def listing_of(graph: Graph, by: Any, kind: str | None) -> Listing:
             raise
         is_of_edges = not is_pair and (not is_site or len(items) == graph.n_edges != graph.n_nodes)
         raise InputError(f"{error}; {_AS_EDGE_SCORES if is_of_edges else AS_SCORES}") from None
-    are_places = scores is not None and names_a_place(name)
+    # Some centralities are called ranks too, but places are whole, or halves where they tie.
+    are_places = scores is not None and names_a_place(name) and (name == "rank" or not (2 * scores % 1).any())
     return Listing(ends, scores, are_places, [kinds.LOWEST_FIRST(name=name)] if are_places else [])
+
+
+def _as_frame(by: Any) -> Any:
+    """Return records, or a dict of columns, as a frame; and anything else as it is."""
+    are_records = isinstance(by, list) and bool(by) and all(isinstance(item, dict) for item in by)
+    are_columns = (
+        isinstance(by, dict) and bool(by) and all(isinstance(column, list | np.ndarray) for column in by.values())
+    )
+    if not (are_records or are_columns):
+        return by
+    import pandas
+
+    try:
+        return pandas.DataFrame(by)
+    except ValueError as error:
+        raise InputError(f"by is no table of scores: {error}") from None
 
 
 def _ends(graph: Graph, pairs: list[Any]) -> NDArray[np.int64]:
@@ -53,7 +72,10 @@ def _items_and_scores(graph: Graph, by: Any, are_items: bool) -> tuple[list[Any]
     if isinstance(by, dict):
         if all(value is None or isinstance(value, dict) for value in by.values()):  # such as G.nodes and G.edges
             return list(by), None
-        return _scored(list(by), list(by.values()))
+        keys = list(by)
+        if graph.labels.dtype.kind == "i" and all(isinstance(key, str) for key in keys):  # as JSON leaves them
+            keys = [key if (number := whole_number_in(key)) is None else number for key in keys]
+        return _scored(keys, list(by.values()))
     items = listed(by, "by")
     if not items or not all(isinstance(item, tuple | list) and len(item) in (2, 3) for item in items):
         return items, None
@@ -99,6 +121,7 @@ def _series(graph: Graph, series: Any, name: str) -> tuple[list[Any], NDArray[An
 
 
 def _scored(items: list[Any], values: list[Any]) -> tuple[list[Any], NDArray[Any]]:
+    values = [value.item() if getattr(value, "ndim", None) == 0 else value for value in values]
     for item, value in zip(items, values, strict=True):
         if not _is_number(value) or value != value:
             raise InputError(f"the score of {item!r} is not a number: {value!r}")

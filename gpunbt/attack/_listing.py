@@ -13,7 +13,7 @@ from gpunbt.io import Columns, is_numeral, listing_in, read_listing, source_and_
 from gpunbt.notes import Note, kinds
 
 _NODE = re.compile(r"(node|vertex)[ _]?(id|name|label)?|label|name|id")
-_PLACE = re.compile(r"(?!page)(\w+[ _])?(ranks?|ranking|order|position|place|step|removed)")
+_PLACE = re.compile(r"(?!page|second)(\w+[ _])?(ranks?|ranking|order|position|place|step|removed)")
 _RECORD = re.compile(r"|id|index|key|no|nr|#|unnamed: \d+")
 _SCORE = re.compile(r"score|degree|central|between|close|pagerank|core|count|weight|value|strength|load")
 
@@ -83,6 +83,10 @@ class _Columns:
     def _is_counter(self, column: int) -> bool:
         return any(self.cells[column] == [str(k + base) for k in range(self.table.length)] for base in (0, 1))
 
+    def _is_index(self, labelled: list[int]) -> bool:
+        """Return whether the first of these columns only numbers the rows, beside another that has a name."""
+        return self._is_counter(labelled[0]) and not self.names[labelled[0]] and bool(self.names[labelled[1]])
+
     def _is_distinct(self, column: int) -> bool:
         return len(set(self.cells[column])) == self.table.length
 
@@ -118,7 +122,7 @@ class _Columns:
             return [max(named, key=lambda k: shares[k])]
         are_scores = [_SCORE.search(name) or "rank" in name for name in self.names]
         labelled = [k for k in range(len(shares)) if shares[k] >= 0.5 and not are_scores[k]]
-        if self.has_header and len(labelled) > 2 and self._is_counter(labelled[0]) and not self.names[labelled[0]]:
+        if self.has_header and len(labelled) > 1 and len(shares) > 2 and self._is_index(labelled):
             labelled = labelled[1:]  # an index
         if len(labelled) < 2:
             return labelled or candidates[:1]

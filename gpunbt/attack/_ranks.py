@@ -10,8 +10,8 @@ from gpunbt.attack._given import AS_SCORES, listing_of
 from gpunbt.graph import Graph, find_edges
 from gpunbt.notes import Note, kinds
 
-#: Scores tie if they differ by less than this share. Sums of many floats, as in betweenness, differ by about 1e-14.
-_ROUNDING = 1e-12
+#: Scores tie if they differ by less than this share. Sums of many floats, as in betweenness, differ by about 1e-15.
+_ROUNDING = 1e-13
 
 
 class Given(NamedTuple):

@@ -27,6 +27,8 @@ def build(table: EdgeTable, device: str, options: ReadOptions | None = None, wei
     if weight is not None:
         untrue.append(kinds.WEIGHTS_IGNORED)
     table.notes = [note for note in table.notes if note.kind not in untrue]
+    if options.decimal is not None and weight is None:
+        table.noting(kinds.OPTIONS_UNUSED(names=option("decimal"), what="a graph without weights"))
     size = GraphSize(0, len(table.pairs), bool(options.directed), weight is not None, holding(table.pairs) is not CPU)
     placement = choose(graph_job(size), device)
     if options.directed and np.all(table.two_way):  # so that an edge that is listed twice counts once

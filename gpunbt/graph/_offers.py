@@ -32,7 +32,7 @@ def refusal(doubt: Doubt, read: Callable[[ReadOptions], Graph], options: ReadOpt
         else:
             offers.setdefault(_identity(graph), f"{_spelled(choice, is_file)} ({_described(graph)})")
     if offers:
-        verb = "Choose" if is_command() else "Give as_graph"
+        verb = "Choose" if is_command() else f"Give {'read_graph' if is_file else 'as_graph'}"
         return InputError(f"{doubt}. {verb} {' or '.join(offers.values())}")
     return InputError(f"{doubt}. No option reads it, as {failure}" if failure else str(doubt))
 

@@ -3,7 +3,14 @@
 from gpunbt.io._edges import EdgeTable, Numbered, bad_weight, from_columns, from_neighbours, label_array, names_or_ids
 from gpunbt.io._entries import from_sparse
 from gpunbt.io._konect import is_name as is_konect_name
-from gpunbt.io._labels import lookalikes, text_of, unknown_ends, with_numbers_merged, without_unknown
+from gpunbt.io._labels import (
+    lookalikes,
+    refuse_edges_as_ends,
+    text_of,
+    unknown_ends,
+    with_numbers_merged,
+    without_unknown,
+)
 from gpunbt.io._listing import listing_in, read_listing
 from gpunbt.io._numbers import is_numeral, numbers_in
 from gpunbt.io._options import (
@@ -65,6 +72,7 @@ __all__ = [
     "oriented",
     "read_bytes",
     "read_listing",
+    "refuse_edges_as_ends",
     "refuse_options",
     "source_and_target",
     "text_of",

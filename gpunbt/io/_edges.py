@@ -115,9 +115,12 @@ class EdgeTable:
         if name is None:
             has_weight = any("weight" in each if isinstance(each, Mapping) else each is not None for each in attributes)
             return self.noting(kinds.WEIGHTS_IGNORED(), when=has_weight)
+        attributes = list(attributes)
         values = [
             each.get(name) if isinstance(each, Mapping) else None if name == COUNT else each for each in attributes
         ]
+        is_bare = any(value is not None and value is each for value, each in zip(values, attributes, strict=True))
+        self.noting(kinds.UNNAMED_WEIGHTS(name=str(name)), when=is_bare and name not in ("weight", "value", 3))
         return self.with_weights(values, options)
 
     def with_weights(self, cells: Sequence[Any], options: ReadOptions) -> Self:

@@ -71,7 +71,7 @@ def unknown_ends(table: EdgeTable, is_quoted: Callable[[str], bool] | None = Non
 def _is_like_a_node(mark: str, others: list[str], counts: NDArray[Any], position: int) -> bool:
     """`counts` is how often each label stands at each end of an edge."""
     alike = sum(_style(label) == _style(mark) for label in others)
-    if len(mark) <= _LONGEST_CODE and 2 * alike > len(others):
+    if len(mark) <= _LONGEST_CODE and (2 * alike > len(others) or (mark.isupper() and alike > 1)):
         return True
     totals = counts.sum(axis=0)
     is_on_both_sides = bool(counts[:, position].all())
@@ -93,7 +93,8 @@ def without_unknown(table: EdgeTable, unknown: list[int]) -> EdgeTable:
     is_node = np.ones(len(table.labels), dtype=np.bool_)
     for k in unknown:
         has_mark = (table.pairs == k).any(axis=1)
-        table.noting(kinds.UNKNOWN_ENDS(rows=int(has_mark.sum()), mark=table.labels[k]))
+        remedy = "" if table.labels[k] == NULL else "; if it is a node, rename it, or put it in quotes in a file"
+        table.noting(kinds.UNKNOWN_ENDS(rows=int(has_mark.sum()), mark=table.labels[k], remedy=remedy))
         if table.labels[k] == NULL:
             is_node[np.setdiff1d(table.pairs[has_mark], table.pairs[~has_mark])] = False
     is_node[unknown] = False
@@ -123,6 +124,14 @@ def with_numbers_merged(table: EdgeTable, always: bool = False) -> EdgeTable:
     if twin is not None and not always:
         table.noting(kinds.NUMBERS_AS_TEXT(number=whole_number_in(twin.strip()), text=twin))
     return respelled(table) if twin is not None or (always and texts) else table
+
+
+def refuse_edges_as_ends(first: NDArray[Any], second: NDArray[Any]) -> None:
+    """Refuse two columns of which one holds a different pair on every row, and the other numbers."""
+    for pairs, values in ((first, second), (second, first)):
+        are_pairs = len(pairs) > 2 and all(isinstance(cell, tuple) and len(cell) == 2 for cell in pairs)
+        if are_pairs and all(isinstance(cell, numbers.Real) for cell in values) and len({*pairs}) == len(pairs):
+            raise InputError("these are edges beside their weights; pass a dict from each edge to its weight")
 
 
 def refuse_broken_brackets(firsts: list[str]) -> None:

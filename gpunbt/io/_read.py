@@ -97,6 +97,9 @@ def _read(source: str, take: Callable[[], bytes], options: ReadOptions) -> EdgeT
         if kind in _BINARY_READERS:
             _check_options(kind, options)
             table = _BINARY_READERS[kind](data, options)
+            table.noting(
+                kinds.OPTIONS_UNUSED(names=option("encoding"), what="a binary file"), when=bool(options.encoding)
+            )
         else:
             text, details["encoding"], notes = decode(data, options.encoding)
             del data
@@ -159,6 +162,8 @@ def _text_format(text: str, name: str, options: ReadOptions) -> str:
 
 def _check_options(kind: str, options: ReadOptions) -> None:
     unfit = [name for name, formats in _APPLIES_TO.items() if getattr(options, name) and kind not in formats]
+    if kind == "npz" and options.format in ("edgelist", "adjlist"):
+        unfit.append("format")
     refuse_options(unfit[:1], f"the {kind} format")
     if options.member is not None and kind not in ("excel", "mat"):
         raise InputError(f"{option('member')} applies only to a zip or tar archive, a workbook or a MATLAB file")

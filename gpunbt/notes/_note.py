@@ -46,6 +46,11 @@ ON_ANY_GRAPH = Verb(frozenset(("weight", "combine", "directed")))
 ON_PLAIN_GRAPHS = Verb(frozenset(), frozenset(("weight", "combine", "decimal", "directed")))
 
 
+def percolating(kind: str) -> Verb:
+    """Return the verb that simulates this kind of percolation. Sites take no weights."""
+    return ON_ANY_GRAPH._replace(refused=frozenset(("weight",))) if kind == "site" else ON_ANY_GRAPH
+
+
 class _Filler(string.Formatter):
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         return shown(value) if conversion == "r" else value

@@ -39,6 +39,7 @@ AS_COUNTED_PAIRS = Kind("read each item as an edge and its weight")
 # Matrices
 AS_MATRIX = Kind("read as an adjacency matrix")
 AS_DENSE_MATRIX = Kind("read as a dense adjacency matrix")
+AS_TWO_MODE = Kind("read as a two-mode matrix, in which every row and every column is a node")
 BIPARTITE = Kind("bipartite: {left:,} left and {right:,} right nodes are kept apart")
 ONE_SIDED = Kind(
     "rows and columns were matched by label, and {nodes:node} had only one of the two",
@@ -47,6 +48,8 @@ ONE_SIDED = Kind(
     "; if they are different kinds of node, use {option}",
 )
 MARGIN = Kind("the margin {label!r} holds total weights, so it is no node")
+SUMMARY = Kind("{label!r} sums up or describes the other side of the matrix, so it is no node")
+EMPTY_ROWS = Kind("kept {rows:row} with no cells as nodes, such as {label!r}; delete any that is a heading")
 ATTRIBUTES = Kind("ignored {columns:column} of attributes beside the matrix, such as {name}")
 HEADINGS = Kind("skipped {rows:row} of headings in the matrix, such as {text!r}")
 MISSING_CELLS = Kind("{cells:missing value} read as no edge")
@@ -57,7 +60,7 @@ STORED_ZEROS = Kind("skipped {zeros:stored zero}")
 NAMES_UNUSED = Kind("node names are missing or repeated, so labels are node ids")
 ODD_LABELS = Kind("among integer ids, {labels:other label} read as nodes, such as {label!r}")
 LOOKALIKES = Kind("labels that differ in {difference} are different nodes: {first!r}, {second!r}")
-UNKNOWN_ENDS = Kind("skipped {rows:row} with {mark}, a missing value, in the place of a node")
+UNKNOWN_ENDS = Kind("skipped {rows:row} with {mark}, a missing value, in the place of a node{remedy}")
 MARK_IS_NODE = Kind("{mark!r} was read as a node, as it is like the other labels; if it is a missing value, write \\N")
 NUMBERS_AS_TEXT = Kind("a number and the text that spells it are one node, as are {number} and {text!r}")
 
@@ -78,6 +81,7 @@ SOME_TWO_ARCS = Kind("read {edges:undirected edge} as two arcs each")
 
 # Weights
 WEIGHTS_IGNORED = Kind("edge weights ignored", "weight")
+UNNAMED_WEIGHTS = Kind("the edges have one value each, which was taken for {name!r}")
 WEIGHT_COLUMN = Kind("weights are in column {column}")
 DEFAULT_WEIGHT = Kind("the default weight, {weight}, stands on {edges:edge}")
 SPELLS_ADDED = Kind("added up the weights over time of {edges:edge}")

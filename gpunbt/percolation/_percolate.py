@@ -13,7 +13,7 @@ from gpunbt._progress import progress_bar, report
 from gpunbt.backend import Placement, before_reading, choose, thread_limit, using
 from gpunbt.cluster import cluster_of
 from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, size_of, two_sets
-from gpunbt.notes import ON_ANY_GRAPH
+from gpunbt.notes import percolating
 from gpunbt.percolation._curves import Convolution, Floats, Law
 from gpunbt.percolation._job import runs_job
 from gpunbt.percolation._options import FIRST_RUNS, RunOptions
@@ -165,7 +165,7 @@ def simulate(
         else functools.partial(
             _mean_cluster, graph, options, total, grid, placement.without_cluster(), thread_limit.get()
         ),
-        notes=tuple(dict.fromkeys((*notes_for(graph, ON_ANY_GRAPH), *placement.notes))),
+        notes=tuple(dict.fromkeys((*notes_for(graph, percolating(options.kind)), *placement.notes))),
     )
 
 

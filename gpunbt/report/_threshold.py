@@ -11,7 +11,7 @@ from gpunbt._progress import progress_bar
 from gpunbt.backend import Placement, before_reading, choose
 from gpunbt.cluster import cluster_of, sharing
 from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, size_of
-from gpunbt.notes import ON_ANY_GRAPH
+from gpunbt.notes import percolating
 from gpunbt.percolation import Axis, Percolation, simulate
 from gpunbt.report._bounds import solve_bounds, solve_bounds_on_worker
 from gpunbt.report._job import main_job
@@ -118,7 +118,9 @@ def _report_on(graph: Graph, options: Options, placement: Placement, progress: b
         kind=options.simulation.kind,
         device=placement.device,
         simulation=simulation,
-        notes=tuple(dict.fromkeys((*notes_for(graph, ON_ANY_GRAPH), *placement.notes, *notes, *more))),
+        notes=tuple(
+            dict.fromkeys((*notes_for(graph, percolating(options.simulation.kind)), *placement.notes, *notes, *more))
+        ),
         _graph=graph,
         _resources={"device": options.device if cluster is None else "cpu", "threads": options.threads},
         **solved,

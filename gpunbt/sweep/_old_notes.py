@@ -17,6 +17,7 @@ _SENTENCES = {
     kinds.ARCS_BY_KEY: "arcs run from {tail} to {head}; to reverse them, rename them source and target",
     kinds.ARCS_BY_PLACE: "arcs run from {tail} to {head}; to reverse them, use {reversed}",
     kinds.AS_DENSE_MATRIX: "read as a dense adjacency matrix",
+    kinds.AS_TWO_MODE: "read as a dense adjacency matrix",
     kinds.AS_LIST: "read as an adjacency list: a node, then its neighbours",
     kinds.AS_MATRIX: "read as an adjacency matrix",
     kinds.BIPARTITE: "bipartite: {left:,} left and {right:,} right nodes are kept apart",

@@ -14,7 +14,7 @@ from gpunbt._wording import for_command
 from gpunbt.backend import CPU, Placement, before_reading, using
 from gpunbt.graph import SMALL_EDGES, Graph, GraphBatch, Growth, as_keys, build, load_table, notes_for, on_device
 from gpunbt.io import read_bytes
-from gpunbt.notes import ON_ANY_GRAPH, kinds, sentences
+from gpunbt.notes import ON_ANY_GRAPH, kinds, percolating, sentences
 from gpunbt.report import run_batch, run_job, suits_a_batch
 from gpunbt.sweep._batches import Batch
 from gpunbt.sweep._columns import Row, from_rows
@@ -77,7 +77,13 @@ def _member(task: Task, settings: Settings) -> _Member | Graph | None:
     graph = load(task, settings, settings.options.device)
     if graph.weights is not None or graph.directed or not suits_a_batch(graph.n_nodes, graph.n_edges, settings.options):
         return graph
-    return _Member(task, graph.n_nodes, on_device(graph, CPU).keys, notes_for(graph, ON_ANY_GRAPH), graph)
+    return _Member(
+        task,
+        graph.n_nodes,
+        on_device(graph, CPU).keys,
+        notes_for(graph, percolating(settings.options.simulation.kind)),
+        graph,
+    )
 
 
 def _together(

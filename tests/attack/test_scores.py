@@ -175,3 +175,14 @@ def test_edge_scores_need_their_edges(kind):
 )
 def test_files_of_json(text, run, write, tmp_path):
     assert first_removed(run, "ring:n=9", write(text), tmp_path)[:3] == ["3", "0", "7"]
+
+
+def test_scores_in_other_containers():
+    scores = pandas.Series(nx.betweenness_centrality(KARATE))
+    frame = scores.rename("load").rename_axis("node").reset_index()
+    ranks = scores.rank(ascending=False).rename("rank").reset_index()
+    named = [scores.rename(name) for name in ("second_order", "leader_rank")]
+    for by in (json.loads(scores.to_json()), frame.to_dict("records"), frame.to_dict("list"), ranks, *named):
+        assert gpunbt.attack(KARATE, by=by).robustness == pytest.approx(0.145, abs=0.001)
+    stamps = {node: 1.7e9 + 0.001 * k for k, node in enumerate(KARATE)}
+    assert gpunbt.attack(KARATE, by=stamps).order.tolist() == list(KARATE)[::-1]

@@ -70,6 +70,9 @@ def weighted_arcs():
     yield "a MultiIndex", FRAME.assign(day=WEIGHTS[::-1]).set_index(["source", "target"]).rename_axis([None, None])
     yield "a Series", FRAME.set_index(["target", "source"]).weight.rename("calls")
     yield "a stacked matrix", nx.to_pandas_adjacency(arcs).stack()
+    yield "a row for each target", FRAME.pivot(index="target", columns="source", values="weight")
+    yield "rows below a header", [("target", "source", "weight"), *FRAME.itertuples(index=False, name=None)]
+    yield "nodes and edges", {"nodes": list(G), "edges": TRIPLES}
     yield "a Counter", collections.Counter(dict(zip(EDGES, WEIGHTS, strict=True))).most_common()
     yield "neighbours with weights", {u: list(arcs.adj[u].items()) for u in arcs}
     yield "with bare weights", {u: [(v, w) for _, v, w in arcs.edges(u, data="weight")] for u in arcs}
@@ -115,6 +118,9 @@ def plain_graphs():
     yield "igraph's lists", igraph.Graph(EDGES).get_adjlist()
     yield "items of neighbours", nx.to_dict_of_lists(G).items()
     yield "a multigraph's keys", nx.MultiGraph(G).edges(keys=True)
+    yield "concatenated", pandas.concat({"x": pandas.DataFrame(EDGES[:11]), "y": pandas.DataFrame(EDGES[11:])})
+    yield "an end in a Series' index", FRAME.set_index("source").target
+    yield "pairs from JSON", json.loads(json.dumps({u: [(v, 0.5) for v in G[u]] for u in G}))
     yield "a MultiIndex alone", pandas.MultiIndex.from_tuples(EDGES)
 
 
@@ -157,6 +163,10 @@ def test_labels_of_other_libraries():
         ([np.array(EDGES)] * 2, "one graph at a time"),
         ([EDGES, EDGES[::-1]], "several graphs"),
         ((list(G), EDGES), "the edges alone"),
+        ({"a": G, "b": G}, "one graph at a time"),
+        (dict(enumerate(EDGES)), r"list\(it.values\(\)\)"),
+        (list(zip(WEIGHTS, EDGES, strict=True)), "a dict from each edge to its weight"),
+        (pandas.DataFrame({"edge": EDGES, "calls": WEIGHTS}), "a dict from each edge to its weight"),
         (G.degree, "pass the graph"),
         (FRAME.T, "transpose it"),
         ([(G, G.copy())], "a Graph cannot be a node's label"),
@@ -209,3 +219,12 @@ def test_an_option_that_means_nothing_is_refused_by_name(source, options):
 def test_weights_in_a_tensor():
     graph = gpunbt.as_graph(EDGES, weight=Tensor(np.array(WEIGHTS, dtype=float), True))
     assert by_edge(graph) == {frozenset((u, v)): w for u, v, w in TRIPLES}
+
+
+def test_a_relation_between_the_ends():
+    named = nx.relabel_nodes(G, "n{}".format)
+    assert edge_set(gpunbt.as_graph([(u, "knows", v) for u, v in named.edges])) == pairs(*named.edges)
+
+
+def test_the_edges_of_an_undirected_graph_are_two_arcs_each():
+    assert gpunbt.as_graph(G.edges, directed=True).n_edges == 44

@@ -3,6 +3,8 @@
 import collections
 import io
 import json
+import random
+import re
 import shlex
 
 import networkx as nx
@@ -58,6 +60,11 @@ def two_mode_texts():
     )
     yield "totals", with_totals(VISITS).to_csv()
     yield "totals by another name", VISITS.assign(Visits=VISITS.sum(axis=1)).to_csv()
+    yield "two margins", VISITS.assign(Total=VISITS.sum(axis=1), Species=(VISITS > 0).sum(axis=1)).to_csv()
+    yield "means", pandas.concat([VISITS, VISITS.mean().round(2).to_frame("Per plant").T]).to_csv()
+    yield "a subtotal", VISITS.to_csv().replace("Daucus", "Subtotal,21,6,3,2,7\nDaucus")
+    yield "a trait of the rows", VISITS.assign(**{"Number of flowers": [3, 1, 4, 1, 5, 9]}).to_csv()
+    yield "a footnote", VISITS.replace(0, "").to_csv() + "Source: field notes,,,,,\n"
     yield "a title", "Visits in May\n\n" + VISITS.to_csv()
     yield "groups of columns", ",Wasps and flies,,Others,,\n" + VISITS.to_csv()
     yield "groups of rows", VISITS.to_csv().replace("Acer", "Trees\nAcer").replace("Carex", "Herbs,,,,,\nCarex")
@@ -80,8 +87,64 @@ def test_a_two_mode_matrix_in_any_container(tmp_path):
     assert edge_set(gpunbt.as_graph(VISITS > 0)) == edge_set(gpunbt.as_graph(VISITS.T.T, bipartite=True)) == set(WEB)
 
 
-def test_ticks_are_ties(write):
-    assert read_edges(write(VISITS.map(lambda n: "x" if n else "").to_csv())) == set(WEB)
+@pytest.mark.parametrize(("tie", "none"), [("x", ""), ("x", "0"), ("T", "F"), ("yes", "no")])
+def test_ticks_are_ties(tie, none, write):
+    assert read_edges(write(VISITS.map(lambda n: tie if n else none).to_csv())) == set(WEB)
+
+
+@pytest.mark.parametrize("is_numbered", [True, False])
+def test_genus_and_species_on_both_sides(is_numbered, write):
+    genera, species = zip(*map(str.split, VISITS), strict=True)
+    rows = [["", "", "Insect genus", *genera], ["", "", "Insect species", *species]]
+    rows += [["Plant genus", "Plant species", "no.", *range(1, 6)]] if is_numbered else []
+    rows[-1][:2] = "Plant genus", "Plant species"
+    rows += [[*name.split(), k + 1 if is_numbered else "", *row] for k, (name, row) in enumerate(VISITS.iterrows())]
+    assert size(gpunbt.read_graph(write("".join("\t".join(map(str, row)) + "\n" for row in rows)))) == (11, len(WEB))
+
+
+def test_a_square_web_and_a_vague_name_on_both_sides(write):
+    web = VISITS.iloc[:5].rename(index={"Carex nigra": "Unidentified"}, columns={"Pieris rapae": "Unidentified"})
+    assert size(gpunbt.read_graph(write(web.to_csv()))) == (10, len(WEB) - 1)
+
+
+def test_a_stray_word_in_a_matrix_is_named(write):
+    with pytest.raises(gpunbt.InputError, match="line 2: expected a number, got 'about 9'"):
+        gpunbt.read_graph(
+            write(pandas.concat([VISITS, VISITS.add_prefix("Other ", axis=0)]).to_csv().replace(",9,", ",about 9,", 1))
+        )
+
+
+def test_a_second_column_of_names_may_be_the_other_end(write):
+    hosts = VISITS.rename_axis("parasite").assign(host=["cod", "cod", "eel", "eel", "ray", "cod"])
+    path = write(hosts.iloc[:, [5, 0, 1, 2, 3, 4]].to_csv())
+    assert {size(gpunbt.read_graph(path, **options)) for options in advised(path)} >= {(11, len(WEB)), (9, 6)}
+
+
+def test_a_few_named_edges_on_nodes_from_zero(write):
+    text = "road,start,end,toll\ne0,0,1,0\ne1,0,5,0\ne2,1,2,0\ne3,5,4,0\ne4,2,3,0\ne5,3,4,1\n"
+    assert read_edges(write(text)) == pairs(*nx.cycle_graph(6).edges)
+
+
+@pytest.mark.parametrize("mark", ["", "x", "-"])
+def test_a_diagonal_without_values_is_no_header(mark, write):
+    text = "#,1,0,1\n1,#,1,0\n0,1,#,1\n1,0,1,#\n".replace("#", mark)
+    assert read_edges(write(text)) == pairs((1, 2), (2, 3), (3, 4), (4, 1))
+
+
+@pytest.mark.parametrize("label", [lambda v: v + 1, "S{}".format])
+def test_nominations_under_any_header(label, write):
+    wheel = nx.relabel_nodes(nx.wheel_graph(9), label)
+    frame = pandas.DataFrame(
+        [[u, *wheel[u]] for u in wheel], dtype=object, columns=["pupil", *(f"Q1{c}" for c in "abcdefgh")]
+    )
+    path = write(frame.to_csv(index=False))
+    assert pairs(*wheel.edges) in [read_edges(path, **options) for options in advised(path)]
+
+
+def test_an_offer_goes_by_name_where_positions_are_names(write):
+    frame = pandas.DataFrame([(u, v, u % 2, v % 3, 0, u * v % 2) for u, v in nx.wheel_graph(7).edges]) * 2
+    path = write(frame.to_csv())
+    assert pairs(*frame.iloc[:, :2].values.tolist()) in [read_edges(path, **options) for options in advised(path)]
 
 
 def test_rows_of_one_name_stay_apart(write):
@@ -90,7 +153,7 @@ def test_rows_of_one_name_stay_apart(write):
 
 
 def test_a_column_that_may_describe_the_rows_is_asked_about(write):
-    path = write(VISITS.assign(height=[20, 1, 3, 2, 4, 9]).to_csv())
+    path = write(VISITS.assign(height=[20, 0, 3, 2, 0, 9]).to_csv())
     assert set(WEB) in [read_edges(path, **options) for options in advised(path)]
 
 
@@ -175,6 +238,7 @@ def test_a_count_after_each_node(write):
         ("Node1 Node2 km\n1 2 5\n2 3 7\n3 1 2\nNode X Y\n1 0.5 3\n2 1.5 4\n", "two tables"),
         ("id,name\n1,Ann\n2,Bob\n3,Cyd\n\nsource,target\n1,2\n2,3\n", "two tables"),
         ("# nodes\n1 7\n2 7\n3 8\n# edges\n1 2\n2 3\n", "two tables"),
+        ("name,friends\nAnn,Bob;Cyd\nBob,Cyd;Dee\nCyd,Dee\nDee,Ann;Bob\n", "neighbours in one cell.*explode"),
         ("id,key,value\ne1,source,a\ne1,target,b\ne2,source,b\ne2,target,c\n", "long table.*pivot"),
     ],
 )
@@ -191,7 +255,7 @@ def test_an_unknown_source_is_no_node(mark, label, write):
     for source in (write(frame.assign(day=[3, 4, 5, 6, 7]).to_csv(index=False)), frame, rows):
         graph = gpunbt.as_graph(source)
         assert edge_set(graph) == pairs(rows[1], rows[3]) and graph.n_nodes == 5
-        assert f"skipped 3 rows with {mark}, a missing value, in the place of a node" in graph.notes
+        assert f"skipped 3 rows with {mark}, a missing value, in the place of a node" in " ".join(graph.notes)
 
 
 def test_an_unknown_source_needs_no_weight(write):
@@ -202,6 +266,7 @@ def test_an_unknown_source_needs_no_weight(write):
     ("text", "nodes"),
     [
         ("from,to\nNA,ZA\nNA,BW\nZA,BW\nNA,AO\n", 4),
+        ("from,to\nEU,NA\nNA,ASIA\nASIA,EU\nAFRICA,NA\nSA,NA\n", 5),
         ('"from","to"\n"NA","Botswana"\n"NA","Angola"\n', 3),
         ("from,to\nall,none\nnone,some\nsome,all\nall,many\n", 4),
     ],
@@ -212,6 +277,7 @@ def test_a_mark_that_is_like_the_other_labels_is_a_node(text, nodes, write):
 
 def test_a_bare_mark_among_quoted_codes_is_missing(write):
     assert read_edges(write('"from","to"\nNA,"ZA"\n"ZA","BW"\nNA,"AO"\n')) == pairs(("ZA", "BW"))
+    assert read_edges(write('"from","to"\nNA,"ZA"\n"NA","BW"\n')) == pairs(("NA", "BW"))
 
 
 @pytest.mark.parametrize("text", ["Ann#Bob\nBob#Cyd\nCyd#Ann\n", "Ann Lee:Bob Ray\nBob Ray:Cyd Poe\nCyd Poe:Ann Lee\n"])
@@ -263,3 +329,19 @@ def test_random_tables_are_read_right_or_get_advice_that_works(kind, least, writ
         except gpunbt.InputError:
             assert expected in [size(gpunbt.read_graph(path, **options)) for options in advised(path)], seed
     assert counts["right"] >= least * 40
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_damaged_table_never_ends_in_a_traceback(seed, write):
+    rng, outcomes = random.Random(seed), set()
+    for kind in random_tables.MAKERS:
+        lines = [line[: rng.choice([5, 30, 200])] for line in random_tables.made(kind, seed)[0].split("\n")]
+        cells = re.split(r"([,;\t\n])", "\n".join(lines[rng.randrange(2) : rng.choice([2, 3, 5, 12])]))
+        for _ in range(rng.randrange(6)):
+            cells[rng.randrange(len(cells))] = rng.choice(["", "NA", "x", "Total", "\n", "inf", "-1", "(", "a:1"])
+        for options in ({}, {"format": "matrix"}, {"format": "adjlist"}, {"weight": "weight"}, {"header": True}):
+            try:
+                outcomes.add(type(gpunbt.read_graph(write("".join(cells)), **options)))
+            except gpunbt.InputError:
+                outcomes.add(gpunbt.InputError)
+    assert outcomes == {gpunbt.Graph, gpunbt.InputError}

@@ -43,7 +43,8 @@ def from_view(view: Any, options: ReadOptions) -> EdgeTable:
         rows = [(*edge[:2], edge[-1] if has_data else None) for edge in view]
     first, second, values = zip(*rows, strict=True) if rows else ((), (), ())
     table = from_columns(label_array(first), label_array(second)).with_attributes(values, options)
-    return table.noting(kinds.ARCS_IGNORED(), when=type(view).__name__.startswith(("In", "Out")))
+    table.two_way = not type(view).__name__.startswith(("In", "Out"))
+    return table.noting(kinds.ARCS_IGNORED(), when=not table.two_way)
 
 
 def _networkx(graph: Any, options: ReadOptions) -> EdgeTable:

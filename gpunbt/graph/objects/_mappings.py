@@ -1,5 +1,6 @@
 """A dict is taken for named columns, a weight for each edge, or each node's neighbours."""
 
+import itertools
 import numbers
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import InputError
+from gpunbt.graph.objects._libraries import is_graph
 from gpunbt.graph.objects._parts import (
     SCALARS,
     from_edges,
@@ -14,12 +16,12 @@ from gpunbt.graph.objects._parts import (
     from_named_columns,
 )
 from gpunbt.io import (
-    Doubt,
     EdgeTable,
     ReadOptions,
     from_json,
     is_pandas,
     refuse_options,
+    source_and_target,
     twin_names,
     unwrapped,
 )
@@ -32,6 +34,11 @@ def from_mapping(data: Mapping[Any, Any], options: ReadOptions) -> EdgeTable:
     """Return the graph of a dict: of columns, from each edge to its weight, or from each node to its neighbours."""
     if isinstance(data.get("directed"), bool) and not {"links", "edges", "adjacency", "elements"}.isdisjoint(data):
         return from_json(dict(data), options)
+    if data.keys() in ({"nodes", "edges"}, {"nodes", "links"}):
+        links = [list(link) if isinstance(link, tuple) else link for link in data.get("edges", data.get("links"))]
+        return from_json({"nodes": list(data["nodes"]), "edges": links, "directed": bool(options.directed)}, options)
+    if any(map(is_graph, data.values())):
+        raise InputError("this dict holds graphs; pass one graph at a time, or give them all to gpunbt.sweep")
     data = {key: value if isinstance(value, SCALARS) else unwrapped(value) for key, value in data.items()}
     values = list(data.values())
     if _is_of_columns(data, options):
@@ -66,7 +73,8 @@ def _is_of_columns(data: Mapping[Any, Any], options: ReadOptions) -> bool:
     if options.columns is not None or options.format is not None:
         return True
     is_node = any(isinstance(cell, str) and cell in data for each in data.values() for cell in each)
-    pair = twin_names(list(data))
+    is_long = len(next(iter(data.values()))) > 3
+    pair = twin_names(list(data)) if is_long else source_and_target(list(data))
     return pair is not None and not is_node and not _are_numbered_nodes(list(data), pair)
 
 
@@ -101,8 +109,7 @@ def _refuse_table(data: Mapping[Any, Any]) -> None:
     else:
         repeats = sum(len(row) - len(set(map(repr, row))) for row in cells)
         is_table = len(values[0]) > 3 and 5 * repeats > sum(map(len, cells))
+        if isinstance(values[0], tuple) and len(values[0]) == 2 and 4 * len({*itertools.chain(*cells)}) < 3 * len(data):
+            raise InputError("this dict seems to hold an edge for each key; pass list(it.values())")
     if is_table:
-        cause = (
-            "this dict looks like a table or a matrix, and not like each node's neighbours; pass pandas.DataFrame(it)"
-        )
-        raise Doubt(cause, {"format": "adjlist"})
+        raise InputError("this dict looks like a table, and not like each node's neighbours; pass pandas.DataFrame(it)")

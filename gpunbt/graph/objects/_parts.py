@@ -17,6 +17,7 @@ from gpunbt.io import (
     from_neighbours,
     is_pandas,
     label_array,
+    refuse_edges_as_ends,
     text_of,
     unknown_ends,
     unwrapped,
@@ -75,7 +76,10 @@ def settled(table: EdgeTable, options: ReadOptions) -> EdgeTable:
 def from_edges(rows: Sequence[Any], options: ReadOptions) -> EdgeTable:
     """Return the graph of rows (u, v), or (u, v, weight), where the weight may be a dict of attributes."""
     first, second, *_ = zip(*rows, strict=False) if rows else ((), ())
-    table = from_columns(labels_of(first), labels_of(second))
+    ends = labels_of(first), labels_of(second)
+    if options.format is None:
+        refuse_edges_as_ends(*ends)
+    table = from_columns(*ends)
     if max(map(len, rows), default=2) > 2:
         table.with_attributes((row[2] if len(row) > 2 else None for row in rows), options)
     return settled(table, options)
@@ -86,21 +90,25 @@ def from_lists(data: Mapping[Any, Any] | list[tuple[Any, Any]], options: ReadOpt
     given = data.items() if isinstance(data, Mapping) else data
     lists = [(node, each.tolist() if hasattr(each, "tolist") else each) for node, each in given]
     attributes = [v for _, each in lists for v in (each.values() if isinstance(each, dict) else [None] * len(each))]
-    if _have_weights(lists):
-        attributes = [weight for _, each in lists for _, weight in each]
-        lists = [(node, [neighbour for neighbour, _ in each]) for node, each in lists]
+    if (place := _place_of_weights(lists)) is not None:
+        attributes = [entry[place] for _, each in lists for entry in each]
+        lists = [(node, [entry[1 - place] for entry in each]) for node, each in lists]
     table = from_neighbours(lists)
     labels_of(table.labels)
     return settled(table.with_attributes(attributes, options), options)
 
 
-def _have_weights(lists: list[tuple[Any, Any]]) -> bool:
-    """Return whether each entry is a pair of a neighbour and its weight, and not a node that is a tuple."""
-    entries = (entry for _, each in lists for entry in each)
-    if not all(isinstance(each, tuple | list) and len(each) == 2 and is_weight(each[1]) for each in entries):
-        return False
-    nodes = {node for node, _ in lists}
-    return any(neighbour in nodes for _, each in lists for neighbour, _ in each)
+def _place_of_weights(lists: list[tuple[Any, Any]]) -> int | None:
+    """Return where the weight stands if each entry is a neighbour and its weight, and not a node that is a tuple."""
+    if not all(isinstance(entry, tuple | list) and len(entry) == 2 for _, each in lists for entry in each):
+        return None
+    nodes, entries = {text_of(node) for node, _ in lists}, [entry for _, each in lists for entry in each]
+    known = {
+        place: sum(text_of(entry[1 - place]) in nodes for entry in entries)
+        for place in (1, 0)
+        if all(is_weight(entry[place]) for entry in entries)
+    }
+    return max(known, key=known.__getitem__) if any(known.values()) else None
 
 
 def from_named_columns(columns: Mapping[Any, Any], options: ReadOptions) -> EdgeTable:

@@ -96,6 +96,8 @@ def _from_plain(data: Any, options: ReadOptions) -> EdgeTable:
     if is_a(data, "pandas", "Series"):
         if data.index.nlevels > 1:
             return from_series(data, options)
+        if data.index.name is not None and data.name is not None and len(data) and np.isscalar(data.iloc[0]):
+            return from_frame(data.reset_index(), options)
         has_lists = len(data) > 0 and isinstance(data.iloc[0], list | set | np.ndarray) and data.index.name is not None
         data = data.to_dict() if has_lists else data.tolist()
     if is_arrow(data):

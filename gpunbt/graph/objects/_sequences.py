@@ -26,6 +26,8 @@ from gpunbt.io import (
     from_array,
     from_columns,
     is_attribute,
+    is_numeral,
+    source_and_target,
     text_of,
     twin_names,
 )
@@ -41,6 +43,8 @@ def from_sequence(items: Sequence[Any], options: ReadOptions) -> EdgeTable:
         return from_named_columns({name: [item.get(name) for item in items] for name in names}, options)
     rows = rows_of(items)
     lengths = set(map(len, rows))
+    if options.header is None and len(lengths) == 1 and _begins_with_a_header(rows):
+        options = options.changed(header=True)
     is_told = options.columns is not None or bool(options.header)
     if rows and hasattr(rows[0], "_fields") and (is_told or _has_telling_fields(rows[0]._fields)):
         return from_named_columns(dict(zip(rows[0]._fields, zip(*rows, strict=True), strict=True)), options)
@@ -53,6 +57,14 @@ def from_sequence(items: Sequence[Any], options: ReadOptions) -> EdgeTable:
     if is_told or options.format == "matrix" or _is_table(rows, lengths):
         return _from_table_rows(rows, lengths, options)
     return _edges(rows, lengths, options)
+
+
+def _begins_with_a_header(rows: Sequence[Any]) -> bool:
+    """Return whether the first row names a source and a target that are no nodes, as in the rows of a CSV file."""
+    names = list(rows[0][:_LONGEST_ROW])
+    if len(rows) < 3 or not all(isinstance(name, str) for name in names) or not (pair := source_and_target(names)):
+        return False
+    return not any(names[k] in list(row) for row in rows[1:] for k in pair)
 
 
 def _has_telling_fields(fields: tuple[str, ...]) -> bool:
@@ -150,9 +162,19 @@ def _from_columns(items: Sequence[Any], columns: Sequence[Any], options: ReadOpt
 
 def _is_table(rows: Sequence[Any], lengths: set[int]) -> bool:
     """Rows of numbers or of text are a table, as in a file. Tuples (u, v, weight) are edges by convention."""
-    if len(lengths) != 1 or min(lengths) < 3 or (lengths == {3} and isinstance(rows[0], tuple)):
+    if len(lengths) != 1 or min(lengths) < 3:
+        return False
+    if lengths == {3} and isinstance(rows[0], tuple) and not _ends_with_a_node(rows):
         return False
     return all(isinstance(cell, SCALARS) for row in rows for cell in row)
+
+
+def _ends_with_a_node(rows: Sequence[Any]) -> bool:
+    """Return whether the third items are names that also stand before, as in (u, relation, v)."""
+    if not all(isinstance(row[2], str) for row in rows):
+        return False
+    thirds = {row[2] for row in rows if not is_numeral(row[2])}
+    return 4 * len(thirds & {cell for row in rows for cell in row[:2] if isinstance(cell, str)}) > len(thirds)
 
 
 def _from_table_rows(rows: Sequence[Any], lengths: set[int], options: ReadOptions) -> EdgeTable:
@@ -175,7 +197,8 @@ def _edges(rows: Sequence[Any], lengths: set[int], options: ReadOptions) -> Edge
             "these two sequences differ in length; pass sources and targets of one length, or the edges alone"
         )
     if len(lengths) > 1 and (max(lengths) > 3 or (min(lengths) < 2 and len(rows) > 2)):
-        raise _ragged({"format": "adjlist"})
+        firsts = [repr(row[0]) for row in rows if len(row)]
+        raise _ragged({"format": "adjlist"}) if len(set(firsts)) == len(rows) else _ragged()
     if min(lengths, default=2) < 2:
         position = next(k for k, row in enumerate(rows) if len(row) < 2)
         raise InputError(f"edge {position} is not a pair of nodes: {rows[position]!r}")

@@ -91,10 +91,8 @@ def read_labels(text: str, dialect: Dialect, start: int, rows: Iterable[Row], pa
     for line, _, cells in rows:
         if len(cells) <= needed or not cells[i] or not cells[j]:
             got = shown(dialect.delimiter.join(cells))
-            raise InputError(
-                f"line {line}: expected a node in columns {i + 1} and {j + 1}, got {got}. If one is unknown, write NA "
-                "in its place, or delete the line"
-            )
+            advice = "; write NA for one that is unknown" if len(cells) > needed else ""
+            raise InputError(f"line {line}: expected a node in columns {i + 1} and {j + 1}, got {got}{advice}")
         first.append(seen.setdefault(cells[i], cells[i]))
         second.append(seen.setdefault(cells[j], cells[j]))
     if rounded := next(filter(_ROUNDED.fullmatch, seen), None):

@@ -38,6 +38,9 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
         text = _FENCE.sub("", text)
     preamble = read_preamble(text)
     dialect = find_dialect(text, preamble.start, options.delimiter or preamble.delimiter)
+    if '"NA"' in text:  # R quotes the name NA, and leaves a missing value bare
+        ends = re.escape(dialect.delimiter) + "\n"
+        text = re.sub(rf"(?<=[{ends}])NA(?![^{ends}])", "<NA>", text)
     head = list(itertools.islice(dialect.rows(text, preamble.start), SAMPLE_ROWS))
     if not head:
         raise InputError("the graph has no edges")

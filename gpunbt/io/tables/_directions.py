@@ -39,6 +39,11 @@ def oriented(names: Sequence[str], pair: Pair, by_place: Kind = kinds.ARCS_BY_PL
     return (first, second), [] if lean else [note]
 
 
+def points_back(first: str, second: str) -> bool:
+    """Return whether two names say that arcs run from the second to the first."""
+    return bool(first and second) and oriented([first, second], (0, 1))[0] == (1, 0)
+
+
 def mark_rows(table: Table, pair: Pair, edges: EdgeTable, directed: bool) -> None:
     """From a column such as Gephi's Type, if there is one."""
     rows = table.sample(400)[0] if table.width > 2 else []

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpunbt.io._text import is_number
 
 #: Nothing, a mark for a missing value, or an arrow between the nodes.
-BLANK = re.compile(r"|<?[-=]+>?|NA|NaN|nan|\\N|\.")
+BLANK = re.compile(r"|<?[-=]+>?|NA|<NA>|NaN|nan|\\N|\.")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}(\.0*)?")
 _STEM_AND_NUMBER = re.compile(r"(\D*)([0-9]{1,18})")
 _MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/]\d{1,4}([ T].*)?|\d{1,2}\.\d{1,2}\.\d{4}( .*)?|\d{1,2}:\d\d(:[\d.]+)?")
@@ -25,8 +25,9 @@ class Column:
         present = np.flatnonzero(self.counts)
         self.distinct, self.filled = present.size, int(self.counts.sum())
         self.kind = _kind([labels[code] for code in present[:: present.size // 200 + 1]])
+        first = [labels[code] for code in codes[:20] if code]
         #: Whether most cells are numbers. A stray word makes the kind of a column with few labels "text".
-        self.holds_numbers = 2 * sum(is_number(labels[code]) for code in codes[:20]) > np.count_nonzero(codes[:20])
+        self.holds_numbers = 2 * sum(map(is_number, first)) > len(first)
         #: For integers, the values of the cells that are not blank.
         self.values = np.zeros(0)
         if self.kind == "integer":

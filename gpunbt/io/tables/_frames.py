@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from gpunbt._errors import InputError
 from gpunbt.io._edges import EdgeTable, from_columns, is_missing, label_array
 from gpunbt.io._entries import from_dense, is_symmetric
-from gpunbt.io._labels import text_of, with_numbers_merged
+from gpunbt.io._labels import refuse_edges_as_ends, text_of, with_numbers_merged
 from gpunbt.io._numbers import numbers_in
 from gpunbt.io._options import COUNT, Doubt, ReadOptions, refuse_options
+from gpunbt.io.tables._directions import points_back
 from gpunbt.io.tables._labelled import Axes, from_labelled
 from gpunbt.io.tables._matrix_claims import matrix_claims
 from gpunbt.io.tables._names import Pair, twin_names
@@ -59,6 +60,8 @@ class Columns(Table):
                 raise InputError(
                     f"{self.place(row)} has no node in column {self.title(k)}; drop the rows that lack one"
                 )
+        if is_guess:
+            refuse_edges_as_ends(*ends)
         if any(isinstance(column[0], str) for column in ends):
             ends = [column.astype(object, copy=False) for column in ends]
         return with_numbers_merged(from_columns(*ends), always=True)
@@ -103,6 +106,9 @@ def from_frame(frame: Any, options: ReadOptions) -> EdgeTable:
         joined = [" ".join(filter(None, map(text_of, parts))) for parts in frame.columns]
         frame = frame.set_axis(lowest if is_enough else joined, axis=1)
     is_open = options.format in (None, "matrix") and options.columns is None
+    axes = [text_of(frame.index.name), text_of(frame.columns.name)]
+    if is_open and options.directed and points_back(*axes):  # a pivot table with a row for each target
+        frame = frame.T
     if is_open and (square := _from_square_frame(frame, options)) is not None:
         return square
     return columns_of_frame(frame, with_index=_index_holds_nodes(frame, options)).read(options)
@@ -153,8 +159,11 @@ def _index_holds_nodes(frame: Any, options: ReadOptions) -> bool:
         return True
     if twin_names(names) is not None:
         return False
-    if index.nlevels > 1 or twin_names([text_of(index.name), *names]) is not None:
+    if twin_names([*map(text_of, index.names), *names]) is not None:
         return True
+    if index.nlevels > 1:  # unless it is a key and a row number, as pandas.concat makes
+        outer, inner = (index.get_level_values(level)[:SAMPLE_ROWS] for level in (0, -1))
+        return not (inner.dtype.kind == "i" != outer.dtype.kind and np.mean(np.diff(inner) == 1) > 1 / 2)
     if index.dtype.kind in "mMf":
         return False
     first, second = (frame.iloc[:SAMPLE_ROWS, k] for k in range(2))

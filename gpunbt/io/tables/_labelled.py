@@ -13,14 +13,15 @@ from gpunbt.io._edges import EdgeTable, label_array, side_labels
 from gpunbt.io._entries import asymmetry, from_entries, is_symmetric, may_halve
 from gpunbt.io._options import Doubt, ReadOptions, either
 from gpunbt.io._text import whole_number_in
+from gpunbt.io.tables._evidence import is_serial
+from gpunbt.io.tables._margins import MARGIN, nodes_of
 from gpunbt.io.tables._names import is_count
 from gpunbt.notes import kinds
 
-MARGIN = re.compile(
-    r"((grand|row|column|col)[ _.]?)?(totals?|sums?)( g[eé]n[eé]ral)?|\(?all\)?|totale|totaal|summe|gesamt\w*|σ"
-    r"|abundance\W*",
-    re.IGNORECASE,
-)
+#: A label that stands for whatever has no name. On both sides of a matrix, it is two different nodes.
+_VAGUE = re.compile(r"(unidentified|unknown|undetermined|others?|spp?\.? ?\d*)\b.*", re.IGNORECASE)
+#: In one set of nodes under two sets of names, the diagonal would be all empty or all full. Chance seldom does that.
+_SELDOM = 0.01
 
 
 class Axes(NamedTuple):
@@ -30,6 +31,24 @@ class Axes(NamedTuple):
     columns: list[str]
     #: Whether the corner names the rows, as in a pivot table, which leaves out the rows and columns that are empty.
     is_pivot: bool = False
+
+    def at(self, rows: NDArray[Any], columns: NDArray[Any]) -> "Axes":
+        kept = (
+            [labels[k] for k in places] if labels else []
+            for labels, places in ((self.rows, rows), (self.columns, columns))
+        )
+        return Axes(next(kept), next(kept), self.is_pivot)
+
+    def shared(self) -> set[str]:
+        """Return the labels, in lower case, that head both a row and a column; or none, if they are all vague."""
+        rows, columns = (set(map(_folded, labels)) for labels in (self.rows, self.columns))
+        found = {label for label in rows & columns if label and not MARGIN.fullmatch(label)}
+        return set() if all(map(_VAGUE.fullmatch, found)) and 2 * len(found) < min(len(rows), len(columns)) else found
+
+
+def _folded(label: str) -> str:
+    """Single letters keep their case, as a, b, … and A, B, … are a common way to name two sides."""
+    return label.casefold() if len(label) > 1 else label
 
 
 def _matched(axes: Axes) -> list[int]:
@@ -48,7 +67,7 @@ def _matched(axes: Axes) -> list[int]:
 def _loosely(label: str) -> str:
     """R writes the column of row "1" as X1 or V1, and that of "New York" as New.York."""
     number = whole_number_in(label)
-    return re.sub(r"^[VX](?=\d)", "", re.sub(r"[^\w.]", ".", label) if number is None else str(number)).casefold()
+    return _folded(re.sub(r"^[VX](?=\d)", "", re.sub(r"[^\w.]", ".", label) if number is None else str(number)))
 
 
 def from_labelled(
@@ -62,10 +81,9 @@ def from_labelled(
 
     With `halved`, a symmetric matrix gives each edge once, as in `from_dense`.
     """
-    rows, columns = _without_margins(values, axes)
-    margins = [label for kept, labels in ((rows, axes.rows), (columns, axes.columns)) for label in _rest(labels, kept)]
-    values = values[rows, columns]
-    axes = axes._replace(rows=axes.rows[rows], columns=axes.columns[columns])
+    rows, columns = nodes_of(values, axes.rows, axes.columns, options.columns is not None)
+    margins = _rest(axes.rows, rows) + _rest(axes.columns, columns)
+    values, axes = values[np.ix_(rows, columns)], axes.at(rows, columns)
     nodes = _nodes_of_columns(values, axes, options)
     halved = halved and may_halve(options) and nodes is not None and is_symmetric(values[:, np.argsort(nodes)])
     if halved and nodes is not None:
@@ -73,7 +91,7 @@ def from_labelled(
     i, j = np.nonzero(values)
     entries = values[i, j]
     if refuse and (is_bad := np.isnan(entries) & (True if nodes is None else i != nodes[j])).any():
-        raise refuse(int(i[is_bad][0]) + rows.start, int(j[is_bad][0]) + columns.start)
+        raise refuse(int(rows[i[is_bad][0]]), int(columns[j[is_bad][0]]))
     if nodes is None:
         table = from_entries(np.column_stack((i, j)) + 1, entries, values.shape, 1, options, bipartite=True)
         if axes.rows and axes.columns:
@@ -88,7 +106,9 @@ def from_labelled(
         if one_sided := 2 * n - sum(values.shape):
             table.noting(kinds.ONE_SIDED(nodes=one_sided))
     table.format, table.two_way = "dense matrix", halved
-    return table.noting(kinds.MARGIN(label="".join(margins[:1])), when=bool(margins))
+    totals = [label for label in margins if MARGIN.fullmatch(label) or margins.count(label) > 1]
+    summaries = [kinds.SUMMARY(label=label) for label in margins if label not in totals]
+    return table.noting(*(kinds.MARGIN(label=label) for label in totals[:1]), *summaries)
 
 
 def _told_apart(labels: list[str]) -> list[str]:
@@ -101,8 +121,8 @@ def _told_apart(labels: list[str]) -> list[str]:
     return found
 
 
-def _rest(labels: list[str], kept: slice) -> list[str]:
-    return labels[: kept.start] + labels[kept.stop :]
+def _rest(labels: list[str], kept: NDArray[Any]) -> list[str]:
+    return [labels[k] for k in np.setdiff1d(np.arange(len(labels)), kept)]
 
 
 def _nodes_of_columns(values: NDArray[Any], axes: Axes, options: ReadOptions) -> NDArray[np.int64] | None:
@@ -112,7 +132,8 @@ def _nodes_of_columns(values: NDArray[Any], axes: Axes, options: ReadOptions) ->
         return None
     if axes.rows and axes.columns and axes.rows != axes.columns:
         nodes = np.array(_matched(axes))
-        shared = int((nodes < height).sum())
+        is_only_vague = not axes.shared() and any(map(_VAGUE.fullmatch, {*axes.rows} & {*axes.columns}))
+        shared = 0 if is_only_vague else int((nodes < height).sum())
         is_prefix = height < width and axes.rows == axes.columns[:height] and options.bipartite is None
         if is_prefix and (not axes.is_pivot or is_symmetric(values[:, :height])):
             raise Doubt(
@@ -120,7 +141,8 @@ def _nodes_of_columns(values: NDArray[Any], axes: Axes, options: ReadOptions) ->
             )
         if shared and len(set(axes.rows)) + len(set(axes.columns)) < height + width:
             raise Doubt("the matrix repeats a label, so its rows cannot be matched to its columns", {"bipartite": True})
-        are_counted = not axes.is_pivot and is_count(axes.rows) and is_count(axes.columns)
+        is_oblong = max(height, width) > 1.5 * min(height, width)
+        are_counted = (is_oblong or not axes.is_pivot) and is_count(axes.rows) and is_count(axes.columns)
         is_clear = 2 * shared >= min(height, width) and (height == width or not are_counted)
         # A symmetric matrix whose labels agree but for a few has those spelled in two ways.
         is_respelled = is_symmetric(values) and bool(((nodes == np.arange(width)) | (nodes >= height)).all())
@@ -141,34 +163,13 @@ def _has_two_kinds(values: NDArray[Any], axes: Axes) -> bool:
 
     In one set, the diagonal would stand out, or the columns would number or abbreviate the rows.
     """
-    diagonal = np.nan_to_num(values.diagonal()) != 0
-    initials = sum(row[:1].lower() == column[:1].lower() for row, column in zip(*axes[:2], strict=True))
+    is_filled = np.nan_to_num(values) != 0
+    on_diagonal, density = is_filled.diagonal(), is_filled.mean()
+    chance = density ** len(values) if on_diagonal.all() else 1 if on_diagonal.any() else (1 - density) ** len(values)
+    are_coded = any(is_serial(labels) or max(map(len, labels)) <= 3 for labels in axes[:2])
+    initials = {
+        column[:1].lower() for row, column in zip(*axes[:2], strict=True) if row[:1].lower() == column[:1].lower()
+    }
     are_numbered = any(all(_loosely(label).isdigit() for label in labels) for labels in axes[:2])
-    is_ordinary = 1 < diagonal.sum() < len(values) and not is_symmetric(values)
-    return bool(is_ordinary and not are_numbered and 2 * initials < len(values))
-
-
-def _without_margins(values: NDArray[Any], axes: Axes) -> tuple[slice, slice]:
-    """The rows and the columns that are nodes."""
-    values, kept = np.nan_to_num(values, posinf=0, neginf=0), [slice(0, size) for size in values.shape]
-    for end in (-1, -1, 0):  # a table with margins may have been given a row of totals too
-        inner, spans = values[kept[0], kept[1]], zip(axes[:2], kept, strict=True)
-        names = [labels[span][end] if len(labels[span]) > 2 else "" for labels, span in spans]
-        lines = [(each[end], np.delete(each, end, axis=0)) for each in (inner, inner.T)]
-        adds_up = [line.any() and np.allclose(line, rest.sum(axis=0), rtol=1e-3) for line, rest in lines]
-        is_paired = names[0] == names[1] != ""
-        for axis, (line, rest) in enumerate(lines):
-            # Means and counts do not add up. But a node that is called Total would not meet every other, and itself.
-            is_full = bool(((line != 0) == rest.any(axis=0)).all()) and (not is_paired or line[end] != 0)
-            is_named = MARGIN.fullmatch(names[axis]) is not None
-            # A line that adds up three others, and is not of ones, is a margin by any name that the other side lacks.
-            is_sum = (
-                adds_up[axis]
-                and min(rest.shape) > 2
-                and line.max() > rest.max()
-                and names[axis] not in axes[:2][1 - axis]
-            )
-            is_sum = is_sum and bool(axes[axis]) and end == -1
-            if is_sum or (is_named and (adds_up[axis] or is_full)) or (is_paired and all(adds_up) and len(inner) > 3):
-                kept[axis] = slice(kept[axis].start + (end == 0), kept[axis].stop - (end == -1))
-    return kept[0], kept[1]
+    is_special = chance < (1 if are_coded else _SELDOM) or is_symmetric(values)
+    return not (is_special or are_numbered or 3 * len(initials) > min(len(values), 15))

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,15 +11,18 @@ from gpunbt._errors import InputError
 from gpunbt._options import shown
 from gpunbt.io._numbers import is_numeral
 from gpunbt.io._text import INTEGER, is_number, number_in
-from gpunbt.io.tables._labelled import MARGIN, Axes
-from gpunbt.io.tables._names import is_attribute, is_count, positions, sounds_like_nodes
+from gpunbt.io.tables._labelled import Axes
+from gpunbt.io.tables._margins import MARGIN
+from gpunbt.io.tables._names import describes_rows, is_attribute, is_count, positions, sounds_like_nodes
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
 from gpunbt.notes import Note, kinds
 
 #: What R, pandas, databases and people write for a missing value. It is no edge.
-MISSING = frozenset(("NA", "N/A", "n/a", "None", "NULL", "NaN", "nan", "-", "–", "—", ".", "\\N"))
+MISSING = frozenset(("NA", "<NA>", "N/A", "n/a", "None", "NULL", "NaN", "nan", "-", "–", "—", ".", "\\N"))
 #: What people write for a tie, or for none, in lower case.
-_TICKS = dict.fromkeys(("x", "y", "yes", "true", "+", "*", "✓", "✔", "×"), 1.0) | {"n": 0.0, "no": 0.0, "false": 0.0}
+_TICKS = dict.fromkeys(("x", "y", "yes", "t", "true", "p", "+", "*", "•", "●", "✓", "✔", "×"), 1.0)
+_TICKS |= dict.fromkeys(("n", "no", "f", "false", "a"), 0.0)
+_FOOTNOTE = re.compile(r"[*†].*|\w+:.*")
 _MOST_HEADINGS = 6
 
 
@@ -27,6 +31,8 @@ class Layout(NamedTuple):
     #: The cells of each row, and its line.
     cells: list[list[str]]
     lines: list[int]
+    #: The name of every column, if the table has a header.
+    names: list[str]
     #: The positions in the table of the columns that label the rows, of the cells, and of the rest.
     labels: list[int]
     block: list[int]
@@ -46,6 +52,8 @@ def find_layout(rows: list[Row], header: bool | None, columns: Sequence[str | in
     triangle = _filled_triangle(body, heading)
     body, notes = (triangle, []) if triangle else _rectangle(body, heading)
     grid, width = [row.cells for row in body], len(body[0].cells)
+    if width < 2:
+        raise InputError("a matrix needs two columns or more")
     top = _column_names(heading, width)
     if columns is None:
         labels, block = _labels_and_cells(top, grid)
@@ -62,7 +70,7 @@ def find_layout(rows: list[Row], header: bool | None, columns: Sequence[str | in
         is_pivot=bool(top and labels and top[labels[0]]),
     )
     cells = [[row[k] for k in block] for row in grid]
-    return Layout(axes, cells, [row.line for row in body], labels, block, attributes, bool(triangle), notes)
+    return Layout(axes, cells, [row.line for row in body], top, labels, block, attributes, bool(triangle), notes)
 
 
 @functools.lru_cache(4096)
@@ -92,9 +100,11 @@ def _value_columns(grid: list[list[str]]) -> list[int]:
 
 
 def _without_frame(rows: list[Row]) -> list[Row]:
-    """Return the rows without the titles above them, or a separator that ends each."""
+    """Return the rows without the titles above them, the footnotes below, or a separator that ends each."""
     while len(rows) > 2 and _is_lone_word(rows[0].cells) and [len(row.cells) for row in rows[:3]] != [1, 2, 3]:
         rows = rows[1:]
+    while len(rows) > 2 and _is_lone_word(rows[-1].cells) and _FOOTNOTE.fullmatch(rows[-1].cells[0]):
+        rows = rows[:-1]
     if all(len(row.cells) > 2 and not row.cells[-1] for row in rows):
         rows = [row._replace(cells=row.cells[:-1]) for row in rows]
     return rows
@@ -129,7 +139,8 @@ def _heading_depth(grid: list[list[str]], header: bool | None) -> int:
     if depth < len(first_rows):
         are_groups = all(2 * len({*cells[1:]} - {""}) < len(block) for cells in first_rows[:depth])
         below = first_rows[depth][not block[0] :]
-        depth += len(below) > 2 and (is_count(below) or (are_groups and _are_distinct(below)))
+        are_numbers = is_count(below) or (not all(map(is_value, below[:1])) and is_count(below[1:]))  # after no.
+        depth += len(below) > 2 and (are_numbers or (are_groups and _are_distinct(below)))
     names_the_rows = not grid[0][0] and not any(grid[depth][1:]) and grid[depth][0] not in grid[depth - 1]
     return depth + (1 < depth < len(grid) - 1 and names_the_rows)  # as pandas writes a pivot table
 
@@ -150,6 +161,10 @@ def _is_header_of_numbers(grid: list[list[str]], block: list[int]) -> bool:
 def _has_index(top: list[str], below: list[list[str]]) -> bool:
     """Return whether the corner, or the lack of one, shows that the first column labels the rows."""
     down = [cells[0] for cells in below]
+    if all(map(is_value, top[1:])) and 3 * len({*top[1:]}) <= 2 * len(
+        top[1:]
+    ):  # cells, beside a diagonal that has none
+        return False
     if (not top[0] and all(down)) or all(len(cells) == len(top) + 1 for cells in below):
         return True
     ids = [label for label in (*top[1:], *down) if not MARGIN.fullmatch(label)]
@@ -237,7 +252,7 @@ def _labels_and_cells(top: list[str], grid: list[list[str]]) -> tuple[list[int],
     width, block = len(grid[0]), _value_columns(grid)
     if len(block) < 2:
         return [0], list(range(1, width))
-    while not any(cells[block[0]] for cells in (top, *grid) if cells) and len(block) > 2:  # a gap before the cells
+    while block[0] and len(block) > 2 and _stands_before_cells([cells[block[0]] for cells in grid], top, block[0]):
         block = block[1:]
     beside = {k: [cells[k] for cells in grid] for k in sorted({0, *range(width)} - {*block[1:]})[:SAMPLE_ROWS]}
     if block[0]:
@@ -256,6 +271,14 @@ def _labels_and_cells(top: list[str], grid: list[list[str]]) -> tuple[list[int],
     nodes = {label for k in labels for label in beside[k]} - {""}
     are_nodes = {k for k, name in enumerate(top) if name in nodes and not is_value(name)}  # whatever their cells hold
     return labels, sorted({*block, *are_nodes} - {*labels})
+
+
+def _stands_before_cells(cells: list[str], top: list[str], column: int) -> bool:
+    """Return whether a column after the labels is a gap or numbers the rows. It may bear the headings' caption."""
+    name = top[column] if top else ""
+    if any(cells):
+        return len(cells) > 3 and is_count(cells) and not name.isdigit()
+    return not name or describes_rows(name.rpartition(" ")[2])
 
 
 def _numbers_rows(top: list[str], grid: list[list[str]]) -> bool:

@@ -12,8 +12,9 @@ from gpunbt.io._entries import is_symmetric
 from gpunbt.io._numbers import is_numeral, numbers_in
 from gpunbt.io._options import Doubt, ReadOptions
 from gpunbt.io._text import INTEGER, number_in
-from gpunbt.io.tables._labelled import MARGIN, from_labelled
+from gpunbt.io.tables._labelled import from_labelled
 from gpunbt.io.tables._layout import MISSING, Layout, find_layout, is_value, ticks_among
+from gpunbt.io.tables._margins import MARGIN
 from gpunbt.io.tables._names import describes_rows
 from gpunbt.io.tables._rows import Row
 from gpunbt.io.tables._table import Claim, Fit
@@ -45,7 +46,11 @@ def read_matrix(rows: list[Row], options: ReadOptions, delimiter: str = "") -> E
     if labels and all(map(_is_plain_integer, labels)):
         table.labels = label_array(list(map(int, labels)))
     missing = sum(cell in MISSING for cells in layout.cells for cell in cells)
-    return table.noting(kinds.MISSING_CELLS(cells=missing), when=missing > 0).noting(kinds.AS_DENSE_MATRIX())
+    table.noting(kinds.MISSING_CELLS(cells=missing), when=missing > 0)
+    if not any(note.kind == kinds.BIPARTITE for note in table.notes):
+        return table.noting(kinds.AS_DENSE_MATRIX())
+    empty = [label for label, cells in zip(layout.axes.rows, layout.cells, strict=False) if not any(cells)]
+    return table.noting(*(kinds.EMPTY_ROWS(rows=len(empty), label=label) for label in empty[:1]), kinds.AS_TWO_MODE())
 
 
 def _values(cells: list[list[str]], options: ReadOptions, delimiter: str) -> tuple[NDArray[Any], list[Note]]:

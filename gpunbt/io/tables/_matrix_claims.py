@@ -1,7 +1,7 @@
 """How well a table fits a matrix: a square one, or a two-mode one, whose rows and columns are different nodes."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,18 +11,43 @@ from gpunbt.io._entries import is_symmetric
 from gpunbt.io._options import ReadOptions
 from gpunbt.io._text import is_number, number_in
 from gpunbt.io.tables._evidence import is_serial
-from gpunbt.io.tables._labelled import MARGIN, Axes
+from gpunbt.io.tables._labelled import Axes
 from gpunbt.io.tables._layout import MISSING, Layout, find_layout, is_value, ticks_among
+from gpunbt.io.tables._margins import MARGIN, nodes_of
 from gpunbt.io.tables._names import describes_rows, is_count, nominations, source_and_target
 from gpunbt.io.tables._rows import SAMPLE_ROWS, Row
 from gpunbt.io.tables._table import Claim, Fit
 
-#: The share of empty cells from which a table looks like a matrix: with names on both sides, and without.
-_SOME_ZEROS = 0.05
+#: A table looks like a matrix if this share of its cells are empty: with names on both sides; without; with numbers.
+_FEW_ZEROS = 0.05
+_SOME_ZEROS = 0.1
 _MANY_ZEROS = 0.25
-_STRAY_WORDS = 0.03
+#: Those must be spread over this share of the columns.
+_MOST_COLUMNS = 0.7
 #: Columns are alike if their largest values differ by less than this factor.
 _ALIKE = 5
+#: So many of the cells may be words.
+_STRAY_WORDS = 0.03
+#: So many of the rows have a label of their own.
+_DISTINCT_ROWS = 0.8
+
+
+class _Cells(NamedTuple):
+    """What the cells of a would-be matrix are like."""
+
+    width: int
+    #: The share of the cells that are empty, and of the columns that have such a one.
+    zeros: float
+    with_zeros: float
+    are_alike: bool
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> "_Cells":
+        highest, is_zero = values.max(axis=0), values == 0
+        return cls(values.shape[1], is_zero.mean(), is_zero.any(axis=0).mean(), highest.max() <= _ALIKE * highest.min())
+
+    def are_sparse(self, zeros: float) -> bool:
+        return self.zeros >= zeros and self.with_zeros > _MOST_COLUMNS
 
 
 def matrix_claims(head: list[Row], options: ReadOptions) -> list[Claim]:
@@ -56,7 +81,7 @@ def matrix_claims(head: list[Row], options: ReadOptions) -> list[Claim]:
         return [_claim(Fit.CERTAIN)]
     if layout.is_triangle:
         return [_as_triangle(layout, values)]
-    claims = _as_two_mode(layout, np.nan_to_num(values, posinf=0), options)
+    claims = _as_two_mode(layout, values, options)
     square = _as_square(layout, values) if is_square else None
     is_plainly_two_mode = any(claim.is_enough for claim in claims)
     if square is None or (is_plainly_two_mode and not square.is_enough):
@@ -74,13 +99,11 @@ def _shares_names(axes: Axes) -> int:
 
 def _shares_labels(axes: Axes) -> bool:
     """Return whether nodes head both rows and columns. Numbers may meet by chance, so more of them must."""
-    rows, columns = (
-        {label.casefold() for label in labels if label and not MARGIN.fullmatch(label)} for labels in axes[:2]
-    )
-    if not all(map(is_number, rows & columns)):
+    shared, sizes = axes.shared(), [sum(not MARGIN.fullmatch(label) for label in {*labels}) for labels in axes[:2]]
+    if not all(map(is_number, shared)):
         return True
     is_frame = not axes.is_pivot and is_count(axes.columns)  # pandas' default names, over a table of any kind
-    return 2 * len(rows & columns) >= max(min(len(rows), len(columns)), 3) and (rows == columns or not is_frame)
+    return 2 * len(shared) >= max(min(sizes), 3) and (len(shared) == max(sizes) or not is_frame)
 
 
 def _rough_values(cells: list[list[str]]) -> NDArray[Any]:
@@ -124,75 +147,79 @@ def _as_square(layout: Layout, values: NDArray[Any]) -> Claim | None:
 
 
 def _as_two_mode(layout: Layout, values: NDArray[Any], options: ReadOptions) -> list[Claim]:
-    """Return the claim of all the cells, and then one without any outer columns that seem to describe the rows."""
-    axes, (height, width) = layout.axes, values.shape
-    zeros, with_zeros = float((values == 0).mean()), float((values == 0).any(axis=0).mean())
-    highest = values.max(axis=0)
-    is_sparse = zeros >= _MANY_ZEROS and with_zeros > 0.7
-    is_alike = highest.max() <= _ALIKE * highest.min()
-    has_names = bool(axes.rows) and not all(map(is_number, axes.rows[:-1]))
+    """Return the claim of all the cells, and then one without any outer columns that may describe the rows."""
+    rows, columns = nodes_of(values, layout.axes.rows, layout.axes.columns)
+    values, axes = np.nan_to_num(values[np.ix_(rows, columns)], posinf=0), layout.axes.at(rows, columns)
+    cells, has_other_text = _Cells.of(values), len(layout.labels + layout.attributes) > 1
+    has_names = not all(map(is_number, axes.rows))
     is_numbered = is_count(axes.columns) and not axes.is_pivot and not has_names  # as pandas does by default
-
-    if height < 2 or (values < 0).any():
+    if len(values) < 2 or (values < 0).any():
         fit = Fit.POOR
     elif not axes.rows or not axes.columns or is_numbered:
-        is_likely = width > 2 and not layout.attributes and len(layout.labels) < 2
-        fit = (
-            Fit.POSSIBLE
-            if is_likely and width > 3 and ((zeros >= 2 * _SOME_ZEROS and with_zeros > 0.7) or (is_alike and width > 4))
-            else Fit.POOR
-        )
-        if is_likely and _is_mostly_bits(values):
+        if _is_mostly_bits(values) and cells.width > 2 and not has_other_text:
             return [_claim(Fit.PLAIN, is_enough=False)]
-    elif len(layout.labels) > 1:  # two columns of names, of which neither names the rows, are more often the ends
-        has_rare_part = any(len(set(part)) > 0.6 * height for part in zip(*map(_outer_words, axes.rows), strict=True))
-        fit = Fit.SUPPORTED if has_rare_part and width > 3 and is_sparse else Fit.POOR
-    elif len(set(axes.rows)) < 0.8 * height:
+        fit = Fit.POOR if has_other_text else _fit_without_labels(cells)
+    elif len(set(axes.rows)) < _DISTINCT_ROWS * len(values):
         fit = Fit.POOR
-    elif not has_names:
-        fit = (
-            Fit.PLAIN
-            if is_sparse and width > 3
-            else Fit.POSSIBLE
-            if is_sparse or (is_alike and width > 3)
-            else Fit.POOR
-        )
-    elif width > 2 and zeros >= _SOME_ZEROS and (with_zeros >= 0.5 or (not axes.is_pivot and width > 3)):
-        fit = Fit.PLAIN
-    elif with_zeros == 1 or (is_alike and width > 2):
-        fit = Fit.SUPPORTED
+    elif has_names:
+        fit = _fit_with_names(cells, axes.is_pivot, has_other_text)
     else:
-        fit = Fit.POOR if layout.attributes else Fit.POSSIBLE
-
-    if fit == Fit.POOR and width < 4:
+        fit = _fit_with_numbered_rows(cells)
+    if fit == Fit.POOR and cells.width < 4:
         return []
 
-    inner = _inner_columns(layout, values)
-    are_records = len(layout.attributes) > 1 and is_serial(axes.rows[:20])
-    is_enough = len(inner) == width and not (are_records or nominations(axes.columns)[1])
-    is_enough = is_enough and (fit == Fit.PLAIN or (fit == Fit.SUPPORTED and bool(options.bipartite)))
-    claims = [_claim(fit if is_enough else min(fit, Fit.SUPPORTED), is_enough)]
-    if 2 < len(inner) < width and len(layout.labels) == 1:
+    inner = [layout.block[columns[k]] for k in _inner_columns(axes.columns, values)]
+    is_explained = len(inner) == cells.width and _explains_its_text(layout) and not nominations(axes.columns)[1]
+    if is_explained and (fit == Fit.PLAIN or (fit == Fit.SUPPORTED and options.bipartite)):
+        return [_claim(fit)]
+    claims = [_claim(min(fit, Fit.SUPPORTED), is_enough=False)]
+    if 2 < len(inner) < cells.width and len(layout.labels) == 1:
         claims.append(Claim("matrix", (*layout.labels, *inner), claims[0].fit))
     return claims
 
 
-def _outer_words(label: str) -> tuple[str, str]:
-    return label.partition(" ")[0], label.rpartition(" ")[2]
+def _fit_without_labels(cells: _Cells) -> Fit:
+    is_possible = (cells.width > 3 and cells.are_sparse(_SOME_ZEROS)) or (cells.width > 4 and cells.are_alike)
+    return Fit.POSSIBLE if is_possible else Fit.POOR
 
 
-def _inner_columns(layout: Layout, values: NDArray[Any]) -> list[int]:
-    """Return the columns of the cells, without those at either end whose names or values are those of attributes."""
-    names = layout.axes.columns
-    if not names or len(nominations([re.sub(r"\D+", "n", name) for name in names])[0]) == len(names):
-        return layout.block
+def _fit_with_numbered_rows(cells: _Cells) -> Fit:
+    if cells.are_sparse(_MANY_ZEROS):
+        return Fit.PLAIN if cells.width > 3 else Fit.POSSIBLE
+    return Fit.POSSIBLE if cells.are_alike and cells.width > 3 else Fit.POOR
+
+
+def _fit_with_names(cells: _Cells, has_corner_label: bool, has_other_text: bool) -> Fit:
+    """An empty corner is itself a sign of a matrix, so its zeros need not be spread out."""
+    are_spread = cells.with_zeros >= 1 / 2 or (not has_corner_label and cells.width > 3)
+    if cells.width > 2 and cells.zeros >= _FEW_ZEROS and are_spread:
+        return Fit.PLAIN
+    if cells.with_zeros == 1 or (cells.are_alike and cells.width > 2):
+        return Fit.SUPPORTED
+    return Fit.POOR if has_other_text else Fit.POSSIBLE
+
+
+def _explains_its_text(layout: Layout) -> bool:
+    """Return whether no second column of text could be the other end of an edge, going by their names."""
+    texts = layout.labels + layout.attributes
+    names = [layout.names[k] if layout.names else "" for k in texts]
+    if len(layout.attributes) > 1 and is_serial(layout.axes.rows[:20]):  # the numbers of records
+        return False
+    return all(describes_rows(name) for name in (names if layout.labels[1:] else names[1:]) if len(texts) > 1)
+
+
+def _inner_columns(names: list[str], values: NDArray[Any]) -> range:
+    """Return the columns, without those at either end whose names or values are those of attributes."""
+    stems = {re.sub(r"\d+", "", name) for name in names}
+    if len(stems) <= 1:  # such as Week 1, Week 2, …
+        return range(values.shape[1])
     are_whole = (values == values.round()).all(axis=0)
     are_odd = [
-        (not MARGIN.fullmatch(name) and describes_rows(name))
-        or (not is_whole and are_whole.mean() > 0.5)
+        (describes_rows(name) and (" " not in name or column.all()))
+        or (not is_whole and are_whole.mean() > 1 / 2)
         or (len(column) > 4 and bool((np.diff(column) == 1).all()))
         for name, is_whole, column in zip(names, are_whole, values.T, strict=True)
     ]
-    if 4 * sum(are_odd) > len(names) + 4 or all(are_odd):
-        return []
-    return layout.block[are_odd.index(False) : len(names) - are_odd[::-1].index(False)]
+    if sum(are_odd) > len(names) / 4 + 1 or all(are_odd):
+        return range(0)
+    return range(are_odd.index(False), len(names) - are_odd[::-1].index(False))

@@ -46,7 +46,11 @@ _MEASURES = (
     "lat lon lng latitude longitude age sex gender port"
 )
 _MEASURE = frozenset(_MEASURES.split())
-_TRAITS = frozenset(("group", "degree", "size", "mass", "height", "income", "grade", "num", "number", "sampled"))
+_TRAIT_WORDS = (
+    "group degree size mass height income grade num number sampled code department team role remark remarks note notes "
+    "comment kingdom phylum order family genus species taxon guild habitat"
+)
+_TRAITS = frozenset(_TRAIT_WORDS.split())
 _RECORD = re.compile(
     r"|unnamed\d*|(edge|row|link|record|event|su)?(id|index|key|no|nr|number|num)|indexlevel\d+|(edge)?label"
 )

@@ -19,6 +19,8 @@ _COLLAPSED = 0.6
 #: Among the pairs of more columns than this, one is likely to look like the ends by chance.
 _FEW_COLUMNS = 8
 _MOST_RIVALS = 16
+#: Two columns of numbers that share fewer of their labels may be coordinates, or the like.
+_UNRELATED = 0.3
 _NO_ENDS = "no two columns look like the ends of edges, so this may be a table of nodes or of attributes"
 
 
@@ -38,7 +40,8 @@ def row_claims(table: Table) -> tuple[list[Claim], str]:
             break
     if winner is not None and _is_plausible(sample, winner, ranking):
         return [_claim(sample, winner)._replace(is_enough=True)], ""
-    rivals = ranking.rivals()[:_MOST_RIVALS]
+    rivals = ranking.rivals()
+    rivals = rivals[:_MOST_RIVALS] + [each for each in rivals[_MOST_RIVALS:] if each.columns == sample.first]
     claims = _claims_in_doubt(sample, rivals)
     is_hopeless = not sample.is_ragged and all(reading.points <= -1 for reading in rivals)
     if is_hopeless or all(claim.fit == Fit.POOR for claim in claims):
@@ -55,11 +58,15 @@ def _claims_in_doubt(sample: Sample, rivals: list[Reading]) -> list[Claim]:
         claim = _claim(sample, reading)
         if not reading.is_named and any(sample.columns[k].kind != "text" for k in reading.columns[:2]):
             claim = claim._replace(fit=min(claim.fit, Fit.PLAIN if sample.width <= _FEW_COLUMNS else Fit.SUPPORTED))
-        is_close = place < 2 or reading.is_supported or reading.points > rivals[0].points - 2 * CLEAR
+        is_first = tuple(sorted(reading.columns)) == sample.first
+        is_close = place < 2 or is_first or reading.is_supported or reading.points > rivals[0].points - 2 * CLEAR
         if is_close or claim.fit >= Fit.PLAIN:
             claims.append(claim)
-    if sample.is_ragged and not any(claim.shape == "adjlist" for claim in claims):
-        claims.insert(0, Claim("adjlist", (), Fit.POSSIBLE))
+    if not any(claim.shape == "adjlist" for claim in claims):
+        if sample.is_ragged:
+            claims.insert(0, Claim("adjlist", (), Fit.POSSIBLE))
+        elif sample.names and (nominees := sample.nominees()):
+            claims.insert(0, Claim("adjlist", (0, *nominees), Fit.PLAIN if _are_nominations(sample) else Fit.SUPPORTED))
     return sorted(claims, key=lambda claim: -claim.fit)
 
 
@@ -68,11 +75,30 @@ def _is_plausible(sample: Sample, winner: Reading, ranking: Ranking) -> bool:
     fit, pair = _claim(sample, winner).fit, tuple(sorted(winner.columns)[-2:])
     if fit == Fit.POOR or sample.is_plain or pair not in sample.shares or (winner.is_list and fit == Fit.NAMED):
         return fit > Fit.POOR
+    is_open = not winner.is_list and sample.kinship(pair) < STRONG
+    if is_open and (_are_nominations(sample) or (not winner.is_named and _describe_named_rows(sample, pair))):
+        return False
     if sample.leaves_out_names(pair):
         return winner.is_named and not winner.is_list and sample.look_like_ends(pair) and fit == Fit.NAMED
     if fit == Fit.POSSIBLE and sample.look_like_counts(pair):
         return all(_claim(sample, rival).fit < Fit.PLAIN for rival in ranking.rivals()[:_MOST_RIVALS])
     return True
+
+
+def _are_nominations(sample: Sample) -> bool:
+    """Return whether each row names several others. Numbers may do so by chance, unless a survey's marks show."""
+    if not sample.names or not sample.nominees():
+        return False
+    has_gaps = any(sample.columns[k].filled < len(sample.rows) for k in sample.nominees()[1:])
+    return sample.columns[0].kind == "text" or nominations(sample.names)[1] or (has_gaps and len(sample.nominees()) > 2)
+
+
+def _describe_named_rows(sample: Sample, pair: Two) -> bool:
+    """Return whether two columns of numbers stand after the rows' names, and may be their coordinates or the like."""
+    before = sample.columns[: pair[0]]
+    has_names = any(each.kind == "text" and each.is_unique and not each.is_serial for each in before)
+    are_unrelated = sample.shares[pair] < _UNRELATED or (sample.kinship(pair) > 0 and not sample.look_like_ends(pair))
+    return has_names and are_unrelated and sample.columns[pair[0]].holds_numbers
 
 
 def _claim(sample: Sample, reading: Reading) -> Claim:
@@ -87,7 +113,7 @@ def _fit_of_pair(sample: Sample, pair: Two, reading: Reading) -> Fit:
     named, count = sample.kinship(pair), len(sample.rows)
     are_twins = named == TWINS and not is_in_a_series(sample.names, pair)
     found, by_chance = sample.loops(pair)
-    if named >= STRONG or (are_twins and sample.is_simple(pair)):
+    if named >= STRONG or (are_twins and sample.is_simple(pair)) or sample.are_numbered_nodes(pair):
         return Fit.NAMED
 
     # What speaks against it: columns that only count something, and rows whose lengths it does not explain.
@@ -105,7 +131,7 @@ def _fit_of_pair(sample: Sample, pair: Two, reading: Reading) -> Fit:
         return Fit.POOR
 
     # What speaks for it: labels that both columns draw on, and the lack of the self-loops that chance would give.
-    if reading.is_supported and a.kind == b.kind == "text" and max(a.distinct, b.distinct) > 3:
+    if reading.is_supported and a.kind == b.kind == "text" and not a.holds_numbers and max(a.distinct, b.distinct) > 3:
         return Fit.NAMED
     if sample.look_like_ends(pair) and by_chance >= 1 and count >= 2 * FEW_ROWS:
         return Fit.NAMED

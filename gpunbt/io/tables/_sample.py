@@ -3,6 +3,8 @@
 import itertools
 import math
 
+import numpy as np
+
 from gpunbt.io.tables._evidence import columns_of, distinct_pairs, loops, sharing
 from gpunbt.io.tables._lists import without_arrows
 from gpunbt.io.tables._names import STRONG, TWINS, is_attribute, kinship, named_pair
@@ -81,6 +83,23 @@ class Sample:
     def look_like_ends(self, pair: Two) -> bool:
         """Return whether two columns draw on one set of labels, and never agree."""
         return self.shares[pair] > _SHARED and not self.loops(pair)[0] and not self.has_zeros(pair)
+
+    def are_numbered_nodes(self, pair: Two) -> bool:
+        """Return whether two columns make a simple graph on the nodes 0, 1, 2, … or 1, 2, 3, …, with none left out."""
+        ids = np.unique(np.concatenate([self.columns[k].values for k in pair]))
+        is_whole_range = ids.size > 4 and ids[0] in (0, 1) and ids[-1] - ids[0] == ids.size - 1
+        has_names = any(each.kind == "text" and each.is_unique and not each.is_serial for each in self.columns)
+        return bool(is_whole_range) and self.shares[pair] > 0 and self.is_simple(pair) and not has_names
+
+    def nominees(self) -> Two:
+        """Return the columns whose cells name the rows, if the first column does and two or more others do."""
+        ego, *others = self.columns
+        found = []
+        for k, column in enumerate(others, 1):
+            known = column.counts[ego.counts > 0].sum() + (column.values <= 0).sum()  # a survey's codes for a gap
+            if (column.distinct > 1 or 0 < column.filled < ego.filled) and known > _SIMPLE * column.filled:
+                found.append(k)
+        return tuple(found) if ego.is_unique and len(found) > 1 else ()
 
     def stand_out(self, pair: Two) -> bool:
         """Return whether two columns look like the ends, and no third draws on their labels too."""

@@ -23,7 +23,7 @@ from gpunbt.io.tables._unread import refuse_by_name
 
 #: The most readings by rows that a refusal offers.
 _MOST_CHOICES = 8
-_CHOICES_BESIDE_A_MATRIX = 4
+_CHOICES_BESIDE_A_MATRIX = 5
 _MAY_BE_MATRIX = "this may be a dense adjacency or incidence matrix"
 
 
@@ -59,6 +59,8 @@ def read_grid(grid: Grid, options: ReadOptions) -> EdgeTable:
 def _compete(grid: Grid, of_matrix: list[Claim], options: ReadOptions) -> Claim:
     try:
         table = grid.table()
+        if options.format is None and options.columns is None:
+            refuse_by_name(table, grid.head)
         of_rows, cause = _claims_of_rows(table, options)
     except InputError as error:
         return _without_rows(of_matrix, error)
@@ -70,7 +72,7 @@ def _compete(grid: Grid, of_matrix: list[Claim], options: ReadOptions) -> Claim:
     else:
         offered = of_rows[:_MOST_CHOICES] + of_matrix
     preview = " / ".join(shown(" | ".join(row.cells[:12])) for row in grid.head[:3])
-    raise Doubt(f"{cause}. It begins {preview}", *(claim.options() for claim in offered))
+    raise Doubt(f"{cause}. It begins {preview}", *(claim.options(table) for claim in offered))
 
 
 def _is_rival(claim: Claim) -> bool:
@@ -86,8 +88,6 @@ def _claims_of_rows(table: Table, options: ReadOptions) -> tuple[list[Claim], st
         return [Claim("edgelist", (), Fit.NAMED, True)], ""
     if table.declared is not None:
         return [Claim("edgelist", table.declared, Fit.NAMED, True)], ""
-    if options.format is None:
-        refuse_by_name(table)
     return row_claims(table)
 
 

@@ -17,6 +17,8 @@ class Table(ABC):
     #: Empty if the columns have none.
     names: list[str]
     width: int
+    #: The cells of the line that gave the names, if a line did.
+    header: list[str] | None = None
     #: The columns of the two ends, if the format itself gives them.
     declared: Pair | None = None
     #: The column whose zeros are no edge, if the format gives one.
@@ -85,8 +87,15 @@ class Claim(NamedTuple):
     #: Whether it may be taken unasked, if it fits better than every other.
     is_enough: bool = False
 
-    def options(self) -> dict[str, Any]:
-        """Return the options with which a user asks for it."""
+    def options(self, table: Table | None = None) -> dict[str, Any]:
+        """Return the options with which a user asks for it. Where its positions are also names, it goes by name."""
+        names, places = table.names if table else [], [str(k + 1) for k in self.columns]
         if self.shape == "edgelist":
-            return {"columns": ",".join(str(k + 1) for k in self.columns)}
-        return {"format": self.shape} | ({"columns": as_ranges(self.columns)} if self.columns else {})
+            is_by_name = {*places} <= {*names} and max(self.columns) < len(names)
+            return {"columns": ",".join([names[k] for k in self.columns] if is_by_name else places)}
+        options: dict[str, Any] = {"format": self.shape}
+        if self.columns:
+            options["columns"] = as_ranges(self.columns)
+        if self.shape == "adjlist" and table and table.header:  # which a list is not expected to have
+            options["header"] = True
+        return options

@@ -15,6 +15,9 @@ from gpunbt.io.tables._rows import Dialect, Row
 from gpunbt.io.tables._table import Table
 
 _SAMPLED_ROWS = 1000
+#: The rows and the columns in which lists within cells are looked for.
+_GLANCE = 30
+_BETWEEN_ITEMS = re.compile(r"\s*[,;|]\s*|\s+")
 #: A regularity of fewer rows than this may be chance.
 _FEW_ROWS = 8
 _NODE_WORD = r"nodes?|vertex|vertices"
@@ -27,8 +30,11 @@ _BREAK = re.compile(r"\n(?=[^\d\n]*\n)")
 _TWO_TABLES = "the file holds two tables, and the second begins at line {}, {}; save the table of edges by itself"
 
 
-def refuse_by_name(table: Table) -> None:
-    if table.width < 3:
+def refuse_by_name(table: Table, head: list[Row]) -> None:
+    """`head` is the table's first rows."""
+    if table.declared is None:
+        _refuse_lists_in_cells(table, [row.cells for row in head[1:_GLANCE]])
+    if table.width < 3 or table.declared is not None:
         return
     rows = [[cell for cell in row if cell] for row in table.sample(_SAMPLED_ROWS)[0]]
     rows = [row for row in rows if row]
@@ -36,6 +42,24 @@ def refuse_by_name(table: Table) -> None:
     _refuse_fields_in_rows(rows)
     if not table.names and len(rows) >= _FEW_ROWS and len(set(map(len, rows))) > 2:
         _refuse_numbers_among_neighbours(table, rows)
+
+
+def _refuse_lists_in_cells(table: Table, head: list[list[str]]) -> None:
+    if len({cells[0] for cells in head}) < len(head):
+        return
+    for column in range(1, min(table.width, _GLANCE)):
+        if 3 * sum(_BETWEEN_ITEMS.search(cells[column]) is not None for cells in head if cells[column:]) < max(
+            len(head), 1
+        ):
+            continue
+        nodes = set(table.cells(0))
+        lists = [_BETWEEN_ITEMS.split(cell.strip("[](){}")) for cell in table.cells(column) if cell not in nodes]
+        items = [item.strip("'\"") for each in lists if len(each) > 1 for item in each]
+        if 2 * sum(item in nodes for item in items) > max(len(items), 2):
+            raise InputError(
+                f"column {table.title(column)} holds each node's neighbours in one cell, which gpunbt does not read; "
+                "split it into a row for each edge, as pandas' str.split and explode do, or into a column for each"
+            )
 
 
 def _refuse_tagged_lines(rows: list[list[str]]) -> None:
