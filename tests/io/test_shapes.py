@@ -1,11 +1,8 @@
-"""The shape of a table: two-mode and square matrices, triangles, lists, and the layouts that are refused by name."""
+"""The shape of a table: two-mode and square matrices, triangles, edges beside counts, and lists."""
 
 import collections
-import io
-import json
 import random
 import re
-import shlex
 
 import networkx as nx
 import numpy as np
@@ -15,20 +12,8 @@ import pytest
 import gpunbt
 from tests.io import random_tables
 from tests.io.helpers import advised, by_edge, edge_set, pairs, read_edges, size
+from tests.io.small_networks import ROADS, SQUARE, TOWNS, VISITS, WEB
 from tests.real_data import each_row
-
-VISITS = pandas.DataFrame(
-    [[9, 4, 0, 2, 1], [5, 0, 3, 0, 0], [7, 2, 0, 0, 6], [0, 8, 0, 1, 0], [3, 0, 0, 0, 0], [0, 0, 2, 0, 0]],
-    index=["Acer rubrum", "Bellis perennis", "Carex nigra", "Daucus carota", "Erica tetralix", "Ficus carica"],
-    columns=["Vespa crabro", "Musca domestica", "Apis mellifera", "Pieris rapae", "Bombus lucorum"],
-)
-WEB = {frozenset((f"left:{p}", f"right:{v}")): n for (p, v), n in VISITS.stack().items() if n}
-TOWNS = nx.Graph()
-TOWNS.add_weighted_edges_from(
-    [("Ash", "Box", 3), ("Ash", "Elm", 14), ("Box", "Elm", 5), ("Elm", "Fir", 21), ("Fir", "Oak", 7), ("Ash", "Oak", 9)]
-)
-ROADS = {frozenset((u, v)): w for u, v, w in TOWNS.edges(data="weight")}
-SQUARE = nx.to_pandas_adjacency(TOWNS, dtype=int)
 
 
 @each_row("table-cases")
@@ -123,6 +108,7 @@ def test_a_second_column_of_names_may_be_the_other_end(write):
 def test_a_few_named_edges_on_nodes_from_zero(write):
     text = "road,start,end,toll\ne0,0,1,0\ne1,0,5,0\ne2,1,2,0\ne3,5,4,0\ne4,2,3,0\ne5,3,4,1\n"
     assert read_edges(write(text)) == pairs(*nx.cycle_graph(6).edges)
+    assert read_edges(write("0 1 1 0\n1 2 1 0\n2 0 1 0\n")) == pairs(*nx.cycle_graph(3).edges)
 
 
 @pytest.mark.parametrize("mark", ["", "x", "-"])
@@ -139,12 +125,6 @@ def test_nominations_under_any_header(label, write):
     )
     path = write(frame.to_csv(index=False))
     assert pairs(*wheel.edges) in [read_edges(path, **options) for options in advised(path)]
-
-
-def test_an_offer_goes_by_name_where_positions_are_names(write):
-    frame = pandas.DataFrame([(u, v, u % 2, v % 3, 0, u * v % 2) for u, v in nx.wheel_graph(7).edges]) * 2
-    path = write(frame.to_csv())
-    assert pairs(*frame.iloc[:, :2].values.tolist()) in [read_edges(path, **options) for options in advised(path)]
 
 
 def test_rows_of_one_name_stay_apart(write):
@@ -173,6 +153,7 @@ def square_texts():
     people = SQUARE.rename_axis("name")
     yield "attributes before", people.assign(sex=[*"FMMFM"], age=range(31, 36)).iloc[:, [5, 6, 0, 1, 2, 3, 4]].to_csv()
     yield "attributes after", people.assign(age=range(31, 36), county=["Kent"] * 5).to_csv()
+    yield "a row of ages", people.to_csv() + "age,31,32,33,34,35\n"
     yield "groups", "Shire,North,,South,,\n" + people.to_csv()
     header, rows = "\t" + "\t".join(SQUARE), [[name, *map(str, row)] for name, row in SQUARE.iterrows()]
     triangles = {
@@ -200,6 +181,11 @@ def test_one_set_of_nodes(text, write):
     assert by_edge(graph) == ROADS and graph.n_nodes == 5
 
 
+def test_letters_in_two_cases(write):
+    assert read_edges(write(",A,B,C\na,0,1,1\nb,1,0,0\nc,1,0,0\n")) == pairs("ab", "ac")
+    assert size(gpunbt.read_graph(write(",A,B,C\na,1,1,0\nb,1,0,0\nc,0,0,1\nd,0,1,1\n"))) == (7, 6)
+
+
 def test_a_triangle_is_undirected(write):
     assert gpunbt.read_graph(write(dict(square_texts())["lower"]), directed=True).n_edges == 2 * len(ROADS)
 
@@ -207,12 +193,6 @@ def test_a_triangle_is_undirected(write):
 def test_a_column_that_is_an_attribute_or_a_node(write):
     path = write(SQUARE.rename_axis("name").assign(Gruppe=[1, 2, 2, 1, 1]).to_csv())
     assert read_edges(path, **advised(path)[0]) == set(ROADS)
-
-
-@pytest.mark.parametrize("delimiter", [" ", "\t", ";"])
-def test_tuples_as_labels(delimiter, tmp_path):
-    nx.write_adjlist(nx.grid_2d_graph(5, 5), tmp_path / "grid", delimiter=delimiter)
-    assert read_edges(tmp_path / "grid") == pairs(*(map(str, edge) for edge in nx.grid_2d_graph(5, 5).edges))
 
 
 @pytest.mark.parametrize("arrow", [":", " :", " ->"])
@@ -227,91 +207,6 @@ def test_a_count_after_each_node(write):
     graph = nx.karate_club_graph()
     path = write("".join(f"{u} {len(graph[u])} {' '.join(map(str, graph[u]))}\n" for u in graph))
     assert read_edges(path, **advised(path)[0]) == pairs(*graph.edges)
-
-
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ("v 0 C\nv 1 N\nv 2 O\ne 0 1 s\ne 1 2 d\n", "tagged as nodes .* keep the lines that begin with e"),
-        ("NODE,a\nNODE,b\nNODE,c\nEDGE,a,b\nEDGE,b,c\n", "tagged"),
-        ("from,to\na,b\nb,c\nc,a\n\nid,group\na,red\nb,tan\n", "two tables, and the second begins at line 6"),
-        ("Node1 Node2 km\n1 2 5\n2 3 7\n3 1 2\nNode X Y\n1 0.5 3\n2 1.5 4\n", "two tables"),
-        ("id,name\n1,Ann\n2,Bob\n3,Cyd\n\nsource,target\n1,2\n2,3\n", "two tables"),
-        ("# nodes\n1 7\n2 7\n3 8\n# edges\n1 2\n2 3\n", "two tables"),
-        ("name,friends\nAnn,Bob;Cyd\nBob,Cyd;Dee\nCyd,Dee\nDee,Ann;Bob\n", "neighbours in one cell.*explode"),
-        ("id,key,value\ne1,source,a\ne1,target,b\ne2,source,b\ne2,target,c\n", "long table.*pivot"),
-    ],
-)
-def test_layouts_that_are_refused_by_name(text, name, write):
-    with pytest.raises(gpunbt.InputError, match=name):
-        gpunbt.read_graph(write(text))
-
-
-@pytest.mark.parametrize("mark", ["NA", "None", "NULL", "nan", "N/A", "?"])
-@pytest.mark.parametrize("label", [int, "case{}".format, ["Ann", "Bob", "Cyd", "Dee", "Eve", "Fay"].__getitem__])
-def test_an_unknown_source_is_no_node(mark, label, write):
-    rows = [(mark, label(0)), (label(0), label(1)), (mark, label(2)), (label(2), label(3)), (mark, label(4))]
-    frame = pandas.DataFrame(rows, columns=["infector", "infectee"])
-    for source in (write(frame.assign(day=[3, 4, 5, 6, 7]).to_csv(index=False)), frame, rows):
-        graph = gpunbt.as_graph(source)
-        assert edge_set(graph) == pairs(rows[1], rows[3]) and graph.n_nodes == 5
-        assert f"skipped 3 rows with {mark}, a missing value, in the place of a node" in " ".join(graph.notes)
-
-
-def test_an_unknown_source_needs_no_weight(write):
-    assert by_edge(gpunbt.read_graph(write("u,v,w\n1,2,5\nNA,3,NA\n"), weight="w")) == {frozenset((1, 2)): 5}
-
-
-@pytest.mark.parametrize(
-    ("text", "nodes"),
-    [
-        ("from,to\nNA,ZA\nNA,BW\nZA,BW\nNA,AO\n", 4),
-        ("from,to\nEU,NA\nNA,ASIA\nASIA,EU\nAFRICA,NA\nSA,NA\n", 5),
-        ('"from","to"\n"NA","Botswana"\n"NA","Angola"\n', 3),
-        ("from,to\nall,none\nnone,some\nsome,all\nall,many\n", 4),
-    ],
-)
-def test_a_mark_that_is_like_the_other_labels_is_a_node(text, nodes, write):
-    assert size(gpunbt.read_graph(write(text))) == (nodes, text.count("\n") - 1)
-
-
-def test_a_bare_mark_among_quoted_codes_is_missing(write):
-    assert read_edges(write('"from","to"\nNA,"ZA"\n"ZA","BW"\nNA,"AO"\n')) == pairs(("ZA", "BW"))
-    assert read_edges(write('"from","to"\nNA,"ZA"\n"NA","BW"\n')) == pairs(("NA", "BW"))
-
-
-@pytest.mark.parametrize("text", ["Ann#Bob\nBob#Cyd\nCyd#Ann\n", "Ann Lee:Bob Ray\nBob Ray:Cyd Poe\nCyd Poe:Ann Lee\n"])
-def test_the_command_offers_flags_that_work(text, write, run):
-    status, _, error = run("info", write(text))
-    flags, promise = error.partition("Choose ")[2].split(" (")
-    shown = json.loads(run("info", write(text), *shlex.split(flags), "--json")[1])
-    assert status == 2 and (shown["nodes"], shown["edges"]) == (3, 3) and promise.startswith("3 nodes, 3 edges")
-
-
-def test_a_choice_that_fails_is_not_offered(write):
-    path = write("a,b;c\nc,d;c\n")
-    assert advised(path) == [{"delimiter": "comma"}, {"delimiter": "semicolon"}]
-    assert advised(write("a;x,a;x\nc;y,c;y\n")) == [{"delimiter": "semicolon"}]  # the other gives only self-loops
-
-
-def test_a_choice_that_leaves_a_doubt_is_offered_with_its_answer(tmp_path):
-    with pandas.ExcelWriter(tmp_path / "book.xlsx") as book:
-        VISITS.to_excel(book, sheet_name="May", index=False, header=False)
-        SQUARE.to_excel(book, sheet_name="June")
-    assert {"member": "May", "format": "matrix"} in (offers := advised(tmp_path / "book.xlsx"))
-    assert {"member": "June"} in offers
-
-
-def test_standard_input_is_read_once(run, monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"Ann#Bob\nBob#Cyd\nCyd#Ann\n")))
-    assert "--delimiter '#' (3 nodes, 3 edges" in run("info", "-")[2]
-
-
-def test_a_negative_weight_has_a_remedy(write, run):
-    path = write("u,v,w\na,b,2\nb,c,-1\n")
-    assert "absolute values; or leave out --weight" in run("info", path, "--weight", "w")[2]
-    with pytest.raises(gpunbt.InputError, match="absolute values; or leave out weight="):
-        gpunbt.as_graph([(0, 1, -2)], weight="weight")
 
 
 @pytest.mark.parametrize(

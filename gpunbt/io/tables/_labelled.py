@@ -130,7 +130,10 @@ def _nodes_of_columns(values: NDArray[Any], axes: Axes, options: ReadOptions) ->
     height, width = values.shape
     if options.bipartite:
         return None
-    if axes.rows and axes.columns and axes.rows != axes.columns:
+    is_recased = (
+        list(map(str.lower, axes.rows)) == list(map(str.lower, axes.columns)) and not (values.diagonal() > 0).any()
+    )
+    if axes.rows and axes.columns and axes.rows != axes.columns and not is_recased:
         nodes = np.array(_matched(axes))
         is_only_vague = not axes.shared() and any(map(_VAGUE.fullmatch, {*axes.rows} & {*axes.columns}))
         shared = 0 if is_only_vague else int((nodes < height).sum())

@@ -127,7 +127,7 @@ def _heading_depth(grid: list[list[str]], header: bool | None) -> int:
     if header is False or len(grid) < 2:
         return int(bool(header))
     block = _value_columns(grid[len(grid) // 2 :])
-    if len(block) < 2:
+    if len(block) < 2 or (grid[0][0] and not any(any(cells[block[0] :]) for cells in grid[len(grid) // 2 :])):
         return int(header or not any(map(is_value, grid[0][1:])))
     first_rows = [cells[block[0] : block[-1] + 1] for cells in grid[: min(_MOST_HEADINGS + 1, len(grid) - 1)]]
     has_caption = not grid[0][0] and len({*grid[0]} - {""}) == 1 and not all(map(is_value, grid[0]))

@@ -62,7 +62,7 @@ def _is_a_trait(line: NDArray[Any], core: NDArray[Any], label: str) -> bool:
     if describes_rows(label) or _SUMMARY.fullmatch(label):
         return True
     has_fractions = (filled % 1 != 0).mean() > 1 / 2 and not (core % 1).any()
-    is_telling = filled.size >= _LONG_LINE or core.max() == 1
+    is_telling = line.all() and (line.size >= _LONG_LINE or (core.max() == 1 and core.sum() > 2))
     return bool(has_fractions or (is_telling and filled.min() > _OTHER_SCALE * max(core.max(), 2)))
 
 

@@ -18,6 +18,8 @@ _CHANCE_OF_COUNTS = 0.03
 _SIMPLE = 0.9
 #: The ends of edges share at least so many of their labels, unless the graph has two sides.
 _SHARED = 0.4
+#: Small counts cover a range of so many numbers by chance.
+_FEW_IDS = 4
 
 #: The positions of two columns, the earlier first.
 Two = tuple[int, ...]
@@ -87,7 +89,8 @@ class Sample:
     def are_numbered_nodes(self, pair: Two) -> bool:
         """Return whether two columns make a simple graph on the nodes 0, 1, 2, … or 1, 2, 3, …, with none left out."""
         ids = np.unique(np.concatenate([self.columns[k].values for k in pair]))
-        is_whole_range = ids.size > 4 and ids[0] in (0, 1) and ids[-1] - ids[0] == ids.size - 1
+        is_telling = ids.size > _FEW_IDS or (ids.size > 2 and not self.names and pair == (0, 1))
+        is_whole_range = is_telling and ids[0] in (0, 1) and ids[-1] - ids[0] == ids.size - 1
         has_names = any(each.kind == "text" and each.is_unique and not each.is_serial for each in self.columns)
         return bool(is_whole_range) and self.shares[pair] > 0 and self.is_simple(pair) and not has_names
 
@@ -96,8 +99,8 @@ class Sample:
         ego, *others = self.columns
         found = []
         for k, column in enumerate(others, 1):
-            known = column.counts[ego.counts > 0].sum() + (column.values <= 0).sum()  # a survey's codes for a gap
-            if (column.distinct > 1 or 0 < column.filled < ego.filled) and known > _SIMPLE * column.filled:
+            known, gaps = column.counts[ego.counts > 0].sum(), (column.values <= 0).sum()  # a survey's codes for none
+            if known and known + gaps > _SIMPLE * column.filled:
                 found.append(k)
         return tuple(found) if ego.is_unique and len(found) > 1 else ()
 
