@@ -31,7 +31,7 @@ test-all: test test-slow
 test-gpu:
 	@nvidia-smi -L || { echo "error: make test-gpu needs an NVIDIA GPU and its driver, and nvidia-smi finds none" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)-gpu
-	$(VENV)-gpu/bin/pip install --quiet -e ".[cuda$(CUDA),dask]" igraph networkx pytest xlwt
+	$(VENV)-gpu/bin/pip install --quiet -e ".[cuda$(CUDA),dask]" igraph networkit networkx polars pytest rustworkx xlwt
 	$(VENV)-gpu/bin/gpunbt doctor --device cuda
 	$(VENV)-gpu/bin/pytest -m gpu --require-gpu
 

@@ -127,6 +127,12 @@ def test_nominations_under_any_header(label, write):
     assert pairs(*wheel.edges) in [read_edges(path, **options) for options in advised(path)]
 
 
+def test_nodes_that_sound_like_margins_or_headings(write):
+    web = VISITS.iloc[:, :3].rename(columns={"Vespa crabro": "Vespa species"}, index={"Carex nigra": "Total Energies"})
+    web.iloc[:, 0], web.iloc[0] = 7, [1, 2, 3]
+    assert size(gpunbt.read_graph(write(web.to_csv()))) == (9, np.count_nonzero(web))
+
+
 def test_rows_of_one_name_stay_apart(write):
     graph = gpunbt.read_graph(write(VISITS.rename(index={"Ficus carica": "Acer rubrum"}).to_csv()))
     assert size(graph) == (11, len(WEB)) and "left:Acer rubrum (2)" in graph.labels

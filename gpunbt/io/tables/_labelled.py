@@ -33,11 +33,9 @@ class Axes(NamedTuple):
     is_pivot: bool = False
 
     def at(self, rows: NDArray[Any], columns: NDArray[Any]) -> "Axes":
-        kept = (
-            [labels[k] for k in places] if labels else []
-            for labels, places in ((self.rows, rows), (self.columns, columns))
-        )
-        return Axes(next(kept), next(kept), self.is_pivot)
+        """Return the labels of these rows and columns."""
+        kept_rows = [self.rows[k] for k in rows] if self.rows else []
+        return Axes(kept_rows, [self.columns[k] for k in columns] if self.columns else [], self.is_pivot)
 
     def shared(self) -> set[str]:
         """Return the labels, in lower case, that head both a row and a column; or none, if they are all vague."""

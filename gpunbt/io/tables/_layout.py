@@ -24,6 +24,8 @@ _TICKS = dict.fromkeys(("x", "y", "yes", "t", "true", "p", "+", "*", "•", "●
 _TICKS |= dict.fromkeys(("n", "no", "f", "false", "a"), 0.0)
 _FOOTNOTE = re.compile(r"[*†].*|\w+:.*")
 _MOST_HEADINGS = 6
+#: A row of cells may count up to this by chance.
+_SHORT_COUNT = 5
 
 
 class Layout(NamedTuple):
@@ -126,23 +128,36 @@ def _heading_depth(grid: list[list[str]], header: bool | None) -> int:
     """Return how many rows stand above the cells: the names of the columns, with any groups or captions of theirs."""
     if header is False or len(grid) < 2:
         return int(bool(header))
-    block = _value_columns(grid[len(grid) // 2 :])
-    if len(block) < 2 or (grid[0][0] and not any(any(cells[block[0] :]) for cells in grid[len(grid) // 2 :])):
-        return int(header or not any(map(is_value, grid[0][1:])))
-    first_rows = [cells[block[0] : block[-1] + 1] for cells in grid[: min(_MOST_HEADINGS + 1, len(grid) - 1)]]
+    lower_half = grid[len(grid) // 2 :]
+    block = _value_columns(lower_half)
+    if len(block) < 2 or (grid[0][0] and not any(any(cells[block[0] :]) for cells in lower_half)):
+        has_words = not any(map(is_value, grid[0][1:]))
+        return int(header or has_words or (len(block) > 1 and _is_header_of_numbers(grid, block)))
+    # The first column may hold labels, even if they are numbers.
+    above_cells = [cells[max(block[0], 1) : block[-1] + 1] for cells in grid[: min(_MOST_HEADINGS + 1, len(grid) - 1)]]
     has_caption = not grid[0][0] and len({*grid[0]} - {""}) == 1 and not all(map(is_value, grid[0]))
-    depth = int(has_caption or _is_text(first_rows[0]))
-    while 0 < depth < len(first_rows) and _is_text(first_rows[depth]) and sum(map(bool, grid[depth])) > 2:
-        depth += 1
-    if not depth:
+    if not (has_caption or _is_text(grid[0][block[0] : block[-1] + 1])):
         return int(header or _is_header_of_numbers(grid, block))
-    if depth < len(first_rows):
-        are_groups = all(2 * len({*cells[1:]} - {""}) < len(block) for cells in first_rows[:depth])
-        below = first_rows[depth][not block[0] :]
-        are_numbers = is_count(below) or (not all(map(is_value, below[:1])) and is_count(below[1:]))  # after no.
-        depth += len(below) > 2 and (are_numbers or (are_groups and _are_distinct(below)))
+
+    depth = 1
+    while depth < len(above_cells) and _is_text(above_cells[depth]) and sum(map(bool, grid[depth])) > 2:
+        depth += 1
+    if depth < len(above_cells) and _numbers_the_columns(above_cells[depth], above_cells[:depth]):
+        depth += 1
     names_the_rows = not grid[0][0] and not any(grid[depth][1:]) and grid[depth][0] not in grid[depth - 1]
-    return depth + (1 < depth < len(grid) - 1 and names_the_rows)  # as pandas writes a pivot table
+    if 1 < depth < len(grid) - 1 and names_the_rows:  # as pandas writes a pivot table
+        depth += 1
+    return depth
+
+
+def _numbers_the_columns(row: list[str], above: list[list[str]]) -> bool:
+    """Return whether a row of numbers below the headings is one of them, and not the first row of cells."""
+    if len(row) < 3:
+        return False
+    if all(2 * len({*cells} - {""}) <= len(row) for cells in above):  # which are only groups, or a caption
+        return _are_distinct(row)
+    numbers = row if is_value(row[0]) else row[1:]  # a caption, such as no., may stand before them
+    return is_count(numbers) and (len(above) > 1 or len(numbers) > _SHORT_COUNT)
 
 
 def _is_header_of_numbers(grid: list[list[str]], block: list[int]) -> bool:
@@ -161,9 +176,8 @@ def _is_header_of_numbers(grid: list[list[str]], block: list[int]) -> bool:
 def _has_index(top: list[str], below: list[list[str]]) -> bool:
     """Return whether the corner, or the lack of one, shows that the first column labels the rows."""
     down = [cells[0] for cells in below]
-    if all(map(is_value, top[1:])) and 3 * len({*top[1:]}) <= 2 * len(
-        top[1:]
-    ):  # cells, beside a diagonal that has none
+    has_repeats = 3 * len({*top[1:]}) <= 2 * len(top[1:])
+    if has_repeats and all(map(is_value, top[1:])):  # these are cells, beside a diagonal that has none
         return False
     if (not top[0] and all(down)) or all(len(cells) == len(top) + 1 for cells in below):
         return True

@@ -33,16 +33,19 @@ def without_summaries(values: NDArray[Any], own: Sequence[str], other: Sequence[
         return is_kept
     shared = {label for label in other if not MARGIN.fullmatch(label)}
     is_free = np.array([label not in shared for label in own])
-    is_kept[[k for k, label in enumerate(own) if is_free[k] and _SUBTOTAL.fullmatch(label)]] = False
     # The last columns may be summaries too, under which a row of totals can hold anything.
     inner = max(values.shape[1] - _MOST_SUMMARIES, 3)
     values = np.nan_to_num(values, posinf=0, neginf=0)
+    for k, label in enumerate(own[1:], 1):
+        if is_free[k] and _SUBTOTAL.fullmatch(label) and (values[k] >= values[k - 1]).all():
+            is_kept[k] = False
     last = range(len(values) - 1, max(len(values) - 1 - _MOST_SUMMARIES, 2), -1)
     for k in last:
         if is_free[k:].all() and own[k] not in other and _sums_up(values[k, :inner], values[:k, :inner][is_kept[:k]]):
             is_kept[k:] = False
+    middle = range(1, max(len(values) - _MOST_SUMMARIES, 4))
     for k in (*last, 0, 1):
-        core = values[[each for each in range(1, last[-1] + (len(last) < 3)) if each != k and is_kept[each]], :inner]
+        core = values[[each for each in middle if each != k and is_kept[each]], :inner]
         if is_free[k] and core.size and not MARGIN.fullmatch(own[k]) and _is_a_trait(values[k, :inner], core, own[k]):
             is_kept[k] = False
     return is_kept
@@ -59,7 +62,7 @@ def _is_a_trait(line: NDArray[Any], core: NDArray[Any], label: str) -> bool:
     filled = line[line != 0]
     if not filled.size or core.all() or ((line == 0) & core.any(axis=0)).any():
         return False
-    if describes_rows(label) or _SUMMARY.fullmatch(label):
+    if (describes_rows(label) and (filled != 1).any()) or _SUMMARY.fullmatch(label):
         return True
     has_fractions = (filled % 1 != 0).mean() > 1 / 2 and not (core % 1).any()
     is_telling = line.all() and (line.size >= _LONG_LINE or (core.max() == 1 and core.sum() > 2))

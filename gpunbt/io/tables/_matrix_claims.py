@@ -205,7 +205,11 @@ def _explains_its_text(layout: Layout) -> bool:
     names = [layout.names[k] if layout.names else "" for k in texts]
     if len(layout.attributes) > 1 and is_serial(layout.axes.rows[:20]):  # the numbers of records
         return False
-    return all(describes_rows(name) for name in (names if layout.labels[1:] else names[1:]) if len(texts) > 1)
+    others = names if len(layout.labels) > 1 else names[1:]
+    return all(
+        any(describes_rows(word.removesuffix("s")) or describes_rows(word) for word in name.split() or [""])
+        for name in others
+    )
 
 
 def _inner_columns(names: list[str], values: NDArray[Any]) -> range:

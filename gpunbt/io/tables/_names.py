@@ -46,11 +46,12 @@ _MEASURES = (
     "lat lon lng latitude longitude age sex gender port"
 )
 _MEASURE = frozenset(_MEASURES.split())
-_TRAIT_WORDS = (
-    "group degree size mass height income grade num number sampled code department team role remark remarks note notes "
-    "comment kingdom phylum order family genus species taxon guild habitat"
+_TRAITS = frozenset(("degree", "size", "mass", "height", "income", "grade", "num", "number", "sampled"))
+#: Within a longer name these may be a node's, as in "Bombus species".
+_GROUP_WORDS = (
+    "group code department team role remark note comment kingdom phylum order family genus species taxon guild"
 )
-_TRAITS = frozenset(_TRAIT_WORDS.split())
+_GROUPS = frozenset(_GROUP_WORDS.split())
 _RECORD = re.compile(
     r"|unnamed\d*|(edge|row|link|record|event|su)?(id|index|key|no|nr|number|num)|indexlevel\d+|(edge)?label"
 )
@@ -128,7 +129,8 @@ def is_attribute(name: str) -> bool:
 
 def describes_rows(name: str) -> bool:
     """Return whether a column beside a matrix is called as an attribute of its rows would be, and not as a node."""
-    return (is_attribute(name) and len(words(name)) < 3) or not _TRAITS.isdisjoint(words(name))
+    is_short = len(words(name)) < 3
+    return (is_short and is_attribute(name)) or name.lower() in _GROUPS or not _TRAITS.isdisjoint(words(name))
 
 
 def is_in_a_series(names: Sequence[str], pair: Sequence[int]) -> bool:
