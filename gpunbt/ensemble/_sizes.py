@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 from gpunbt._errors import InputError
 from gpunbt.graph import (
     Graph,
-    fitted,
+    for_generators,
     is_spec,
     is_weighted,
     load_among_files,
     load_graph,
     parse_spec,
     records_of,
-    refuse_for_generators,
 )
 from gpunbt.io import ReadOptions
 from gpunbt.notes import ON_PLAIN_GRAPHS, Kind, Note, sentences
@@ -52,7 +51,7 @@ def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOption
     for name, item, is_group in _items(graphs):
         if is_spec(item):
             sizes += _drawn(item, replicates, seed)
-            notes += [(str(item), note) for note in fitted(refuse_for_generators, reading)[1]]
+            notes += [(str(item), note) for note in for_generators(reading)[1]]
         elif is_group:
             sizes.append(_own(name, _loaded(item, reading, notes)))
         else:

@@ -7,11 +7,10 @@ from gpunbt.graph._generators import Recipe
 from gpunbt.graph._graph import Graph, first_labels, is_weighted, notes_for, on_device, records_of, size_of
 from gpunbt.graph._input import as_graph, generate, read_graph
 from gpunbt.graph._load import (
-    fitted,
+    for_generators,
     load_among_files,
     load_graph,
     load_table,
-    refuse_for_generators,
     refuse_weights_and_directions,
 )
 from gpunbt.graph._lookup import find_edges, find_nodes, listed, node_numbers, two_sets
@@ -42,7 +41,7 @@ __all__ = [
     "find_edges",
     "find_nodes",
     "first_labels",
-    "fitted",
+    "for_generators",
     "format_spec",
     "generate",
     "graph_job",
@@ -59,7 +58,6 @@ __all__ = [
     "read_graph",
     "recipe_of",
     "records_of",
-    "refuse_for_generators",
     "refuse_weights_and_directions",
     "size_of",
     "summarise",

@@ -27,7 +27,7 @@ def load_graph(source: Any, options: ReadOptions, device: str, weights: Any = No
 def load_table(source: Any, options: ReadOptions, content: bytes | None = None) -> EdgeTable:
     """`content` is a file's, if it has been read."""
     if content is None and is_spec(source):
-        refuse_for_generators(options)
+        _refuse_for_generators(options)
         return from_spec(str(source))
     is_file = isinstance(source, str | os.PathLike)
     return _settled(file_reader(source, content) if is_file else object_reader(source), options, is_file)
@@ -40,19 +40,26 @@ def _settled(read: Reader, options: ReadOptions, is_file: bool) -> EdgeTable:
         raise refusal(doubt, lambda tried: build(read(tried), "cpu", tried), options, is_file) from None
 
 
-def refuse_for_generators(options: ReadOptions) -> None:
+def _refuse_for_generators(options: ReadOptions) -> ReadOptions:
+    """Return the options, if they all apply to a generated graph."""
     refuse_options([name for name in options.given() if name not in FOR_ANY_INPUT], "a generated graph")
+    return options
+
+
+def for_generators(options: ReadOptions) -> tuple[ReadOptions, list[Note]]:
+    """Return the options that apply to a generated graph, and a note on any others."""
+    return _fitted(_refuse_for_generators, options)
 
 
 def load_among_files(source: Any, options: ReadOptions) -> tuple[Graph, list[Note]]:
-    """Return an object or a generated graph on the CPU, where the options are for files too; and `fitted`'s notes."""
+    """Return an object or a generated graph on the CPU, where the options are for files too; and `_fitted`'s notes."""
     if isinstance(source, Graph) or is_spec(source):
-        return fitted(lambda rest: load_graph(source, rest, "cpu"), options)
+        return _fitted(lambda rest: load_graph(source, rest, "cpu"), options)
     read = object_reader(source)
-    return fitted(lambda rest: build(_settled(read, rest, False), "cpu", rest), options)
+    return _fitted(lambda rest: build(_settled(read, rest, False), "cpu", rest), options)
 
 
-def fitted(read: Callable[[ReadOptions], T], options: ReadOptions) -> tuple[T, list[Note]]:
+def _fitted(read: Callable[[ReadOptions], T], options: ReadOptions) -> tuple[T, list[Note]]:
     """Return what is read without the options that mean nothing to it, and a note on each such."""
     notes: list[Note] = []
     while True:

@@ -12,8 +12,8 @@ from gpunbt._errors import GpunbtError, InputError
 from gpunbt._lazy import lazy
 from gpunbt._wording import is_command
 from gpunbt.backend import DEVICES
-from gpunbt.graph import Graph, fitted, is_spec, load_among_files, records_of, refuse_for_generators
-from gpunbt.io import FOR_ANY_INPUT, ReadOptions, is_companion, is_konect_name, read_bytes
+from gpunbt.graph import Graph, for_generators, is_spec, load_among_files, records_of
+from gpunbt.io import ReadOptions, is_companion, is_konect_name, read_bytes
 from gpunbt.notes import ON_ANY_GRAPH, Note, sentences
 from gpunbt.report import Options
 from gpunbt.sweep._grids import Draw, draws
@@ -37,8 +37,8 @@ class Settings:
     @lazy
     def for_generators(self) -> tuple[ReadOptions, str]:
         """The options of reading that apply to a generated graph, and a note on any others."""
-        notes = fitted(refuse_for_generators, self.reading)[1]
-        return self.reading.without(self.reading.given().keys() - {*FOR_ANY_INPUT}), _joined(notes)
+        reading, notes = for_generators(self.reading)
+        return reading, _joined(notes)
 
     @lazy
     def json_with_other_devices(self) -> list[str]:

@@ -72,10 +72,11 @@ def _is_of_columns(data: Mapping[Any, Any], options: ReadOptions) -> bool:
         return False
     if options.columns is not None or options.format is not None:
         return True
-    is_node = any(isinstance(cell, str) and cell in data for each in data.values() for cell in each)
     is_long = len(next(iter(data.values()))) > 3
     pair = twin_names(list(data)) if is_long else source_and_target(list(data))
-    return pair is not None and not is_node and not _are_numbered_nodes(list(data), pair)
+    if pair is None or _are_numbered_nodes(list(data), pair):
+        return False
+    return not any(isinstance(cell, str) and cell in data for each in data.values() for cell in each)
 
 
 def _are_numbered_nodes(keys: list[str], pair: tuple[int, int]) -> bool:

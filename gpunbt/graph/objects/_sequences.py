@@ -1,5 +1,6 @@
 """A list or a tuple is taken for edges, columns, lists of neighbours or the rows of a table."""
 
+import itertools
 import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -179,9 +180,9 @@ def _ends_with_a_node(rows: Sequence[Any]) -> bool:
 
 def _from_table_rows(rows: Sequence[Any], lengths: set[int], options: ReadOptions) -> EdgeTable:
     width = max(lengths, default=0)
-    array = np.full((len(rows), width), None, dtype=object)
-    for position, row in enumerate(rows):
-        array[position, : len(row)] = labels_of(row)
+    array = np.empty((len(rows), width), dtype=object)
+    for position, column in enumerate(itertools.zip_longest(*rows)):
+        array[:, position] = labels_of(column)
     is_square = len(rows) == width or options.format == "matrix"
     if is_square and all(isinstance(cell, numbers.Real | np.bool_) for cell in array.flat):
         return from_array(array.astype(np.float64), options)

@@ -68,10 +68,10 @@ def read(text: str, options: ReadOptions) -> EdgeTable:
 def _counts_rows(text: str, dialect: Dialect, head: list[Row]) -> bool:
     """Return whether the first line is only the number of the rows below it, in a rectangle or a triangle."""
     count, *rest = head[0].cells
-    steps = {len(b.cells) - len(a.cells) for a, b in itertools.pairwise(head[1:])}
-    if any(rest) or not INTEGER.fullmatch(count) or len(head) < 4 or len(steps) > 1:
+    if any(rest) or not INTEGER.fullmatch(count) or len(head) < 4:
         return False
-    return int(count) == sum(1 for _ in dialect.rows(text, head[1].offset))
+    steps = {len(b.cells) - len(a.cells) for a, b in itertools.pairwise(head[1:])}
+    return len(steps) == 1 and int(count) == sum(1 for _ in dialect.rows(text, head[1].offset))
 
 
 class _Text(Table):

@@ -8,11 +8,9 @@ from gpunbt.io.tables._lists import are_plainly_weighted, as_weighted
 from gpunbt.io.tables._names import STRONG, TWINS, is_attribute, is_in_a_series, nominations
 from gpunbt.io.tables._points import CLEAR, FEW_ROWS, Ranking, Reading
 from gpunbt.io.tables._sample import WIDEST, Sample, Two
-from gpunbt.io.tables._table import Claim, Fit, Table
+from gpunbt.io.tables._table import GLANCE_ROWS, Claim, Fit, Table
 
-#: The rows of a first look.
-_GLANCE_ROWS = 1000
-#: The cells of a second, if that is not clear.
+#: The cells of a second look, if the first is not clear.
 _STUDY_CELLS = 600_000
 #: A graph has collapsed if no more than this share of the rows are neither self-loops nor repeats.
 _COLLAPSED = 0.6
@@ -29,13 +27,13 @@ def row_claims(table: Table) -> tuple[list[Claim], str]:
     if table.width <= 2:
         is_nodes = _is_node_list(table)
         return [Claim("edgelist", (0, 1), Fit.POOR if is_nodes else Fit.NAMED, not is_nodes)], _NO_ENDS
-    if not table.names and as_weighted(table.sample(_GLANCE_ROWS)[0]):
+    if not table.names and as_weighted(table.glance[0]):
         weighted = as_weighted(table.rows())
         if weighted and are_plainly_weighted(weighted):
             return [Claim("adjlist", (), Fit.NAMED, True)], ""
-    for size in (_GLANCE_ROWS, _STUDY_CELLS // min(table.width, WIDEST)):
+    for size in (GLANCE_ROWS, _STUDY_CELLS // min(table.width, WIDEST)):
         ranking = Ranking(sample := Sample(table, size))
-        winner = ranking.winner(is_final=sample.is_whole or size > _GLANCE_ROWS)
+        winner = ranking.winner(is_final=sample.is_whole or size > GLANCE_ROWS)
         if winner is not None or sample.is_whole:
             break
     if winner is not None and _is_plausible(sample, winner, ranking):
@@ -156,5 +154,5 @@ def _is_node_list(table: Table) -> bool:
     """Return whether two columns are an id and a name, or the like."""
     if not ((len(table.names) == 2 and all(map(is_attribute, table.names))) or table.names == ["index", "name"]):
         return False
-    first, second = columns_of(table.sample(_GLANCE_ROWS)[0], 2)
+    first, second = columns_of(table.glance[0], 2)
     return first.is_unique and not sharing(first, second, True)

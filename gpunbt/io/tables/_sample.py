@@ -8,7 +8,7 @@ import numpy as np
 from gpunbt.io.tables._evidence import columns_of, distinct_pairs, loops, sharing
 from gpunbt.io.tables._lists import without_arrows
 from gpunbt.io.tables._names import STRONG, TWINS, is_attribute, kinship, named_pair
-from gpunbt.io.tables._table import Table
+from gpunbt.io.tables._table import GLANCE_ROWS, Table
 
 #: Columns beyond these are not weighed as the ends.
 WIDEST = 40
@@ -27,7 +27,7 @@ Two = tuple[int, ...]
 
 class Sample:
     def __init__(self, table: Table, size: int) -> None:
-        rows, self.is_whole = table.sample(size)
+        rows, self.is_whole = table.glance if size == GLANCE_ROWS else table.sample(size)
         lengths = {sum(map(bool, row)) for row in rows}
         #: Whether the rows are of several lengths, which a table without a header must explain.
         self.is_ragged = not table.names and (len(lengths) > 2 or (len(lengths) > 1 and max(lengths) > 4))

@@ -65,7 +65,7 @@ def _compete(grid: Grid, of_matrix: list[Claim], options: ReadOptions) -> Claim:
     except InputError as error:
         return _without_rows(of_matrix, error)
     claims = sorted(of_matrix + of_rows, key=lambda claim: -claim.fit)
-    if claims and claims[0].is_enough and all(other.fit < claims[0].fit for other in claims[1:] if _is_rival(other)):
+    if claims and claims[0].is_enough and all(other.fit < claims[0].fit for other in claims[1:]):
         return claims[0]
     if any(map(_is_rival, of_matrix)):
         cause, offered = f"{_MAY_BE_MATRIX}, or a list of edges", of_matrix + of_rows[:_CHOICES_BESIDE_A_MATRIX]

@@ -7,10 +7,14 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from gpunbt._lazy import lazy
 from gpunbt._options import shown
 from gpunbt.io._edges import EdgeTable
 from gpunbt.io.tables._names import Pair, as_ranges
 from gpunbt.notes import Note
+
+#: The rows of a first look at a table.
+GLANCE_ROWS = 1000
 
 
 class Table(ABC):
@@ -27,6 +31,11 @@ class Table(ABC):
     @abstractmethod
     def sample(self, rows: int) -> tuple[list[list[str]], bool]:
         """Return about so many rows as text, in order and from all over the table, and whether they are all of it."""
+
+    @lazy
+    def glance(self) -> tuple[list[list[str]], bool]:
+        """The first `sample`, which every test of the table's shape shares."""
+        return self.sample(GLANCE_ROWS)
 
     @abstractmethod
     def rows(self) -> Iterable[list[str]]:

@@ -14,7 +14,6 @@ from gpunbt.io.tables._names import is_attribute, sounds_like_nodes, source_and_
 from gpunbt.io.tables._rows import Dialect, Row
 from gpunbt.io.tables._table import Table
 
-_SAMPLED_ROWS = 1000
 #: The rows and the columns in which lists within cells are looked for.
 _GLANCE = 30
 _BETWEEN_ITEMS = re.compile(r"\s*[,;|]\s*|\s+")
@@ -36,7 +35,7 @@ def refuse_by_name(table: Table, head: list[Row]) -> None:
         _refuse_lists_in_cells(table, [row.cells for row in head[1:_GLANCE]])
     if table.width < 3 or table.declared is not None:
         return
-    rows = [[cell for cell in row if cell] for row in table.sample(_SAMPLED_ROWS)[0]]
+    rows = [[cell for cell in row if cell] for row in table.glance[0]]
     rows = [row for row in rows if row]
     _refuse_tagged_lines(rows)
     _refuse_fields_in_rows(rows)
@@ -47,19 +46,24 @@ def refuse_by_name(table: Table, head: list[Row]) -> None:
 def _refuse_lists_in_cells(table: Table, head: list[list[str]]) -> None:
     if len({cells[0] for cells in head}) < len(head):
         return
-    for column in range(1, min(table.width, _GLANCE)):
-        if 3 * sum(_BETWEEN_ITEMS.search(cells[column]) is not None for cells in head if cells[column:]) < max(
-            len(head), 1
-        ):
-            continue
-        nodes = set(table.cells(0))
-        lists = [_BETWEEN_ITEMS.split(cell.strip("[](){}")) for cell in table.cells(column) if cell not in nodes]
+    columns = [k for k in range(1, min(table.width, _GLANCE)) if _may_hold_lists(head, k)]
+    if not columns:
+        return
+    firsts, *others = zip(*(["".join(row[k : k + 1]) for k in (0, *columns)] for row in table.rows()), strict=True)
+    nodes = set(firsts)
+    for column, cells in zip(columns, others, strict=True):
+        lists = [_BETWEEN_ITEMS.split(cell.strip("[](){}")) for cell in cells if cell not in nodes]
         items = [item.strip("'\"") for each in lists if len(each) > 1 for item in each]
         if 2 * sum(item in nodes for item in items) > max(len(items), 2):
             raise InputError(
                 f"column {table.title(column)} holds each node's neighbours in one cell, which gpunbt does not read; "
                 "split it into a row for each edge, as pandas' str.split and explode do, or into a column for each"
             )
+
+
+def _may_hold_lists(head: list[list[str]], column: int) -> bool:
+    parted = sum(_BETWEEN_ITEMS.search(cells[column]) is not None for cells in head if cells[column:])
+    return 3 * parted >= max(len(head), 1)
 
 
 def _refuse_tagged_lines(rows: list[list[str]]) -> None:
