@@ -1,6 +1,7 @@
 """Long work as the user sees it: a bar on standard error, a line of detail beside it, and Ctrl-C."""
 
 import contextlib
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -8,9 +9,15 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
+LOG = logging.getLogger("gpunbt")
 
 #: What the work under the current bar has last said about each thing that it counts.
 _detail: ContextVar[dict[str, int | str] | None] = ContextVar("detail", default=None)
+
+
+def tell(message: str) -> None:
+    """Say at once what cannot wait for the result's notes, such as that the call is waiting."""
+    LOG.warning(message)
 
 
 def report(what: str, reached: int | str | None) -> None:

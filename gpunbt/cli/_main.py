@@ -14,7 +14,7 @@ from gpunbt.cli._doctor import doctor
 from gpunbt.cli._info import info
 from gpunbt.cli._scaling import scaling
 from gpunbt.cli._sweep import sweep
-from gpunbt.cli._terminal import say
+from gpunbt.cli._terminal import log_as_notes, say
 from gpunbt.cli._threshold import threshold
 
 _INTERRUPTED = 130
@@ -45,7 +45,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     if hasattr(sys.stdout, "reconfigure"):  # a label may not exist in the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with for_command():
+        with for_command(), log_as_notes():
             status = app(arguments, prog_name="gpunbt", standalone_mode=False)
         sys.stdout.flush()
     except GpunbtError as error:

@@ -1,9 +1,13 @@
 """Printing. Text from a file stays text: no markup, no escape sequences."""
 
+import contextlib
 import json
+import logging
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
+
+from gpunbt._progress import LOG
 
 
 def harmless(text: object) -> str:
@@ -12,6 +16,22 @@ def harmless(text: object) -> str:
 
 def say(kind: str, message: str) -> None:
     print(f"{kind}: {harmless(message)}", file=sys.stderr)
+
+
+class _AsNotes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("note", record.getMessage())
+
+
+@contextlib.contextmanager
+def log_as_notes() -> Iterator[None]:
+    """Within this block, what the library logs is printed as notes."""
+    handler = _AsNotes()
+    LOG.addHandler(handler)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
 
 
 def on_terminal() -> bool:
