@@ -16,7 +16,7 @@ from gpunbt._errors import (
 )
 from gpunbt._version import __version__
 from gpunbt.attack import Attack, attack
-from gpunbt.ensemble import Scaling, scaling, summarize
+from gpunbt.ensemble import Scaling, plot_summary, scaling, summarize
 from gpunbt.graph import Graph, as_graph, generate, read_graph
 from gpunbt.percolation import Percolation, percolate
 from gpunbt.report import Report, threshold
@@ -42,6 +42,7 @@ __all__ = [
     "generate",
     "nonbacktracking_matrix",
     "percolate",
+    "plot_summary",
     "read_graph",
     "reduced_matrix",
     "scaling",

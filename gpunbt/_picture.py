@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
@@ -13,6 +14,7 @@ from gpunbt._errors import InputError
 from gpunbt._output import check_writable, replacing
 
 S1_COLOUR, S2_COLOUR = "#222222", "#d55e00"
+_NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
@@ -24,17 +26,40 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
+def shade(position: int, count: int) -> Any:
+    """Return the colour of one of several orders or sizes."""
+    return matplotlib.colormaps["viridis"](0.1 + 0.7 * position / max(count - 1, 1))
+
+
+def band(ax: Any, x: Any, mean: Any, error: Any, colour: str) -> None:
+    """Shade two standard errors to each side of a curve."""
+    ax.fill_between(x, mean - 2 * error, mean + 2 * error, color=colour, alpha=0.25, lw=0)
+
+
+def new_figure(size: tuple[float, float], is_shown: bool) -> Figure:
+    """Return an empty figure. One that is to be shown is pyplot's, so that notebooks and ``show()`` find it."""
+    if not is_shown:
+        return Figure(figsize=size, layout="constrained")
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write the figure without a date or random names, so that the same picture is the same file."""
+    suffix = picture_format(path)
+    metadata = {"metadata": _NO_DATE[suffix]} if suffix in _NO_DATE else {}
+    with matplotlib.rc_context({"svg.hashsalt": "gpunbt"}), replacing(path) as file:
+        figure.savefig(file, format=suffix, dpi=130, **metadata)
+
+
 @contextlib.contextmanager
 def canvas(path: Any, ax: Any) -> Iterator[Any]:
     """The user's axes or new ones, which are saved afterwards if there is a path."""
-    suffix = None if path is None else picture_format(path)
-    if ax is None and path is None:
-        from matplotlib import pyplot  # so that notebooks and show() find the figure
-
-        ax = pyplot.figure(figsize=(8, 5), layout="constrained").add_subplot()
-    elif ax is None:
-        ax = Figure(figsize=(8, 5), layout="constrained").add_subplot()
+    if path is not None:
+        picture_format(path)
+    if ax is None:
+        ax = new_figure((8, 5), is_shown=path is None).add_subplot()
     yield ax
     if path is not None:
-        with replacing(path) as file:
-            ax.figure.savefig(file, format=suffix, dpi=130)
+        save(ax.figure, path)

@@ -26,6 +26,7 @@ def for_command(is_on: bool = True) -> Iterator[None]:
 
 def as_flag(name: str, value: Any = None) -> str:
     """Return ``--columns 2,3``, ``--header`` or ``--no-header``; or the bare flag if there is no value."""
+    name = name.replace("_", "-")
     if value is None or value is True:
         return f"--{name}"
     if value is False:

@@ -11,6 +11,7 @@ import numpy as np
 from gpunbt._errors import InputError
 from gpunbt._options import one_of, whole_number
 from gpunbt._progress import progress_bar
+from gpunbt.attack._curves import curves_of, groups_for
 from gpunbt.attack._rankings import FixedRanks, RenewedRanks, by_centrality, by_degree
 from gpunbt.attack._ranks import given_ranks
 from gpunbt.attack._result import Attack
@@ -109,11 +110,12 @@ def attack(
             job = _removals_job(size, 1 if plan.is_certain else runs, recompute)
             placement = choose(job, device, cluster, progress)
         made, items = 1 if plan.is_certain else runs, graph.n_nodes if plan.site else graph.n_edges
+        recipe = functools.partial(plan.recipe, groups=groups_for(made, items))
         with (
             progress_bar(progress, "attacking", made) as advance,
-            runner(graph, plan.recipe, placement, None, advance) as make,
+            runner(graph, recipe, placement, None, advance) as make,
         ):
-            s1, s2 = make(Batch(seed, 0, made, items + 1))[0, ::-1, :2].T / (made * graph.n_nodes)
+            curves = curves_of(make(Batch(seed, 0, made, items + 1)), made, graph.n_nodes, plan.is_certain)
         first = plan.recipe(on_device(graph, CPU)).orders(Batch(seed, 0, 1, items + 1))["orders"][0, ::-1]
     removed, kind = np.arange(items + 1) / items, "site" if plan.site else "bond"
     beside: dict[str, Any] = {"random failure": []}
@@ -123,17 +125,20 @@ def attack(
         kind,
         runs if is_search else made,
         seed,
-        float(removed[s2.argmax()]) if s2.any() else math.nan,
-        float(s1[1:].mean()),
+        float(removed[curves.s2.argmax()]) if curves.s2.any() else math.nan,
+        float(curves.s1[1:].mean()),
         removed,
-        s1,
-        s2,
+        curves.s1,
+        curves.s2,
         graph.labels[first if plan.site else graph.edges[first]],
         {
             name: functools.partial(attack, graph, by=order, kind=kind, seed=seed, device=own_device, threads=threads)
             for name, order in beside.items()
         },
         tuple(dict.fromkeys((*sentences((*records_of(graph), *plan.notes), ON_PLAIN_GRAPHS), *placement.notes))),
+        curves.s1_se,
+        curves.s2_se,
+        curves.robustness_se,
     )
 
 

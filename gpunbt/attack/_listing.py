@@ -8,6 +8,7 @@ import numpy as np
 
 from gpunbt._errors import GpunbtError, InputError
 from gpunbt._options import shown
+from gpunbt._text import from_spreadsheet
 from gpunbt.graph import Graph, find_edges
 from gpunbt.io import Columns, is_numeral, listing_in, read_listing, source_and_target, text_of, whole_number_in
 from gpunbt.notes import Note, kinds
@@ -16,6 +17,8 @@ _NODE = re.compile(r"(node|vertex)[ _]?(id|name|label)?|label|name|id")
 _PLACE = re.compile(r"(?!page|second)(\w+[ _])?(ranks?|ranking|order|position|place|step|removed)")
 _RECORD = re.compile(r"|id|index|key|no|nr|#|unnamed: \d+")
 _SCORE = re.compile(r"score|degree|central|between|close|pagerank|core|count|weight|value|strength|load")
+#: Those of ``--order`` and of ``--centrality``.
+_OUR_HEADER = re.compile(r"(node|source,target),removed,s1,s2|node(,order_\d+)+")
 
 
 class Listing(NamedTuple):
@@ -40,6 +43,10 @@ class _Nodes:
         self.graph = graph
         self.numbers = {text_of(label): node for node, label in enumerate(graph.labels.tolist())}
         self.labels: Collection[str] = self.numbers.keys()
+
+    def find_in_our_own(self, cell: str) -> int:
+        """Return the same for a CSV file that gpunbt wrote, where ``'=a`` is the node ``=a`` even if both exist."""
+        return self.numbers.get(from_spreadsheet(cell), self.find(cell))
 
     def find(self, cell: str) -> int:
         """Return −1 for what is no node."""
@@ -78,7 +85,8 @@ class _Columns:
         self.graph, self.table, self.has_header = nodes.graph, table, bool(table.names)
         self.names = [name.lower() for name in table.names] or [""] * table.width
         self.cells = [table.cells(k) for k in range(table.width)]
-        self.nodes = np.array([list(map(nodes.find, column)) for column in self.cells])
+        find = nodes.find_in_our_own if _OUR_HEADER.fullmatch(",".join(self.names)) else nodes.find
+        self.nodes = np.array([list(map(find, column)) for column in self.cells])
 
     def _is_counter(self, column: int) -> bool:
         return any(self.cells[column] == [str(k + base) for k in range(self.table.length)] for base in (0, 1))

@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
-from gpunbt._picture import S1_COLOUR, S2_COLOUR, canvas
+from gpunbt._picture import S1_COLOUR, S2_COLOUR, band, canvas
 
 _STYLES = {"recomputed degree": "--", "random failure": ":"}
+#: Matplotlib thins out a long line by itself, but not a band.
+_BAND_POINTS = 2000
 
 
 def draw_attack(attack: Any, beside: dict[str, Any], path: Any, ax: Any) -> Any:
@@ -16,6 +18,10 @@ def draw_attack(attack: Any, beside: dict[str, Any], path: Any, ax: Any) -> Any:
         shown = {name: attack, **dict(reversed(beside.items()))}
         for label, result in shown.items():
             style = _STYLES.get(label, "-")
+            if result.s1_se is not None:
+                at = slice(None, None, max(len(result.removed) // _BAND_POINTS, 1))
+                band(left, result.removed[at], result.s1[at], result.s1_se[at], S1_COLOUR)
+                band(right, result.removed[at], result.s2[at], result.s2_se[at], S2_COLOUR)
             text = f"$S_1$, {label}: R = {result.robustness:.3f}"
             handles += left.plot(result.removed, result.s1, color=S1_COLOUR, lw=2, ls=style, label=text)
             text = f"$S_2$, {label}" + f": breaks up at {result.threshold:.3g}" * (not math.isnan(result.threshold))

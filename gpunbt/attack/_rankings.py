@@ -33,16 +33,15 @@ def by_centrality(graph: Topology) -> NDArray[Any]:
 class _Removal(Process):
     """Every step is a checkpoint."""
 
-    groups = 1
-
-    def __init__(self, graph: Topology, site: bool) -> None:
+    def __init__(self, graph: Topology, site: bool, groups: int = 1) -> None:
         super().__init__(graph, site)
+        self.groups = groups
         self.points, self.order_bytes = np.arange(self.items + 1, dtype=np.int32), 4 * self.items
 
 
 class FixedRanks(_Removal):
-    def __init__(self, graph: Topology, site: bool, ranks: NDArray[Any]) -> None:
-        super().__init__(graph, site)
+    def __init__(self, graph: Topology, site: bool, ranks: NDArray[Any], groups: int = 1) -> None:
+        super().__init__(graph, site, groups)
         ranked = np.argsort(ranks, kind="stable")
         starts = np.flatnonzero(np.diff(ranks[ranked], prepend=ranks.min() - 1))
         spans = np.repeat(
@@ -63,8 +62,8 @@ class FixedRanks(_Removal):
 class RenewedRanks(_Removal):
     """The ranking is made again, on what is left, after each share of the nodes. That is done on the CPU."""
 
-    def __init__(self, graph: Topology, ranking: Ranking, share: float) -> None:
-        super().__init__(graph, True)
+    def __init__(self, graph: Topology, ranking: Ranking, share: float, groups: int = 1) -> None:
+        super().__init__(graph, True, groups)
         self._whole = Topology(CPU, graph.n, graph.backend.to_host(graph.keys))
         self._ranking, self._step = ranking, max(1, math.ceil(share * graph.n - 1e-9))
 

@@ -1,5 +1,6 @@
 """The result of `attack`."""
 
+import math
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -30,6 +31,9 @@ class Attack:
         The share removed after each step, from 0 to 1.
     s1, s2 : numpy.ndarray
         The mean sizes of the two largest clusters after each step, divided by the original number of nodes.
+    s1_se, s2_se, robustness_se
+        The standard errors, from the ties that the runs draw; 0 if nothing was left to chance, and otherwise ``nan``
+        after a single run.
     order : numpy.ndarray
         The labels, or the pairs of labels, in the order that the first run removed them.
     notes : tuple of str
@@ -49,6 +53,9 @@ class Attack:
     #: The attacks that the plot shows beside it.
     _beside: dict[str, Callable[[], "Attack"]] = field(repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    s1_se: Floats | None = field(default=None, repr=False)
+    s2_se: Floats | None = field(default=None, repr=False)
+    robustness_se: float = math.nan
 
     def removals(self, share: float) -> int | None:
         """The number of removals after which no cluster holds this share of the nodes, going by `s1`.

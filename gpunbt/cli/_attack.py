@@ -12,11 +12,13 @@ from gpunbt._errors import InputError
 from gpunbt._options import counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
+from gpunbt._text import harmless, spreadsheet_text
 from gpunbt.attack import METHODS, listing_of_file
 from gpunbt.backend import before_reading
 from gpunbt.cli import _options as o
+from gpunbt.cli._files import writing_first
 from gpunbt.cli._reading import with_reading
-from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
+from gpunbt.cli._terminal import on_terminal, print_json, print_table, say
 from gpunbt.cluster import connect
 from gpunbt.graph import load_graph
 from gpunbt.io import ReadOptions
@@ -66,8 +68,6 @@ def attack(
             where = {"device": device, "threads": threads, "client": client, "progress": on_terminal()}
             result = gpunbt.attack(loaded, by=chosen, recompute=recompute, runs=runs, seed=seed, **where)
     notes = list(result.notes)
-    for note in notes:
-        say("note", note)
     summary = {
         "nodes": loaded.n_nodes,
         "edges": loaded.n_edges,
@@ -78,14 +78,18 @@ def attack(
     summary |= {"runs": result.runs, "seed": result.seed, "robustness": result.robustness, "notes": notes}
     summary["threshold"] = None if math.isnan(result.threshold) else result.threshold
     summary["removals"] = {"half": result.removals(0.5), "tenth": result.removals(0.1)}
-    if json:
-        print_json(summary)
-    else:
-        _print(summary, result)
-    if plot is not None:
-        result.plot(plot)
-    if order is not None:
-        _write_order(result, order)
+    summary["robustness_se"] = None if math.isnan(result.robustness_se) else result.robustness_se
+    with writing_first() as write:
+        if plot is not None:
+            write(result.plot, plot)
+        if order is not None:
+            write(_write_order, result, order)
+        for note in notes:
+            say("note", note)
+        if json:
+            print_json(summary)
+        else:
+            _print(summary, result)
 
 
 def _read_order(path: str, graph: gpunbt.Graph) -> Any:
@@ -103,12 +107,13 @@ def _print(summary: dict[str, Any], result: gpunbt.Attack) -> None:
         f"{items} removed {how}, {counted(result.runs, 'run')}\n"
     )
     share = summary["threshold"]
+    error = f" ± {result.robustness_se:#.2g}" if result.robustness_se > 0 else ""
     rows = [
         (
             "breaks up at",
             "no second cluster" if share is None else f"{share:#.4g} removed ({round(share * count):,} {items})",
         ),
-        ("robustness R", f"{result.robustness:#.4g}"),
+        ("robustness R", f"{result.robustness:#.4g}{error}"),
         *(
             (f"no cluster of a {part}", "never" if needed is None else f"after {counted(needed, 'removal')}")
             for part, needed in summary["removals"].items()

@@ -8,6 +8,7 @@ import typer
 
 import gpunbt
 from gpunbt.cli import _options as o
+from gpunbt.cli._files import writing_first
 from gpunbt.cli._reading import with_reading
 from gpunbt.cli._terminal import on_terminal, print_json, print_table, say, threshold_text
 from gpunbt.cluster import connect
@@ -57,14 +58,15 @@ def scaling(
             client=client,
             progress=on_terminal(),
         )
-    for note in result.notes:
-        say("note", note)
-    if json:
-        print_json(result.to_dict())
-    else:
-        _print(result)
-    if plot is not None:
-        result.plot(plot)
+    with writing_first() as write:
+        if plot is not None:
+            write(result.plot, plot)
+        for note in result.notes:
+            say("note", note)
+        if json:
+            print_json(result.to_dict())
+        else:
+            _print(result)
 
 
 def _print(result: gpunbt.Scaling) -> None:

@@ -6,15 +6,16 @@ from typing import Annotated, Any
 import typer
 
 from gpunbt._options import LOST_DIGITS, counted
-from gpunbt._output import check_writable, replacing
+from gpunbt._output import check_writable
 from gpunbt.cli import _options as o
+from gpunbt.cli._files import writing_first
 from gpunbt.cli._reading import with_reading
-from gpunbt.cli._terminal import on_terminal, print_table, say, spreadsheet_text, threshold_text
+from gpunbt.cli._terminal import on_terminal, print_table, say, threshold_text
 from gpunbt.cluster import connect
 from gpunbt.ensemble import plot_summary, summarize
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options
-from gpunbt.sweep import Settings, run_sweep
+from gpunbt.sweep import TIME_BUDGET, Settings, run_sweep, write_csv
 
 _SHOWN_GRAPHS = 50
 _SHOWN_ERRORS = 10
@@ -34,6 +35,9 @@ def sweep(
         str | None, typer.Option(metavar="FILE", help="Draw the bounds and the simulation against what varies.")
     ] = None,
     replicates: Annotated[int, typer.Option(help="Graphs for each point of a generator grid.")] = 1,
+    independent_runs: Annotated[
+        bool, typer.Option("--independent-runs", help="Give each graph's runs a seed of their own.")
+    ] = False,
     orders: o.Orders = "0,1,2",
     runs: o.Runs = None,
     precision: o.Precision = None,
@@ -41,7 +45,7 @@ def sweep(
     kind: o.Kind = "bond",
     bracket: o.Bracket = False,
     memory_limit: o.MemoryLimit = None,
-    time_budget: o.TimeBudget = 10.0,
+    time_budget: o.TimeBudget = TIME_BUDGET,
     device: o.Device = "auto",
     threads: o.Threads = None,
     workers: o.Workers = None,
@@ -63,23 +67,25 @@ def sweep(
         device=o.with_gpus(device, gpus),
         threads=threads,
     )
-    settings = Settings(options, reading)
+    settings = Settings(options, reading, independent_runs)
     if csv is not None:
         check_writable(csv, inputs=graphs)
     o.check_plot(plot, [*graphs, csv or graphs[0]])
     with connect(scheduler, workers, gpus) as client:
         table = run_sweep(graphs, settings, replicates, out, client, on_terminal(), filter(None, (csv, plot)))
-    for note in table.attrs["notes"]:
-        say("note", note)
-    if replicates > 1 and table["generator"].notna().any():
-        _print_points(summarize(table))
-    else:
-        _print_graphs(table, len(table) if out is None and csv is None else _SHOWN_GRAPHS)
-    if csv is not None:
-        with replacing(csv) as file:
-            file.write(table.map(spreadsheet_text).to_csv(index=False).encode())
-    if plot is not None:
-        plot_summary(summarize(table), plot)
+    has_points = replicates > 1 and table["generator"].notna().any()
+    with writing_first() as write:
+        if csv is not None:
+            write(write_csv, table, csv)
+        summary = summarize(table) if has_points or plot is not None else None
+        if plot is not None:
+            write(plot_summary, summary, plot)
+        for note in (*table.attrs["notes"], *([] if summary is None else summary.attrs["notes"])):
+            say("note", note)
+        if has_points:
+            _print_points(summary)
+        else:
+            _print_graphs(table, len(table) if out is None and csv is None else _SHOWN_GRAPHS)
     errors = table.dropna(subset="error")
     for name, error in zip(errors["graph"][:_SHOWN_ERRORS], errors["error"], strict=False):
         say("error", error if error.startswith(name) else f"{name}: {error}")
@@ -120,7 +126,11 @@ def _print_points(summary: Any) -> None:
 
     def mean(row: dict[str, Any], name: str, form: str = "#.4g", error_form: str = "#.2g") -> str:
         value, error = row[name], row[f"{name}_se"]
-        return "" if math.isnan(value) else f"{value:{form}}" + f" ± {error:{error_form}}" * (not math.isnan(error))
+        if math.isnan(value):
+            return ""
+        text = f"{value:{form}}" if math.isnan(error) else f"{value:{form}} ± {error:{error_form}}"
+        count = row[f"{name}_graphs"]
+        return text if count == row["graphs"] else f"({count:,}) {text}"
 
     rows = [
         [row["graph"], "" if row["order"] is None else row["order"]]
@@ -134,6 +144,8 @@ def _print_points(summary: Any) -> None:
     headings = ["graph", "order", "graphs", "no percolation", "failed", "bound", "simulated", "onset", "error"]
     shown = len(headings) - 3 * bool(summary[["simulated", "onset"]].isna().all(axis=None))
     print_table(headings[:shown], [row[:shown] for row in rows], right=range(1, shown))
-    print("\nMeans ± their standard errors, over the graphs that have a value.")
+    print(
+        "\nMeans ± their standard errors, over the graphs that have a value. Brackets count those, if some have none."
+    )
     if late := summary.drop_duplicates("graph")["late_peaks"].sum():
         print(f"On {counted(late, 'graph')} the simulated peak is late, and the error is against the onset.")

@@ -8,10 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from gpunbt._progress import LOG
-
-
-def harmless(text: object) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+from gpunbt._text import harmless
 
 
 def say(kind: str, message: str) -> None:
@@ -57,9 +54,3 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right
 
 def threshold_text(value: float) -> str:
     return "" if value != value else "no percolation" if value == float("inf") else f"{value:#.4g}"
-
-
-def spreadsheet_text(value: Any) -> Any:
-    """A spreadsheet would run a cell that begins with one of these; after an apostrophe it is text."""
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if is_formula else value

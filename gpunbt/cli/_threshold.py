@@ -12,13 +12,16 @@ from gpunbt._errors import InputError
 from gpunbt._options import LOST_DIGITS, counted
 from gpunbt._output import check_writable, replacing
 from gpunbt._progress import progress_bar
+from gpunbt._text import harmless, spreadsheet_text
 from gpunbt.backend import before_reading
 from gpunbt.cli import _options as o
+from gpunbt.cli._files import writing_first
 from gpunbt.cli._reading import with_reading
-from gpunbt.cli._terminal import harmless, on_terminal, print_json, print_table, say, spreadsheet_text
+from gpunbt.cli._terminal import on_terminal, print_json, print_table, say
 from gpunbt.cluster import connect
-from gpunbt.graph import load_graph
+from gpunbt.graph import load_graph, percolating_part, records_of
 from gpunbt.io import ReadOptions
+from gpunbt.notes import kinds
 from gpunbt.report import Options, run_job
 
 
@@ -62,16 +65,22 @@ def threshold(
     _check_outputs(graph, plot, centrality, options.simulation.runs)
     with before_reading(options.device, threads, scheduler is not None or gpus) as own_device:
         with progress_bar(on_terminal(), "reading", None):
-            loaded = load_graph(graph, reading, own_device).largest_component()
+            loaded = percolating_part(load_graph(graph, reading, own_device))
         with connect(scheduler, gpus=gpus) as client:
             report = run_job(loaded, options, client, on_terminal())
-    for note in report.notes:
-        say("note", note)
-    (print_json if json else _print_report)(report.to_dict())
-    if plot is not None:
-        report.plot(plot)
-    if centrality is not None and report.spectral:
-        _write_centrality(report, centrality)
+    with_strong = any(note.kind == kinds.OUTSIDE_STRONG for note in records_of(loaded))
+    part = "around the largest strong component" if with_strong else "largest component"
+    with writing_first() as write:
+        if plot is not None:
+            write(report.plot, plot)
+        if centrality is not None and report.spectral:
+            write(_write_centrality, report, centrality)
+        for note in report.notes:
+            say("note", note)
+        if json:
+            print_json(report.to_dict())
+        else:
+            _print_report(report.to_dict(), part)
     for error in report.unfinished.values():
         say("error", error)
     if report.unfinished:
@@ -86,10 +95,10 @@ def _check_outputs(graph: str, plot: str | None, centrality: str | None, runs: i
         check_writable(centrality, inputs=[graph, plot or graph])
 
 
-def _print_report(report: dict[str, Any]) -> None:
+def _print_report(report: dict[str, Any], part: str) -> None:
     simulation = report["simulation"]
     size = f"{counted(report['nodes'], 'node')}, {counted(report['edges'], 'arc' if report['directed'] else 'edge')}"
-    print(f"{size} (largest component), on {report['device']}\n")
+    print(f"{size} ({part}), on {report['device']}\n")
     rows, compared = [], "onset" if simulation and simulation["late_peak"] else "threshold"
     for bound in report["spectral"]:
         remarks = [f"above the simulated {compared}"] * bool(bound["above_simulation"])

@@ -89,7 +89,8 @@ def _zero(p: Floats, values: Floats) -> float:
     return float(p[k - 1] + (p[k] - p[k - 1]) * values[k - 1] / (values[k - 1] - values[k]))
 
 
-def judge(p: Floats, curves: list[Curves]) -> Verdict:
+def judge(p: Floats, curves: list[Curves], floor: float = 0.0) -> Verdict:
+    """`floor` is a lower bound on the threshold, from the spectral bounds."""
     found = [crossing(p, *pair) for pair in itertools.pairwise(curves)]
     crossings, (before, last) = tuple(each.at if isinstance(each, Crossing) else math.nan for each in found), found[-2:]
     nodes = [each.nodes for each in curves[-3:]]
@@ -113,10 +114,23 @@ def judge(p: Floats, curves: list[Curves]) -> Verdict:
     if drifts or strays:
         reach = last.noise + max(bias, abs(whole) / gain)
         low, high = last.at - reach if "fall" in ways else low, last.at + reach if "rise" in ways else high
-        beyond = {"fall": "much lower, or 0", "rise": "much higher"}.get(moves, "far from these")
-        reason += f". The infinite network's threshold may be {beyond}."
+        low, high = max(low, min(floor, last.at)), max(high, floor)
+        reason += f". {_outlook(moves, last.at, floor)}"
     elif high - last.at > _SETTLED_REACH * last.at:
         reason += ", but are too noisy to say by how much. Try more runs, or more graphs."
     else:
         reason, settled = "The crossings have settled.", True
     return Verdict(last.at, (max(low, 0.0), min(high, 1.0)), settled, crossings, reason)
+
+
+def _outlook(moves: str, last: float, floor: float) -> str:
+    """Return the sentence on where crossings that still move may end."""
+    subject = "The infinite network's threshold"
+    if moves == "rise":
+        return f"{subject} may be much higher."
+    if not floor:
+        return f"{subject} may be {'much lower, or 0' if moves == 'fall' else 'far from these'}."
+    if moves == "fall" and last <= (1 + _SETTLED_BIAS) * floor:
+        return f"They have come down to the bounds, which have settled, so the threshold is close to {floor:.3g}."
+    beyond = "lower" if moves == "fall" else "far from these"
+    return f"{subject} may be {beyond}, but the bounds have settled, and keep it above {floor:.3g}."

@@ -55,7 +55,7 @@ class Scaling:
 
     def plot(self, path: Any = None, *, ax: Any = None) -> Any:
         """Draw S₂/S₁ for each size about the crossings, save the picture to `path` if given, and return the figure."""
-        from gpunbt.ensemble._plots import draw_scaling  # Matplotlib is slow to load
+        from gpunbt.ensemble._scaling_plot import draw_scaling  # Matplotlib is slow to load
 
         return draw_scaling(self, path, ax)
 

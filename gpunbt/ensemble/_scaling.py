@@ -13,19 +13,31 @@ from gpunbt._progress import progress_bar, start_step
 from gpunbt.backend import CPU, Job, Placement, before_reading, choose, using
 from gpunbt.cluster import Died, cluster_of, deaths, in_flight
 from gpunbt.ensemble._crossings import Curves, judge
+from gpunbt.ensemble._floor import lasting_bound
 from gpunbt.ensemble._result import Scaling
-from gpunbt.ensemble._sizes import RUNS, Size, derived_seed, sizes_of
+from gpunbt.ensemble._sizes import RUNS, Size, sizes_of
 from gpunbt.graph import Graph, GraphSize, as_graph, refuse_weights_and_directions
 from gpunbt.io import ReadOptions
-from gpunbt.percolation import Floats, RunOptions, grid_for, means_by_graph, means_by_group, means_job, peaks_of
+from gpunbt.percolation import (
+    Floats,
+    RunOptions,
+    derived_seed,
+    grid_for,
+    means_by_graph,
+    means_by_group,
+    means_job,
+    peaks_of,
+)
 from gpunbt.report import Options
-from gpunbt.sweep import Settings, reading_options, run_sweep
+from gpunbt.sweep import TIME_BUDGET, Settings, reading_options, run_sweep
 
 _FEWEST_RUNS = 8
 #: The bounds of a size are the means over so many of its graphs. They hardly vary.
 _SOLVED_GRAPHS = 8
 #: The most edges of the graphs that are made and run together.
 _PART_EDGES = 2_000_000
+#: For each graph and probability: three means, and two copies of one while their errors are found.
+_BYTES_PER_MEAN = 40
 
 
 def scaling(
@@ -55,14 +67,15 @@ def scaling(
     ----------
     graphs
         A generator with three or more sizes, such as ``"square-lattice:side=16,32,64,128"``. Or your own graphs: a
-        mapping from each size to its graphs, a list with a list or a folder for each size, or one list or folder, in
-        which graphs within 20% of one number of nodes are one size.
+        mapping or a list that has, for each size, a list of graphs, a folder, or a function that makes a graph from a
+        seed. Or one list or folder, in which graphs within 20% of one number of nodes are one size.
     weight, combine, directed
         Refused, as a scaling is defined only without weights and directions.
     runs : int, optional
         For each size, shared among its graphs; 12,288 by default.
     replicates : int, optional
-        Graphs for each size of a random generator; by default 256, or 32 of the slow ``delaunay``.
+        Graphs for each size of a random generator or a function;
+        by default 256, or 32 of a function or of the slow ``delaunay``.
     seed : int
         Of the runs, and of the generated graphs.
     orders, kind, read_options, memory_limit, device, threads, client, progress
@@ -82,7 +95,7 @@ def scaling(
         raise InputError(f"a scaling takes the same orders at every size, such as (0, 1, 2); got {orders!r}")
     where: dict[str, Any] = {"memory_limit": memory_limit, "device": device, "threads": threads}
     options = Options.checked(
-        orders=orders, runs=0, precision=None, seed=seed, kind=kind, bracket=False, time_budget=10, **where
+        orders=orders, runs=0, precision=None, seed=0, kind=kind, bracket=False, time_budget=TIME_BUDGET, **where
     )
     simulation = RunOptions.checked(RUNS if runs is None else runs, seed, kind, None, True, fewest_runs=_FEWEST_RUNS)
     replicates = None if replicates is None else whole_number("replicates", replicates, 1, 100_000)
@@ -90,6 +103,8 @@ def scaling(
     with before_reading(device, threads, cluster is not None):
         sizes, of_input = sizes_of(graphs, replicates, simulation.seed, reading)
         p = grid_for(max(max(size.edges, size.nodes) for size in sizes))
+        kept = sum(_BYTES_PER_MEAN * len(p) * len(size.graphs) for size in sizes)
+        CPU.allow(kept, kept, f"keeping the curves of {sum(len(size.graphs) for size in sizes):,} graphs", None)
         steps = [simulation.runs * (size.nodes + size.edges) for size in sizes]
         placement = choose(Job.of_all(_job(size, simulation) for size in sizes), device, cluster, progress)
         curves = []
@@ -98,14 +113,16 @@ def scaling(
                 start_step(size.name)
                 means = _means(size, simulation, p, placement, lambda share, own=own: advance(share * own))
                 curves.append(Curves(size.nodes, means))
-        table, notes = _table(sizes, curves, p, options, client, progress)
-        notes = list(dict.fromkeys((*of_input, *notes, *placement.notes)))
+        solved = [_solved(size, options, client, progress) for size in sizes]
+    table, on_bounds = _table(sizes, curves, p, solved, options.orders or ())
+    notes = list(dict.fromkeys((*of_input, *on_bounds, *placement.notes)))
     if lone := [size.name for size in sizes if size.is_random and len(size.graphs) == 1]:
         notes.append(
             f"one graph stands for {', '.join(lone)}: if the family is random, the interval leaves out that noise"
         )
     ratios = np.array([each.ratio for each in curves])
-    return Scaling(simulation.kind, simulation.runs, simulation.seed, *judge(p, curves), table, tuple(notes), p, ratios)
+    verdict = judge(p, curves, lasting_bound([size.nodes for size in sizes], solved))
+    return Scaling(simulation.kind, simulation.runs, simulation.seed, *verdict, table, tuple(notes), p, ratios)
 
 
 # Not a tuple, which Dask would take apart in search of futures.
@@ -170,21 +187,26 @@ def _made(graph: str | Graph, threads: int | None = None) -> Graph:
     return made
 
 
+def _solved(size: Size, options: Options, client: Any, progress: bool) -> Any:
+    """Return the sweep of a size's first graphs. It always has order 1, which the verdict needs."""
+    options = dataclasses.replace(options, orders=tuple(sorted({1, *(options.orders or ())})))
+    return run_sweep(size.graphs[:_SOLVED_GRAPHS], Settings(options, ReadOptions()), 1, None, client, progress)
+
+
 def _table(
-    sizes: list[Size], curves: list[Curves], p: Floats, options: Options, client: Any, progress: bool
+    sizes: list[Size], curves: list[Curves], p: Floats, solved: list[Any], orders: tuple[int, ...]
 ) -> tuple[Any, list[str]]:
     """And the reason for each bound that is missing."""
     import pandas
 
     rows, notes = [], []
-    for size, own in zip(sizes, curves, strict=True):
-        solved = run_sweep(size.graphs[:_SOLVED_GRAPHS], Settings(options, ReadOptions()), 1, None, client, progress)
-        notes += [f"{size.name}: {error}" for error in solved["error"].dropna().unique()[:1]]
-        notes += solved.attrs["notes"]
-        row = {"size": size.name, "graphs": len(size.graphs)} | {
-            name: solved[name].mean() for name in ("nodes", "edges")
-        }
-        for order, bounds in solved.groupby("order")["threshold"]:
+    for size, own, swept in zip(sizes, curves, solved, strict=True):
+        asked = swept[swept["order"].isin(orders) | swept["order"].isna()]
+        notes += [f"{size.name}: {error}" for error in asked["error"].dropna().unique()[:1]]
+        notes += swept.attrs["notes"]
+        row = {"size": size.name, "graphs": len(size.graphs)}
+        row |= {name: swept[name].mean() for name in ("nodes", "edges")}
+        for order, bounds in asked.groupby("order")["threshold"]:
             finite = bounds[bounds < np.inf]
             row[f"order_{order}"] = finite.mean() if len(finite) else bounds.max()
         rows.append(row | dict(zip(("simulated", "onset"), peaks_of(p, own.means.mean(axis=0)), strict=True)))

@@ -1,28 +1,33 @@
 """From what the user names to sizes, each with its graphs."""
 
-import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpunbt._errors import InputError
+from gpunbt._errors import GpunbtError, InputError
+from gpunbt._wording import option
 from gpunbt.graph import (
     Graph,
     for_generators,
+    is_function,
     is_spec,
     is_weighted,
-    load_among_files,
-    load_graph,
     parse_spec,
     records_of,
+    sort_out,
 )
 from gpunbt.io import ReadOptions
 from gpunbt.notes import ON_PLAIN_GRAPHS, Kind, Note, sentences
-from gpunbt.sweep import Draw, expand, point_of
+from gpunbt.percolation import derived_seed
+from gpunbt.sweep import Draw, Expansion, Opener, draws, entries_of, point_of
 
 #: For each size, by default.
 RUNS = 12_288
+#: For each size of a user's function, by default. They are made one by one, and all are held.
+_FUNCTION_GRAPHS = 32
+#: NumPy's older generators, and libraries in C, take no longer seeds.
+_FUNCTION_SEED_BITS = 31
 #: Graphs that come in one list are of one size if their nodes differ by less than this factor.
 _ALIKE = 1.2
 _ADVICE = "give a grid such as square-lattice:side=16,32,64,128, or graphs of three or more sizes"
@@ -39,23 +44,19 @@ class Size(NamedTuple):
     is_random: bool
 
 
-def derived_seed(*parts: object) -> int:
-    """One that is unrelated to that of any other parts."""
-    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:8]) >> 1
-
-
 def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOptions) -> tuple[list[Size], list[str]]:
     """Return the sizes, smallest first, and notes on what happened to the inputs."""
     notes: list[tuple[str, Note]] = []
     sizes, loose = list[Size](), list[Graph]()
+    loader = _Loader(reading, replicates or _FUNCTION_GRAPHS, seed, notes)
     for name, item, is_group in _items(graphs):
         if is_spec(item):
             sizes += _drawn(item, replicates, seed)
             notes += [(str(item), note) for note in for_generators(reading)[1]]
         elif is_group:
-            sizes.append(_own(name, _loaded(item, reading, notes)))
+            sizes.append(_own(name, loader.load(name, item)))
         else:
-            loose += _loaded([item], reading, notes)
+            loose += loader.load(name, item)
     alike: list[list[Graph]] = []
     for graph in sorted(loose, key=lambda graph: graph.n_nodes):
         if not alike or graph.n_nodes > _ALIKE * alike[-1][0].n_nodes:
@@ -70,7 +71,15 @@ def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOption
             raise InputError(
                 f"{smaller.name} and {larger.name} both have {larger.nodes:,} nodes; only the size may vary"
             )
+    fixed = [size.name for size in sizes if size.name not in loader.replicated and not _is_drawn_at_random(size)]
+    if replicates is not None and fixed:
+        idle = f"{option('replicates', replicates)} applies only to random generators and functions"
+        return sizes, [*_summarised(notes), f"{idle}, and so not to {', '.join(fixed)}"]
     return sizes, _summarised(notes)
+
+
+def _is_drawn_at_random(size: Size) -> bool:
+    return size.is_random and isinstance(size.graphs[0], str)
 
 
 def _summarised(notes: list[tuple[str, Note]]) -> list[str]:
@@ -92,24 +101,27 @@ def _items(graphs: Any) -> Iterator[tuple[str, Any, bool]]:
     elif isinstance(graphs, list | tuple | Iterator):
         items = list(graphs)
         for position, item in enumerate(items):
-            is_folder = isinstance(item, str | os.PathLike) and Path(item).expanduser().is_dir() and len(items) > 1
-            is_list = isinstance(item, list | tuple) and bool(item) and not _is_edge(item[0])
-            yield str(item) if is_folder else f"size {position}", item, is_folder or is_list
+            is_path = isinstance(item, str | os.PathLike)
+            if is_path and len(items) > 1 and Path(item).expanduser().is_dir():
+                yield str(item), item, True
+                continue
+            item, is_group = sort_out(item)
+            is_group = is_group or is_function(item)
+            yield "" if is_path else f"{'size' if is_group else 'graph'} {position}", item, is_group
     else:
         yield "", graphs, False
-
-
-def _is_edge(item: Any) -> bool:
-    return getattr(item, "ndim", 0) == 1 or (isinstance(item, list | tuple) and not isinstance(item[0], list | tuple))
 
 
 def _drawn(spec: str, replicates: int | None, seed: int) -> Iterator[Size]:
     values = parse_spec(spec)[1]
     if several := [name for name, each in values.items() if len(each) > 1 and name not in ("n", "side")]:
         raise InputError(f"{spec}: in a scaling only the size may vary, and {several[0]} has several values")
-    for source in expand(spec, 1, ()):
-        draw: Draw = source.data
+    for draw, _ in draws(spec, 1):
         recipe = point_of(draw.point).recipe
+        try:
+            recipe.check_size()
+        except GpunbtError as error:
+            raise type(error)(f"{draw.point}: {error}") from None
         count = (replicates or RUNS // recipe.cost) if recipe.is_random else 1
         # With one seed, a smaller graph that grows would be a part of the larger.
         seeds = [derived_seed(seed, draw.checked_seed, recipe.nodes, k) for k in range(count)]
@@ -117,20 +129,32 @@ def _drawn(spec: str, replicates: int | None, seed: int) -> Iterator[Size]:
         yield Size(draw.point, specs, recipe.nodes, recipe.edges, recipe.is_random)
 
 
-def _loaded(items: Any, reading: ReadOptions, notes: list[tuple[str, Note]]) -> list[Graph]:
-    """Return the largest components, and add their notes to `notes`, each with its graph's name."""
-    graphs = []
-    for source in expand([items] if isinstance(items, list) and items and _is_edge(items[0]) else items, 1, ()):
-        if isinstance(source.data, str | os.PathLike):
-            graph, unused = load_graph(source.data, reading, "cpu"), list[Note]()
-        else:
-            data = source.data.spec if isinstance(source.data, Draw) else source.data
-            graph, unused = load_among_files(data, reading)
-        if is_weighted(graph) or graph.directed:
-            raise InputError(f"{source.name}: a scaling takes neither weighted nor directed graphs")
-        graphs.append(graph.largest_component())
-        notes += [(source.name, note) for note in (*unused, *records_of(graphs[-1]))]
-    return graphs
+class _Loader:
+    """Loads the user's own graphs, and adds their notes to `notes`, each with its graph's name."""
+
+    def __init__(self, reading: ReadOptions, replicates: int, seed: int, notes: list[tuple[str, Note]]) -> None:
+        self.opener = Opener(reading)
+        self.replicates = replicates
+        self.seed = seed
+        self.notes = notes
+        #: The names of the sizes that a function made.
+        self.replicated: set[str] = set()
+
+    def load(self, name: str, item: Any) -> list[Graph]:
+        """Return the largest components."""
+        # With one seed, a smaller graph that grows would be a part of the larger.
+        seeds = [derived_seed(self.seed, name, k, bits=_FUNCTION_SEED_BITS) for k in range(self.replicates)]
+        graphs = []
+        for entry in entries_of(name, item, Expansion(1, seeds)):
+            source = self.opener.open(entry.name, entry.item)
+            graph = source.load("cpu")
+            if is_weighted(graph) or graph.directed:
+                raise InputError(f"{entry.name}: a scaling takes neither weighted nor directed graphs")
+            graphs.append(graph.largest_component())
+            self.notes += [(entry.name, note) for note in (*source.unused, *records_of(graphs[-1]))]
+            if source.seed is not None:
+                self.replicated.add(name)
+        return graphs
 
 
 def _own(name: str, graphs: list[Graph]) -> Size:

@@ -14,11 +14,13 @@ from gpunbt.graph._load import (
     refuse_weights_and_directions,
 )
 from gpunbt.graph._lookup import find_edges, find_nodes, listed, node_numbers, two_sets
+from gpunbt.graph._part import percolating_part
 from gpunbt.graph._size import GraphSize, graph_job
 from gpunbt.graph._specs import format_spec, is_spec, parse_spec, recipe_of
 from gpunbt.graph._summary import summarise
 from gpunbt.graph._topology import NODE_BITS, Core, Topology, walk
 from gpunbt.graph._triangles import LONGEST_ROW, Triangles
+from gpunbt.graph.objects._groups import is_frame, is_function, is_stream, sort_out
 
 __all__ = [
     "LONGEST_ROW",
@@ -45,7 +47,10 @@ __all__ = [
     "format_spec",
     "generate",
     "graph_job",
+    "is_frame",
+    "is_function",
     "is_spec",
+    "is_stream",
     "is_weighted",
     "listed",
     "load_among_files",
@@ -55,11 +60,13 @@ __all__ = [
     "notes_for",
     "on_device",
     "parse_spec",
+    "percolating_part",
     "read_graph",
     "recipe_of",
     "records_of",
     "refuse_weights_and_directions",
     "size_of",
+    "sort_out",
     "summarise",
     "two_sets",
     "walk",

@@ -28,8 +28,12 @@ class Recipe(NamedTuple):
     #: Making one takes no longer than about so many runs on it.
     cost: int = 48
 
-    def pairs(self, seed: int) -> Pairs:
+    def check_size(self) -> None:
+        """Refuse graphs that are too large to make here."""
         _check_size(self.edges)
+
+    def pairs(self, seed: int) -> Pairs:
+        self.check_size()
         made, density = self.make(seed), math.inf
         while isinstance(made, Growth):
             (n,), (m,), keys, _ = interruptible(lambda made=made: lay_out(CPU, [self.nodes], [made]))  # type: ignore[misc]

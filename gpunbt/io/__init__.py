@@ -24,7 +24,7 @@ from gpunbt.io._options import (
     UnfitOptions,
     refuse_options,
 )
-from gpunbt.io._read import file_reader
+from gpunbt.io._read import file_reader, telling_suffix
 from gpunbt.io._source import is_companion, read_bytes
 from gpunbt.io._text import whole_number_in
 from gpunbt.io._unwrap import is_a, is_arrow, is_pandas, unwrapped
@@ -75,6 +75,7 @@ __all__ = [
     "refuse_edges_as_ends",
     "refuse_options",
     "source_and_target",
+    "telling_suffix",
     "text_of",
     "twin_names",
     "unknown_ends",

@@ -72,6 +72,14 @@ _SIGNATURES = {
     "json": _json.SIGNATURE,
     "gml": _gml.SIGNATURE,
 }
+#: The endings that `_text_format` and its helpers go by, under any compression.
+_TELLING_SUFFIX = re.compile(r"\.(sif|adjlist|metis|graph|lgl)(\.(gz|bz2|xz))*$", re.IGNORECASE)
+
+
+def telling_suffix(name: str) -> str:
+    """Return the end of a file's name if it can change how the same bytes are read, and otherwise ""."""
+    found = _TELLING_SUFFIX.search(name)
+    return found[0] if found else ""
 
 
 def file_reader(name: str | os.PathLike[str], content: bytes | None = None) -> Callable[[ReadOptions], EdgeTable]:

@@ -100,6 +100,9 @@ DROPPED_ZEROS = Kind("dropped {counts} of weight 0")
 DROPPED_REPEATS = Kind("dropped {counts}", "weight", "count", "; to count the repeats as weights, give {option}")
 NO_EDGES = Kind("this draw has no edges, so nothing percolates")
 OUTSIDE = Kind("using the largest component; {nodes:node} and {edges:edge} lie outside it")
+OUTSIDE_STRONG = Kind(
+    "using the weak component that holds the largest strong one; {nodes:node} and {edges:edge} lie outside it"
+)
 #: A sentence that was made elsewhere, such as why a GPU was not used.
 REMARK = Kind("{text}")
 

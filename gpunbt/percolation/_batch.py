@@ -59,7 +59,7 @@ def _bootstrap(runs: int) -> tuple[Any, Floats]:
 class Trials:
     """The runs of some graphs of a batch, whose sums fit in memory together."""
 
-    def __init__(self, batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any = None) -> None:
+    def __init__(self, batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any) -> None:
         backend, xp = batch.backend, batch.backend.xp
         self.batch, self.size, self.options = batch, len(chosen), options
         self.items = _items(batch, options)[chosen]
@@ -77,7 +77,7 @@ class Trials:
         }
         starts |= {
             "sums_at": np.cumsum(sums) - sums,
-            "seed": np.full(self.size, options.seed) if seeds is None else seeds,
+            "seed": seeds,
         }
         self._shared = {
             "trials": backend.record("Trial", member=chosen, points=self.points, grid=grid[which], **starts),
@@ -147,7 +147,7 @@ def _items(batch: GraphBatch, options: RunOptions) -> Any:
     return batch.nodes if options.kind == "site" else batch.edges
 
 
-def in_parts(batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any = None) -> Iterator[tuple[Any, Trials]]:
+def in_parts(batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any) -> Iterator[tuple[Any, Trials]]:
     """As many graphs at a time as have room for their sums."""
     if not len(chosen):
         return
@@ -155,14 +155,14 @@ def in_parts(batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any = N
     wanted = max(min(each * len(chosen), batch.backend.spare_bytes), each)
     size = max(batch.backend.allow(each, 2 * wanted, "the runs of one graph", None) // (2 * each), 1)
     for part in np.array_split(chosen, -(-len(chosen) // size)):
-        yield part, Trials(batch, part, options, None if seeds is None else seeds[part])
+        yield part, Trials(batch, part, options, seeds[part])
 
 
-def batch_peaks(batch: GraphBatch, chosen: Any, options: RunOptions) -> BatchPeaks:
+def batch_peaks(batch: GraphBatch, chosen: Any, options: RunOptions, seeds: Any) -> BatchPeaks:
     """What `percolate` gives for each of the chosen graphs, which must have edges. The others get no peaks."""
     found = np.full((batch.size, 7), -1.0)
     for has_pilot in (options.runs >= 2 * GROUPS, False):
-        for part, trials in in_parts(batch, chosen, options):
+        for part, trials in in_parts(batch, chosen, options, seeds):
             found[part] = trials.peaks(has_pilot)
         chosen = np.flatnonzero(found[:, 6] == 0)  # their runs do not bear the pilot out, so they are made in full
     columns = []

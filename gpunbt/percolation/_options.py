@@ -1,5 +1,6 @@
 """The options of a simulation, checked once."""
 
+import hashlib
 import math
 import numbers
 from dataclasses import dataclass
@@ -15,6 +16,11 @@ DEFAULT_RUNS, DEFAULT_CAP = 1000, 1_000_000
 FIRST_RUNS = 512
 #: About how wide the onset's interval is after the default runs, as a share of the onset.
 _USUAL_WIDTH = 0.05
+
+
+def derived_seed(*parts: object, bits: int = 63) -> int:
+    """Return a seed that is unrelated to that of any other parts."""
+    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:8]) >> (64 - bits)
 
 
 @dataclass(frozen=True)

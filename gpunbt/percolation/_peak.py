@@ -90,8 +90,9 @@ def is_late(threshold: Any, onset: Any, s1: Any, s2: Any) -> Any:
     return threshold > onset * np.where(s1 > _LATE_RATIO * s2, _WELL_PAST, _FAR_PAST)
 
 
-def group_sizes(runs: int) -> Sums:
-    return (runs + GROUPS - 1 - np.arange(min(runs, GROUPS))) // GROUPS
+def group_sizes(runs: int, groups: int = GROUPS) -> Sums:
+    """Return the runs in each group that has any."""
+    return (runs + groups - 1 - np.arange(min(runs, groups))) // groups
 
 
 def near_share(runs: int) -> float:

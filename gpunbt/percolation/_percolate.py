@@ -1,7 +1,7 @@
 """`percolate`: Newman-Ziff simulation of bond and site percolation."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from gpunbt.cluster import cluster_of
 from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, size_of, two_sets
 from gpunbt.notes import percolating
 from gpunbt.percolation._curves import Convolution, Floats, Law
+from gpunbt.percolation._errors import curve_errors, spanning_errors
 from gpunbt.percolation._job import runs_job
 from gpunbt.percolation._options import FIRST_RUNS, RunOptions
 from gpunbt.percolation._peak import Peak, Peaks, find_peaks, moments, needed_window, susceptibility
@@ -127,16 +128,20 @@ def simulate(
             report("runs", f"{total:,}, width {width:.2%}")
             total = options.next_total(total, width)
 
-    grid, spanning = law.grid(runs.reach) if grid is None else grid, None
+    grid = law.grid(runs.reach) if grid is None else grid
+    spanning, spanning_se, on_spanning = None, None, list[str]()
     if sides is not None:
         with (
             progress_bar(progress, "spanning", total) as advance,
             runner(graph, functools.partial(recipe, between=sides), placement, options.batch_size, advance) as make,
         ):
-            joined = make(Batch(options.seed, 0, total, len(law.points))).sum(axis=0)[:, :1] / total
-        spanning = np.clip(law.means(joined, grid)[:, 0], 0, 1)
-    s1, s2, square, *reached = runs.curves(grid).T
+            joined = make(Batch(options.seed, 0, total, len(law.points)))
+        spanning = np.clip(law.means(joined.sum(axis=0)[:, :1] / total, grid)[:, 0], 0, 1)
+        spanning_se, on_spanning = spanning_errors(law, joined, total, grid, spanning)
+    s1, s2, square, *reached = runs.curves(_curve_means, grid).T
+    s1_se, s2_se, susceptibility_se, *reached_se = runs.curves(curve_errors, grid).T
     s_out, s_in = [each / graph.n_nodes for each in reached] or (None, None)
+    s_out_se, s_in_se = [each / graph.n_nodes for each in reached_se] or (None, None)
     is_rate = isinstance(law, Rates)
     threshold, onset = (peak if is_rate else _as_rate(peak) for peak in (peaks.threshold, peaks.onset))
     return Percolation(
@@ -165,7 +170,13 @@ def simulate(
         else functools.partial(
             _mean_cluster, graph, options, total, grid, placement.without_cluster(), thread_limit.get()
         ),
-        notes=tuple(dict.fromkeys((*notes_for(graph, percolating(options.kind)), *placement.notes))),
+        notes=tuple(dict.fromkeys((*notes_for(graph, percolating(options.kind)), *placement.notes, *on_spanning))),
+        s1_se=s1_se / graph.n_nodes,
+        s2_se=s2_se / graph.n_nodes,
+        susceptibility_se=susceptibility_se,
+        spanning_se=spanning_se,
+        s_out_se=s_out_se,
+        s_in_se=s_in_se,
     )
 
 
@@ -230,17 +241,18 @@ class _Runs:
         self.done, self.opening, self.reach, self.sums = GROUPS, 0, len(self.convolve.points), self.pilot
         return self.extend(total)
 
-    def curves(self, grid: Floats) -> Floats:
-        """The means of S₁, S₂ and S₁² at each p, and of any further columns."""
-
-        def at(p: Floats, sums: Sums, runs: int) -> Floats:
-            total = sums.sum(axis=0)
-            return self.convolve.means(np.column_stack((moments(total), total[:, 4:])) / runs, p)
-
-        means = at(grid, self.sums, self.done)
+    def curves(self, measure: Callable[[Law, Sums, int, Floats], Floats], grid: Floats) -> Floats:
+        """Return a measure of the runs at each point of the grid. Before their window, it is that of the pilot."""
+        values = measure(self.convolve, self.sums, self.done, grid)
         if self.pilot is not None and (early := self.convolve.window(grid)[0] < self.opening).any():
-            means[early] = at(grid[early], self.pilot, GROUPS)
-        return means
+            values[early] = measure(self.convolve, self.pilot, GROUPS, grid[early])
+        return values
+
+
+def _curve_means(law: Law, sums: Sums, runs: int, grid: Floats) -> Floats:
+    """Return the means of S₁, S₂, S₁² and any further columns."""
+    total = sums.sum(axis=0)
+    return law.means(np.column_stack((moments(total), total[:, 4:])) / runs, grid)
 
 
 def _probabilities(p: ArrayLike) -> Floats:

@@ -4,10 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from gpunbt._picture import S1_COLOUR, S2_COLOUR, canvas
+from gpunbt._picture import S1_COLOUR, S2_COLOUR, band, canvas, shade
 
 _CHI = "#cc79a7"
 _NAMED_ORDERS = 8
@@ -21,10 +20,18 @@ def draw_curves(
         right = left.twinx()  # S₂ is often a hundredth of S₁
         last = max(axis.x[np.isfinite(axis.x)].max(initial=0), 1)
         top, highest = result.s2.max() or 1, result.susceptibility.max()
-        handles = left.plot(axis.x, result.s1, color=S1_COLOUR, lw=2, label="$S_1$ (left)")
-        handles += right.plot(axis.x, result.s2, color=S2_COLOUR, lw=2, label="$S_2$ (right)")
+
+        def curve(on: Any, name: str, colour: str, label: str, scale: float = 1, ls: str = "-") -> list[Any]:
+            mean, error = getattr(result, name), getattr(result, f"{name}_se")
+            if mean is None:
+                return []
+            if error is not None:
+                band(on, axis.x, scale * mean, scale * error, colour)
+            return on.plot(axis.x, scale * mean, color=colour, lw=2, ls=ls, label=label)
+
+        handles = curve(left, "s1", S1_COLOUR, "$S_1$ (left)") + curve(right, "s2", S2_COLOUR, "$S_2$ (right)")
         label = f"susceptibility (peak {highest:,.{0 if highest >= 100 else 2}f})"
-        handles += right.plot(axis.x, result.susceptibility * (top / (highest or 1)), color=_CHI, lw=2, label=label)
+        handles += curve(right, "susceptibility", _CHI, label, scale=top / (highest or 1))
         if not math.isnan(axis.threshold):
             left.axvline(axis.threshold, color=S2_COLOUR, lw=0.8)
             label = f"{'late ' * result.late_peak}$S_2$ peak {axis.threshold:.3g}, 95%"
@@ -37,13 +44,9 @@ def draw_curves(
             handles.append(
                 left.axvspan(*np.minimum(axis.onset_interval, last), color=_CHI, alpha=0.25, lw=0, label=label)
             )
-        if result.spanning is not None:
-            handles += left.plot(axis.x, result.spanning, color="#0072b2", lw=2, label="spanning chance (left)")
-        if result.s_out is not None:
-            handles += left.plot(axis.x, result.s_out, color="#0072b2", lw=2, label="$S_{out}$, outbreak size (left)")
-            handles += left.plot(
-                axis.x, result.s_in, color="#009e73", lw=2, ls="-.", label="$S_{in}$, its chance (left)"
-            )
+        handles += curve(left, "spanning", "#0072b2", "spanning chance (left)")
+        handles += curve(left, "s_out", "#0072b2", "$S_{out}$, outbreak size (left)")
+        handles += curve(left, "s_in", "#009e73", "$S_{in}$, its chance (left)", ls="-.")
         handles += _draw_bounds(left, bounds)
 
         marks = [value for value in bounds.values() if value <= 1 or (is_rate and math.isfinite(value))]
@@ -64,11 +67,10 @@ def draw_curves(
 def _draw_bounds(ax: Any, bounds: dict[int, float]) -> list[Any]:
     handles = []
     for k, (order, value) in enumerate(bounds.items()):
-        shade = colormaps["viridis"](0.1 + 0.7 * k / max(len(bounds) - 1, 1))
         label = f"order {order}: " + (f"{value:.3g}" if math.isfinite(value) else "no percolation")
         line = ax.axvline(
             value if math.isfinite(value) else 0,
-            color=shade,
+            color=shade(k, len(bounds)),
             ls="--" if math.isfinite(value) else "none",
             lw=1.3,
             label=label,

@@ -49,8 +49,11 @@ class Percolation:
         β at each `p`.
     spanning : numpy.ndarray or None
         With ``between``, the chance at each `p` that a cluster joins the two sets.
+    s1_se, s2_se, susceptibility_se, s_out_se, s_in_se, spanning_se : numpy.ndarray or None
+        The standard error of each curve, from the noise of the runs; ``nan`` after a single run.
     notes : tuple of str
-        What was ignored or dropped from the input, and why ``device="auto"`` did not use a GPU that it wanted.
+        What was ignored or dropped from the input, where only a few runs showed `spanning` or its failure, and why
+        ``device="auto"`` did not use a GPU that it wanted.
     """
 
     kind: str
@@ -77,6 +80,12 @@ class Percolation:
     s_in: Floats | None = field(default=None, repr=False)
     _mean_cluster: Callable[[], Floats] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    s1_se: Floats | None = field(default=None, repr=False)
+    s2_se: Floats | None = field(default=None, repr=False)
+    susceptibility_se: Floats | None = field(default=None, repr=False)
+    spanning_se: Floats | None = field(default=None, repr=False)
+    s_out_se: Floats | None = field(default=None, repr=False)
+    s_in_se: Floats | None = field(default=None, repr=False)
 
     @lazy
     def mean_cluster(self) -> Floats | None:

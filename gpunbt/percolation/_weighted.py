@@ -74,7 +74,8 @@ class Rates:
 
     def means(self, values: Floats, rates: Floats) -> Floats:
         """At any rates, between the two nearest checkpoints."""
-        return np.column_stack([np.interp(self._place(rates), np.arange(len(values)), column) for column in values.T])
+        places, checkpoints = self._place(rates), np.arange(len(values))
+        return np.column_stack([np.interp(places, checkpoints, column) for column in values.T])
 
     @staticmethod
     def from_p(p: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The main job for a batch of small graphs, as columns."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +33,8 @@ def suits_a_batch(nodes: int, edges: int, options: Options) -> bool:
     return is_plain and nodes <= SMALL_NODES and edges <= SMALL_EDGES and simulation.runs * edges <= BATCH_STEPS
 
 
-def run_batch(batch: GraphBatch, options: Options) -> BatchReport:
+def run_batch(batch: GraphBatch, options: Options, seeds: Sequence[int]) -> BatchReport:
+    """`seeds` are those of each graph's runs."""
     orders, is_site = list(options.orders or ()), options.simulation.kind == "site"
     found = solve_batch(batch, orders + [CORNERLESS] * is_site)
     is_done, absent = (found.radius >= 0).all(axis=1) & ~batch.is_cut, np.full(batch.size, np.nan)
@@ -46,5 +48,5 @@ def run_batch(batch: GraphBatch, options: Options) -> BatchReport:
             bound[:, CORNERLESS] if is_site else absent,
         )
     chosen = np.flatnonzero(is_done & (batch.edges > 0))
-    peaks = batch_peaks(batch, chosen, options.simulation) if options.simulation.runs else None
+    peaks = batch_peaks(batch, chosen, options.simulation, np.array(seeds)) if options.simulation.runs else None
     return BatchReport(is_done, found.radius[:, orders], *estimates, peaks)

@@ -10,7 +10,7 @@ from gpunbt._errors import InputError
 from gpunbt._progress import progress_bar
 from gpunbt.backend import Placement, before_reading, choose
 from gpunbt.cluster import cluster_of, sharing
-from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, size_of
+from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, percolating_part, size_of
 from gpunbt.notes import percolating
 from gpunbt.percolation import Axis, Percolation, simulate
 from gpunbt.report._bounds import solve_bounds, solve_bounds_on_worker
@@ -47,7 +47,8 @@ def threshold(
     graph
         Anything that `as_graph` takes.
     weight, combine, directed
-        As for `as_graph`. A `Graph` keeps its weights and directions. The largest component is found without these.
+        As for `as_graph`. A `Graph` keeps its weights and directions. Of a directed graph, the weak component
+        that holds the largest strong one is used.
     orders : int, iterable of int or "auto"
         With ``"auto"``, the order rises until its bound meets the simulated interval or `time_budget` ends.
         An order that does not fit or converge goes into the report's `unfinished`, and the others are kept.
@@ -95,7 +96,7 @@ def run_job(
     """`placement` is given if the device has been chosen already, for a whole sweep."""
     with before_reading(options.device, options.threads, client is not None) as own_device:
         with progress_bar(progress, "reading", None):
-            graph = as_graph(graph, device=own_device).largest_component()
+            graph = percolating_part(as_graph(graph, device=own_device))
         if options.bracket:
             check_bracket(graph)
         if options.simulation.kind == "site" and is_weighted(graph):

@@ -1,23 +1,30 @@
-"""Many graphs to one table: tasks, and the store of results."""
+"""Many graphs to one table: their sources, tasks, and the store of results."""
 
 from gpunbt.sweep._columns import PARAMETERS
-from gpunbt.sweep._grids import Draw, parameters_of, point_of
-from gpunbt.sweep._keys import generation, with_device
-from gpunbt.sweep._sweep import reading_options, run_sweep, sweep
-from gpunbt.sweep._table import open_folder
-from gpunbt.sweep._tasks import Settings, expand
+from gpunbt.sweep._entries import Expansion, entries_of
+from gpunbt.sweep._grids import Draw, draws, parameters_of, point_of
+from gpunbt.sweep._keys import generation, without_device
+from gpunbt.sweep._saved import open_table, write_csv
+from gpunbt.sweep._sources import Opener
+from gpunbt.sweep._sweep import TIME_BUDGET, reading_options, run_sweep, sweep
+from gpunbt.sweep._tasks import Settings
 
 __all__ = [
     "PARAMETERS",
+    "TIME_BUDGET",
     "Draw",
+    "Expansion",
+    "Opener",
     "Settings",
-    "expand",
+    "draws",
+    "entries_of",
     "generation",
-    "open_folder",
+    "open_table",
     "parameters_of",
     "point_of",
     "reading_options",
     "run_sweep",
     "sweep",
-    "with_device",
+    "without_device",
+    "write_csv",
 ]

@@ -35,7 +35,7 @@ def in_batches(tasks: Iterable[Task], costs: Costs, total: float | None, placeme
     own = dataclasses.replace(placement, cluster=None, notes=placement.notes.copy())
     batch, seconds, items = list[Task](), 0.0, 0
     for task in tasks:
-        cost = costs.of(task.data)
+        cost = costs.of(task)
         batch.append(task)
         seconds += cost.seconds
         items += cost.size.items

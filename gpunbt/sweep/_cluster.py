@@ -10,8 +10,9 @@ from gpunbt._errors import DeviceError, GpuError
 from gpunbt.cluster import DIED, Cluster, Died, in_flight
 from gpunbt.sweep._batches import Batch
 from gpunbt.sweep._columns import from_rows
+from gpunbt.sweep._entries import Expansion, entries
 from gpunbt.sweep._rows import failed_row
-from gpunbt.sweep._tasks import Settings, expand, prepare
+from gpunbt.sweep._tasks import Settings, tasks_of
 from gpunbt.sweep._work import Finished, run_on_worker
 
 #: If this kills the workers too, no graph is to blame.
@@ -24,7 +25,7 @@ def on_cluster(
     """Yield the rows of every batch. A graph that kills each worker that it meets gets a row with that error."""
     while fatal := (yield from _until_a_death(cluster, device, batches, settings)):
         if device == "cuda":
-            harmless = [prepare(0, source, settings) for source in expand(_HARMLESS, 1, ())]
+            harmless = list(tasks_of(entries(_HARMLESS, Expansion.of(1)), settings))
             if isinstance(_alone(cluster, device, dataclasses.replace(fatal[0], tasks=harmless), settings), Died):
                 raise GpuError("every worker that used it died, even on a graph of 9 nodes")
         for batch in fatal:

@@ -2,14 +2,26 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 Row = dict[str, Any]
+#: A float holds every whole number up to this.
+_EXACT_IN_A_FLOAT = 2**53
 
-#: The generators' parameters. A returned table has only those that it uses.
+
+class Label(NamedTuple):
+    """The columns that say what the user called a graph."""
+
+    graph: str
+    #: The name of its list or function, and the digest of the first graph there.
+    point: str | None = None
+    point_sha256: str | None = None
+
+
+#: The generators' parameters.
 PARAMETERS = {
     "model": "string",
     "n": "int64",
@@ -22,6 +34,15 @@ PARAMETERS = {
     "min_degree": "int64",
     "periodic": "bool",
     "graph_seed": "int64",
+}
+#: For lists and functions, and for weights.
+_OCCASIONAL = {
+    "point": "string",
+    "point_sha256": "string",
+    "simulated_rate_low": "float64",
+    "simulated_rate_high": "float64",
+    "onset_rate_low": "float64",
+    "onset_rate_high": "float64",
 }
 #: Every file has every column, so that pandas reads a folder of different sweeps as one table.
 COLUMNS = {
@@ -64,6 +85,7 @@ COLUMNS = {
     "key": "string",
     "gpunbt_version": "string",
     "format_version": "int64",
+    **_OCCASIONAL,
 }
 
 
@@ -100,9 +122,39 @@ def from_columns(columns: Mapping[str, Any], size: int) -> Any:
     return pyarrow.Table.from_arrays(list(map(array, schema())), schema=schema())
 
 
+def in_todays_columns(table: Any) -> Any:
+    """Return a stored table, with the columns that its format lacked left null."""
+    import pyarrow
+
+    if table.schema.equals(schema()):
+        return table
+    own = set(table.schema.names)
+    columns = [
+        table[field.name].cast(field.type) if field.name in own else pyarrow.nulls(len(table), field.type)
+        for field in schema()
+    ]
+    return pyarrow.Table.from_arrays(columns, schema=schema())
+
+
+def labels_of(table: Any) -> list[Label]:
+    return list(map(Label, *(table[name].to_pylist() for name in Label._fields)))
+
+
+def has_long_seeds(table: Any) -> bool:
+    """Return whether a float would round the seed of some graph."""
+    import pyarrow.compute
+
+    return (pyarrow.compute.max(table["graph_seed"]).as_py() or 0) > _EXACT_IN_A_FLOAT
+
+
 def to_pandas(table: Any) -> Any:
-    unused = [name for name in PARAMETERS if name in table.schema.names and table[name].null_count == len(table)]
+    """Return the table as users get it, without the parameters and the occasional columns that it does not use."""
+    import pandas
+
+    unused = [name for name in (*PARAMETERS, *_OCCASIONAL) if table[name].null_count == len(table)]
     frame = table.drop_columns(unused).to_pandas()
+    if table["graph_seed"].null_count and has_long_seeds(table):
+        frame["graph_seed"] = pandas.array(table["graph_seed"].to_pylist(), dtype="Int64")
     for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats
         if frame[count].isna().any():
             frame[count] = frame[count].astype("Int64")

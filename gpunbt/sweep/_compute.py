@@ -8,7 +8,6 @@ from collections.abc import Callable, Generator, Iterator
 from gpunbt._errors import DeviceError, GpuLostError
 from gpunbt.backend import Placement, choose
 from gpunbt.cluster import Cluster
-from gpunbt.graph import Graph, size_of
 from gpunbt.sweep._batches import Batch, in_batches
 from gpunbt.sweep._cluster import on_cluster
 from gpunbt.sweep._costs import Costs
@@ -37,13 +36,12 @@ class Computation:
         held = 0
         for task in tasks:
             waiting.append(task)
-            if isinstance(task.data, Graph):
-                held += size_of(task.data).items
+            held += task.source.held_items
             if held > _MOST_HELD_ITEMS:
                 self.of_stream(itertools.chain(_emptying(waiting), tasks))
                 return
         for task in waiting:
-            self.costs.add(task.data)
+            self.costs.add(task)
         if waiting:
             self._compute(_emptying(waiting), self._choose(), self.costs.seconds)
 
@@ -56,7 +54,7 @@ class Computation:
             weighed = 0.0
             for task in tasks:
                 yield task
-                self.costs.add(task.data)
+                self.costs.add(task)
                 if self.costs.seconds > 2 * weighed:
                     weighed = self.costs.seconds
                     placement = self._choose()

@@ -1,26 +1,31 @@
-"""Stored formats 1 and 2, which have a file for each graph. They are read, and never written."""
+"""What the checks of stored formats 1 to 3 need. The first two have a file for each graph, and are never written."""
 
 import hashlib
 import json
 import math
 import re
-from pathlib import Path
 
-from gpunbt.sweep._columns import Row, valid
+from gpunbt.sweep._columns import Row
 
-FILE = re.compile(r"(?:0-)?([0-9a-f]{32})-[0-9a-f]{8}\.parquet")
+FILE = re.compile(r"(?:0-)?[0-9a-f]{32}-[0-9a-f]{8}\.parquet")
+#: Its checksum leaves out the names of its columns.
+FORMAT_3_COLUMNS = tuple(
+    """
+    graph model n side k m p q exponent min_degree periodic graph_seed nodes edges directed order radius
+    threshold rate method simulated simulated_rate simulated_low simulated_high onset onset_rate onset_low
+    onset_high late_peak relative_error lower upper ipr degree_moment finite_size triangle_free error notes kind
+    runs seed device seconds generator parameters content_sha256 key gpunbt_version format_version
+    """.split()  # noqa: SIM905
+)
 
 
-def file_names(key: str, name: str) -> tuple[str, str]:
-    """In format 2, and in format 1."""
-    file = f"{key}-{hashlib.sha256(valid(name).encode()).hexdigest()[:8]}.parquet"
-    return f"0-{file}", file
-
-
-def is_whole(path: Path, rows: list[Row], checksum: bytes | None) -> bool:
-    if path.name.startswith("0-"):
+def is_whole(version: int, rows: list[Row], checksum: bytes | None) -> bool:
+    """Return whether a file of format 1 or 2 passes its check."""
+    if version == 2:
         return checksum == hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest().encode()
     # Format 1 has no checksum, but its rows repeat themselves enough to show most damage.
+    if any(row["error"] is not None for row in rows):  # it is never resumed, and has too little to check
+        return True
     orders, found = json.loads(rows[0]["parameters"])["orders"], [row["order"] for row in rows]
     content = hashlib.sha256((rows[0]["content_sha256"] + rows[0]["parameters"]).encode()).hexdigest()
     return (

@@ -53,12 +53,17 @@ def parameters_of(spec: str) -> dict[str, Any]:
         return {}
 
 
+def check_count(graphs: int) -> None:
+    """Refuse a sweep whose table would not fit in memory."""
+    if graphs > 100_000:
+        CPU.require(_BYTES_PER_GRAPH * graphs, f"a sweep of {graphs:,} graphs")
+
+
 def draws(spec: str, replicates: int) -> Iterator[tuple[Draw, str]]:
     """Each with a note, or "". A bad value is refused at once, unless the spec is one graph, which becomes a row."""
     model, values = parse_spec(spec)
     count = math.prod(map(len, values.values())) * replicates
-    if count > 100_000:
-        CPU.require(_BYTES_PER_GRAPH * count, f"a sweep of {count:,} graphs")
+    check_count(count)
     firsts = values.pop("seed", [0])
     seeds = sorted({seed + k for seed in firsts for k in range(replicates)})
     points = [

@@ -1,5 +1,6 @@
 """The keys of stored rows. docs/sweeps.md describes them."""
 
+import functools
 import hashlib
 import json
 
@@ -30,6 +31,12 @@ def generation(key: str, digest: str, parameters: str) -> int:
 def with_device(parameters: str, device: str) -> str:
     """Return the same options, but for ``device=``."""
     return json.dumps(json.loads(parameters) | {"device": device}, sort_keys=True)
+
+
+@functools.lru_cache(256)
+def without_device(parameters: str) -> str:
+    """Return options that are equal for sweeps that resume from each other's rows."""
+    return with_device(parameters, "")
 
 
 def _hashed(text: str) -> str:

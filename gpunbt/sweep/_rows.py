@@ -1,6 +1,5 @@
 """From a report to the rows of a sweep: one for each order; or one with the error, if the graph is bad."""
 
-import contextlib
 import math
 from typing import Any
 
@@ -12,24 +11,18 @@ from gpunbt.graph import GraphBatch
 from gpunbt.notes import ON_ANY_GRAPH, kinds, sentences
 from gpunbt.report import BatchReport
 from gpunbt.sweep._columns import FORMAT_VERSION, Row, from_columns
-from gpunbt.sweep._grids import Draw, point_of
 from gpunbt.sweep._tasks import Settings, Task
 
 _PEAKS = ("simulated", "simulated_low", "simulated_high", "onset", "onset_low", "onset_high", "late_peak")
 
 
 def named(task: Task) -> Row:
-    """Which graph it is."""
-    row: Row = {"graph": task.name, "content_sha256": task.digest, "key": task.key}
-    if isinstance(task.data, Draw):
-        row["generator"] = task.data.spec
-        with contextlib.suppress(GpunbtError):  # values that the model refuses may not suit their columns either
-            row |= point_of(task.data.point).columns | {"graph_seed": task.data.checked_seed}
-    return row
+    """Return the columns that say which graph it is."""
+    return task.label._asdict() | task.source.columns | {"content_sha256": task.source.digest, "key": task.key}
 
 
 def _shared(settings: Settings) -> Row:
-    simulation = {name: getattr(settings.options.simulation, name) for name in ("kind", "runs", "seed")}
+    simulation = {name: getattr(settings.options.simulation, name) for name in ("kind", "runs")}
     return simulation | {
         "directed": bool(settings.reading.directed),
         "parameters": settings.json,
@@ -40,19 +33,22 @@ def _shared(settings: Settings) -> Row:
 
 def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
     message = str(error) if isinstance(error, GpunbtError) else f"{type(error).__name__}: {error}"
-    return named(task) | _shared(settings) | {"error": message}
+    return named(task) | _shared(settings) | {"seed": settings.seed_of(task), "error": message}
 
 
 def report_rows(task: Task, settings: Settings, report: dict[str, Any], seconds: float) -> list[Row]:
     """From `Report.to_dict`."""
     shared = named(task) | _shared(settings) | {name: report[name] for name in ("nodes", "edges", "directed", "device")}
-    shared |= {"notes": "; ".join(report["notes"]), "seconds": seconds}
+    shared |= {"notes": "; ".join(report["notes"]), "seconds": seconds, "seed": settings.seed_of(task)}
     for name in ("finite_size", "degree_moment", "triangle_free"):
         shared[name] = report[name] and _or_infinite(report[name]["threshold"])
     if found := report["simulation"]:
         peaks = found["threshold"], *found["interval"], found["onset"], *found["onset_interval"], found["late_peak"]
         shared |= dict(zip(_PEAKS, peaks, strict=True))
         shared |= {"runs": found["runs"], "simulated_rate": found.get("rate"), "onset_rate": found.get("onset_rate")}
+        for name, key in (("simulated_rate", "rate_interval"), ("onset_rate", "onset_rate_interval")):
+            if key in found:
+                shared[f"{name}_low"], shared[f"{name}_high"] = map(_or_infinite, found[key])
     finished = [{**bound, "threshold": _or_infinite(bound["threshold"])} for bound in report["spectral"]]
     entries = sorted(finished + report["unfinished"], key=lambda entry: entry["order"])
     return [shared | entry for entry in entries or [{}]]
@@ -91,6 +87,7 @@ def batch_rows(
         "edges": graphs.edges[done],
         "device": graphs.backend.name,
         "seconds": seconds,
+        "seed": list(map(settings.seed_of, tasks)),
     }
     columns |= {name: getattr(report, name)[done] for name in ("degree_moment", "finite_size", "triangle_free")}
     simulated = np.full(len(tasks), np.nan)

@@ -1,23 +1,31 @@
 """`sweep`: many graphs to one table."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gpunbt._errors import InputError
-from gpunbt._options import whole_number
+from gpunbt._options import counted, whole_number
 from gpunbt._progress import progress_bar
+from gpunbt._wording import option
 from gpunbt.backend import before_reading
 from gpunbt.cluster import cluster_of
 from gpunbt.io import ReadOptions
 from gpunbt.report import Options
 from gpunbt.sweep._compute import Computation
+from gpunbt.sweep._entries import Entry, Expansion, count_entries, entries
 from gpunbt.sweep._stale import look_up
-from gpunbt.sweep._store import Store
+from gpunbt.sweep._store import open_store
 from gpunbt.sweep._table import Results
-from gpunbt.sweep._tasks import Settings, Task, expand, prepare
+from gpunbt.sweep._tasks import Settings, Task, tasks_of
 from gpunbt.sweep._work import Finished
+
+#: The default, in seconds.
+TIME_BUDGET = 10.0
 
 
 def sweep(
@@ -32,11 +40,12 @@ def sweep(
     combine: str | None = None,
     directed: bool = False,
     replicates: int = 1,
+    independent_runs: bool = False,
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
     bracket: bool = False,
     memory_limit: float | str | None = None,
-    time_budget: float = 10.0,
+    time_budget: float = TIME_BUDGET,
     read_options: Mapping[str, Any] | None = None,
     device: str = "auto",
     threads: int | None = None,
@@ -48,11 +57,15 @@ def sweep(
     ----------
     graphs
         Files, folders, generator grids such as ``"forest-fire:n=5000,q=0.1,0.2"``, and anything else that
-        `as_graph` takes: one, an iterable of them, or a mapping from names to them.
+        `as_graph` takes: one, an iterable of them, or a mapping from names to them. In the place of a graph may stand
+        a list of graphs, or a function that makes one from a seed. Either is one point for `summarize`.
     weight, combine, directed : optional
         As for `read_graph`, for every file and object.
     replicates : int
-        Graphs for each point of a generator grid, with consecutive seeds.
+        Graphs for each function and for each point of a generator grid, with consecutive seeds.
+    independent_runs : bool
+        Give each graph's runs a seed of their own, made from `seed` and the graph. Their noise then averages out in
+        a summary. By default all graphs have `seed` itself, so each row is that of `threshold`.
     out : str or path, optional
         A folder where each batch of results lands as it finishes. The same call resumes from it.
     client : dask.distributed.Client, optional
@@ -90,7 +103,10 @@ def sweep(
         threads=threads,
     )
     reading = reading_options(read_options, weight=weight, combine=combine, directed=directed)
-    return run_sweep(graphs, Settings(options, reading), replicates, out, client, progress)
+    if not isinstance(independent_runs, bool | np.bool_):
+        raise InputError(f"independent_runs must be True or False, got {independent_runs!r}")
+    settings = Settings(options, reading, bool(independent_runs))
+    return run_sweep(graphs, settings, replicates, out, client, progress)
 
 
 def reading_options(given: Mapping[str, Any] | None, **defaults: Any) -> ReadOptions:
@@ -115,37 +131,69 @@ def run_sweep(
 ) -> Any:
     """`outputs` are other files that the caller will write. A folder of graphs is searched without them."""
     replicates = whole_number("replicates", replicates, 1)
-    cluster = cluster_of(client)
-    with before_reading(settings.options.device, settings.options.threads, cluster is not None):
-        store = None if out is None else Store(out)
-        skip = {Path(name).expanduser().resolve() for name in (out, *outputs) if name is not None}
-        is_stream = isinstance(graphs, Iterator)
-        # Counting also finds a mistake in the last grid now, and not in the morning.
-        count = None if is_stream else sum(1 for _ in expand(graphs, replicates, skip))
+    skip = {Path(name).expanduser().resolve() for name in (out, *outputs) if name is not None}
+    expansion = Expansion.of(replicates, skip)
+    count = count_entries(graphs, expansion)
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(before_reading(settings.options.device, settings.options.threads, client is not None))
+        store = None if out is None else stack.enter_context(open_store(out))
+        cluster = cluster_of(client)
+        advance = stack.enter_context(progress_bar(progress, "sweeping", count))
         results = Results(store)
-        with progress_bar(progress, "sweeping", count) as advance:
+        unreplicated: list[str] = []
 
-            def unfinished() -> Iterator[Task]:
-                for position, source in enumerate(expand(graphs, replicates, skip)):
-                    task, stored = prepare(position, source, settings), None
-                    if store is not None:
-                        task, stored = look_up(task, store, settings)
-                    results.note(position, "; ".join(filter(None, (source.note, task.note))))
-                    if stored is None:
-                        yield task
-                    else:
+        def listed() -> Iterator[Entry]:
+            for entry in entries(graphs, expansion):
+                if not entry.is_replicate:
+                    unreplicated.append(entry.name)
+                yield entry
+
+        def unfinished() -> Iterator[Task]:
+            for task in tasks_of(listed(), settings):
+                results.note(task.position, task.note)
+                if store is not None:
+                    task, stored = look_up(task, store, settings)
+                    if stored is not None:
                         results.resume(task, stored)
                         advance(1)
+                        continue
+                    store.require_writable()
+                yield task
 
-            def keep(finished: Finished) -> None:
-                results.add(finished.table, finished.positions)
-                advance(finished.tasks)
+        def keep(finished: Finished) -> None:
+            results.add(finished.table, finished.positions)
+            advance(finished.tasks)
 
-            computation = Computation(settings, cluster, keep)
-            if is_stream:
-                computation.of_stream(unfinished())
-            else:
-                computation.of_all(unfinished())
-    table = results.to_pandas()
-    table.attrs["notes"] += computation.notes
+        computation = Computation(settings, cluster, keep)
+        if isinstance(graphs, Iterator):
+            computation.of_stream(unfinished())
+        else:
+            computation.of_all(unfinished())
+        table = results.to_pandas()
+    table.attrs["notes"] += [*computation.notes, *_on_idle_options(settings, replicates, unreplicated)]
+    if store is not None and not settings.is_command:  # which has printed them already
+        table.attrs["notes"] += store.notes
     return table
+
+
+def _on_idle_options(settings: Settings, replicates: int, unreplicated: list[str]) -> list[str]:
+    """Return a note for each option that was given and did nothing."""
+    options, notes = settings.options, []
+    if replicates > 1 and unreplicated:
+        others = f" and {counted(len(unreplicated) - 1, 'other')}" if unreplicated[1:] else ""
+        notes.append(
+            f"{option('replicates', replicates)} applies only to generators and functions, "
+            f"so {unreplicated[0]}{others} ran once"
+        )
+    if options.simulation.runs == 0 and options.simulation.seed != 0:
+        notes.append(
+            f"{option('seed', options.simulation.seed)} is the seed of the runs, and there are none; "
+            "a generator takes its own, as in erdos-renyi:n=90,k=3,seed=1"
+        )
+    if options.simulation.runs == 0 and settings.independent_runs:
+        notes.append(f"{option('independent_runs', True)} does nothing, as there are no runs")
+    if options.orders is not None and options.time_budget != TIME_BUDGET:
+        notes.append(f"{option('time_budget')} does nothing without {option('orders', 'auto')}")
+    if options.orders == () and options.bracket:
+        notes.append(f"{option('bracket', True)} does nothing, as there are no orders")
+    return notes

@@ -1,15 +1,13 @@
 """The table of a sweep, from rows that arrive in any order."""
 
-import os
 from typing import Any
 
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.sweep._columns import Row, from_rows, to_pandas, valid
-from gpunbt.sweep._grids import parameters_of
+from gpunbt.sweep._columns import Label, Row, from_rows, labels_of, to_pandas
 from gpunbt.sweep._rows import named
-from gpunbt.sweep._store import Store, Stored, read_folder
+from gpunbt.sweep._store import Store, Stored
 from gpunbt.sweep._tasks import Task
 
 
@@ -33,7 +31,7 @@ class Results:
             self._notes[position] = note
 
     def resume(self, task: Task, stored: Stored) -> None:
-        if (is_renamed := stored.name != valid(task.name)) or len(stored.table) == stored.size:
+        if (is_renamed := stored.label != task.label) or len(stored.table) == stored.size:
             rows, positions = self._copied[is_renamed]
             rows += [row | named(task) for row in stored.rows()]
         else:
@@ -55,6 +53,8 @@ class Results:
         if not positions.size:
             raise InputError("there are no graphs to sweep")
         table, order = pyarrow.concat_tables(table for table, _ in parts), np.argsort(positions, kind="stable")
+        if self._store:  # a file that was missing for a while has an error beside the rows that it resumes from
+            self._store.drop_errors(table)
         frame = to_pandas(table.take(order) if (np.diff(positions) < 0).any() else table)
         if self._notes:
             pairs = zip(frame["notes"].fillna(""), map(self._notes.get, positions[order].tolist()), strict=True)
@@ -65,20 +65,9 @@ class Results:
 
 def _once_each(table: Any, positions: Any) -> Any:
     """A graph that a sweep names twice is stored once."""
-    first: dict[tuple[str, str], int] = {}
-    graphs = zip(table["key"].to_pylist(), table["graph"].to_pylist(), strict=True)
+    first: dict[tuple[str, Label], int] = {}
+    graphs = zip(table["key"].to_pylist(), labels_of(table), strict=True)
     is_first = [
         first.setdefault(graph, at) == at for graph, at in zip(graphs, np.asarray(positions).tolist(), strict=True)
     ]
     return table if all(is_first) else table.filter(is_first)
-
-
-def open_folder(folder: str | os.PathLike[str]) -> Any:
-    """Every stored row as a sweep would return it: those of formats 1 and 2 gain their generator's parameters."""
-    import pyarrow
-    import pyarrow.compute
-
-    table = read_folder(folder)
-    lacks = pyarrow.compute.and_(table["model"].is_null(), table["generator"].is_valid())
-    rows = [row | parameters_of(row["generator"]) for row in table.filter(lacks).to_pylist()]
-    return to_pandas(pyarrow.concat_tables([table.filter(pyarrow.compute.invert(lacks)), from_rows(rows)]))

@@ -1,26 +1,22 @@
 """One batch to its rows. This is what runs on a worker."""
 
 import dataclasses
-import hashlib
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpunbt._errors import GpuError, InputError, MemoryLimitError
+from gpunbt._errors import GpuError, MemoryLimitError
 from gpunbt._wording import for_command
-from gpunbt.backend import CPU, Placement, before_reading, using
-from gpunbt.graph import SMALL_EDGES, Graph, GraphBatch, Growth, as_keys, build, load_table, notes_for, on_device
-from gpunbt.io import read_bytes
-from gpunbt.notes import ON_ANY_GRAPH, kinds, percolating, sentences
+from gpunbt.backend import CPU, Placement, using
+from gpunbt.graph import Graph, GraphBatch, notes_for, on_device
+from gpunbt.notes import ON_ANY_GRAPH, percolating, sentences
 from gpunbt.report import run_batch, run_job, suits_a_batch
 from gpunbt.sweep._batches import Batch
 from gpunbt.sweep._columns import Row, from_rows
-from gpunbt.sweep._grids import Draw, point_of
 from gpunbt.sweep._rows import batch_rows, failed_row, report_rows
-from gpunbt.sweep._tasks import Settings, Task
+from gpunbt.sweep._tasks import Settings, Task, load
 
 #: Graphs that go by themselves are handed over together, once they have taken this many seconds.
 _PATIENCE = 1.0
@@ -64,16 +60,10 @@ def run_tasks(batch: Batch, settings: Settings) -> Iterator[Finished]:
 
 def _member(task: Task, settings: Settings) -> _Member | Graph | None:
     """Or, for a graph that no batch takes, itself if it has been read."""
-    if isinstance(task.data, Draw):
-        recipe = point_of(task.data.point).recipe
-        is_plain = settings.reading.weight is None and not settings.reading.directed
-        if not is_plain or not suits_a_batch(recipe.nodes, recipe.edges, settings.options):
-            return None
-        made = recipe.make(task.data.checked_seed)
-        if isinstance(made, Growth):
-            return _Member(task, recipe.nodes, made, (), None)
-        notes = () if len(made) else sentences([kinds.NO_EDGES()], ON_ANY_GRAPH)
-        return _Member(task, recipe.nodes, as_keys(made), notes, None)
+    outline = task.source.outline(lambda nodes, edges: suits_a_batch(nodes, edges, settings.options))
+    if outline is not None:
+        notes = sentences(outline.notes, ON_ANY_GRAPH) if outline.notes else ()
+        return _Member(task, outline.nodes, outline.edges, notes, None)
     graph = load(task, settings, settings.options.device)
     if graph.weights is not None or graph.directed or not suits_a_batch(graph.n_nodes, graph.n_edges, settings.options):
         return graph
@@ -95,7 +85,7 @@ def _together(
     try:
         with using(placement.device, settings.options.threads) as backend:
             graphs = GraphBatch(backend, [member.nodes for member in members], [member.edges for member in members])
-            report = run_batch(graphs, settings.options)
+            report = run_batch(graphs, settings.options, [settings.seed_of(member.task) for member in members])
     except MemoryLimitError:
         if len(members) == 1:
             yield Finished(None, None, 0), members
@@ -118,7 +108,7 @@ class _Alone:
         self._rows: list[tuple[int, Row]] = []
 
     def run(self, task: Task, graph: Graph | None) -> Iterator[Finished]:
-        started, options = time.perf_counter(), self.settings.options
+        started, options = time.perf_counter(), self.settings.options_of(task)
         placement = None
         if not self.batch.may_choose:
             placement = dataclasses.replace(self.batch.placement.for_part(), notes=self.batch.placement.notes.copy())
@@ -146,30 +136,3 @@ class _Alone:
 def run_on_worker(batch: Batch, settings: Settings) -> list[Finished]:
     with for_command(settings.is_command):
         return list(run_tasks(batch, settings))
-
-
-def load(task: Task, settings: Settings, device: str) -> Graph:
-    """A small graph is cleaned on the CPU, where a launch costs least."""
-    if isinstance(task.data, Exception):
-        raise task.data
-    if isinstance(task.data, Graph):
-        return task.data
-    with before_reading(device, settings.options.threads):
-        reading = settings.reading
-        if isinstance(task.data, Draw):
-            table = load_table(task.data.spec, settings.for_generators[0])
-        elif isinstance(task.data, Path):
-            table = load_table(task.name, reading, _content(task, task.data))
-        else:
-            table = load_table(task.data, reading)
-        return build(table, "cpu" if len(table.pairs) <= 2 * SMALL_EDGES else device, reading)
-
-
-def _content(task: Task, path: Path) -> bytes:
-    try:
-        content = read_bytes(path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}, on the worker; workers must see the driver's files") from error
-    if hashlib.sha256(content).hexdigest() != task.digest:
-        raise InputError(f"{task.name}: the file changed during the sweep, or differs on the worker")
-    return content

@@ -94,7 +94,7 @@ def test_the_graphs_of_a_sweep_go_where_it_goes(emulator, tempting):
 
 def test_a_graph_that_is_larger_than_its_file_suggests_chooses_for_itself(a100, write, monkeypatch):
     path = write("".join(f"{u} {v}\n" for u, v in random_graph(400_000).edges))
-    monkeypatch.setattr(sys.modules["gpunbt.sweep._costs"], "_BYTES_PER_EDGE", 10_000)
+    monkeypatch.setattr(sys.modules["gpunbt.sweep._sources"], "_BYTES_PER_EDGE", 10_000)
 
     def stop(graph, options, placement, progress):
         raise Chosen(placement.device)

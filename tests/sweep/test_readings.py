@@ -36,6 +36,6 @@ def test_a_row_whose_file_is_now_read_otherwise_does_not_resume(write, tmp_path,
     call = {"graphs": write(VISITS.to_csv()), "runs": 0, "orders": 0, "out": tmp_path / "out"}
     with monkeypatch.context() as earlier:  # it takes two columns of counts for the ends
         earlier.setattr(sys.modules["gpunbt.sweep._rows"], "__version__", "0.2.0")
-        earlier.setattr(sys.modules["gpunbt.sweep._work"], "load_table", lambda *_: EdgeTable(VISITS.values[:, :2]))
+        earlier.setattr(sys.modules["gpunbt.sweep._sources"], "load_table", lambda *_: EdgeTable(VISITS.values[:, :2]))
         assert gpunbt.sweep(**call).nodes[0] < 11
     assert gpunbt.sweep(**call).nodes.tolist() == gpunbt.summarize(call["out"]).nodes.tolist() == [11]

@@ -13,7 +13,7 @@ import pytest
 
 import gpunbt
 from gpunbt.sweep import sweep
-from gpunbt.sweep._store import read_file
+from gpunbt.sweep._files import read_file
 from tests.gallery import GALLERY
 
 _compute = sys.modules["gpunbt.sweep._compute"]

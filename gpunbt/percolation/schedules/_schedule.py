@@ -106,11 +106,10 @@ class Schedule(ABC):
                 busy = min(slots, end - first)
                 backend.launch(self.kernel, busy, work=backend.launch_steps, start_at=start, stop_at=stop, **given)
                 advance((end - first) * (stop - start) / batch.reach)
-        return (
-            backend.to_host(sums)[:, : batch.reach]
-            .reshape(-1, process.groups, batch.reach, process.columns)
-            .sum(axis=0)
-        )
+        rows = backend.to_host(sums)[:, : batch.reach]
+        if len(rows) == process.groups:
+            return rows
+        return rows.reshape(-1, process.groups, batch.reach, process.columns).sum(axis=0)
 
     def _allocate(self, slots: int, batch: Batch) -> tuple[int, Array, Array]:
         """Scratch and sums. Another process may take what was free: then halve the slots."""

@@ -1,0 +1,134 @@
+"""Which rows of a sweep count in its summary, and which point each belongs to."""
+
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+from gpunbt._errors import InputError
+from gpunbt._options import counted
+from gpunbt._version import __version__
+from gpunbt.sweep import generation, open_table, without_device
+
+_NEEDED = ("graph", "order", "threshold", "error", "generator", "parameters", "content_sha256", "key")
+_OTHER_TEXTS = ("point", "point_sha256", "late_peak", "kind", "seed", "gpunbt_version")
+_PEAKS = ("simulated", "onset", "simulated_rate", "onset_rate")
+_NUMBERS = (
+    *("order", "threshold", "rate", "relative_error", "nodes", "edges", "runs"),
+    *(f"{peak}{end}" for peak in _PEAKS for end in ("", "_low", "_high")),
+)
+#: Together they tell one point from another.
+_IDENTITY = ["name", "content", "options"]
+_NUMBER = re.compile(r"(\d+(?:\.\d+)?(?:e-?\d+)?)")
+
+
+def rows_by_point(table: Any) -> tuple[Any, list[str]]:
+    """Return each graph's rows once, and notes on any that have changed between sweeps.
+
+    The rows gain their point's ``name``, ``content`` and ``number``, and ``is_sample``, which is whether they stand
+    for more graphs than themselves.
+    """
+    rows = _checked(_opened(table) if isinstance(table, str | os.PathLike) else table)
+    # The device is no part of a point, since a sweep resumes from the rows of any.
+    rows["options"] = rows["parameters"].map({text: _without_device(text) for text in rows["parameters"].unique()})
+    rows = _best_attempts(rows).drop_duplicates(["graph", "key", "point_sha256", "order"]).copy()
+
+    is_member, is_drawn = rows["point"].notna(), rows["generator"].notna()
+    graph = rows["graph"].astype(str)
+    rows["name"] = graph.where(~is_drawn, graph.str.replace(r",seed=[^,]*$", "", regex=True))
+    rows["content"] = rows["content_sha256"].astype(object).where(~is_drawn, "")
+    rows.loc[is_member, "name"] = rows["point"][is_member].astype(str)
+    rows.loc[is_member, "content"] = rows["point_sha256"][is_member]
+    rows.loc[is_member, "generator"] = None
+    rows["is_sample"] = is_member | is_drawn
+    rows, notes = _changed_members_apart(_without_superseded(rows))
+    rows["number"] = rows.groupby(_IDENTITY, sort=False, dropna=False).ngroup()
+    return rows, notes + _on_changed_points(rows)
+
+
+def _opened(path: str | os.PathLike[str]) -> Any:
+    """A folder's files have no order, so its rows are sorted by name, with any numbers by their value."""
+    table = open_table(path)
+    if not os.path.isdir(os.path.expanduser(path)):
+        return table
+    places = {name: place for place, name in enumerate(sorted(table["graph"].unique(), key=_by_value))}
+    return table.assign(place=table["graph"].map(places)).sort_values(["place", "parameters", "key"], kind="stable")
+
+
+def _by_value(name: str) -> list[Any]:
+    return [float(part) if k % 2 else part for k, part in enumerate(_NUMBER.split(name))]
+
+
+def _checked(table: Any) -> Any:
+    """Return a copy with every column that a summary reads."""
+    if missing := [name for name in _NEEDED if name not in getattr(table, "columns", ())]:
+        raise InputError(
+            f"expected the table of a sweep, its folder or its CSV file; this has no column {missing[0]!r}"
+        )
+    if not len(table):
+        raise InputError("the table has no rows to summarize")
+    rows = table.reindex(columns=list(dict.fromkeys((*_NEEDED, *_OTHER_TEXTS, *_NUMBERS)))).reset_index(drop=True)
+    for name in _NUMBERS:
+        try:
+            rows[name] = rows[name].astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the column {name!r} of a sweep must hold numbers: {error}") from None
+    return rows.astype({"generator": object, "point": object, "point_sha256": object})
+
+
+def _without_device(parameters: Any) -> Any:
+    try:
+        return without_device(parameters)
+    except (TypeError, ValueError):  # the user has changed the column
+        return parameters
+
+
+def _best_attempts(rows: Any) -> Any:
+    """Return each graph's rows under one key: of its latest reading, and free of errors if any device's are."""
+    keys = rows[["key", "content_sha256", "parameters"]].drop_duplicates("key").astype(str)
+    generations = rows["key"].map({each[0]: generation(*each) for each in keys.itertuples(index=False)})
+    has_error = rows["error"].notna().groupby([rows["graph"], rows["key"]], dropna=False).transform("any")
+    ranks = {"generation": -generations, "has_error": has_error, "is_older": rows["gpunbt_version"] != __version__}
+    ranked = rows.assign(**ranks).sort_values(list(ranks), kind="stable")
+    best = ranked.groupby(["graph", "content_sha256", "point_sha256", "options"], dropna=False)["key"].transform(
+        "first"
+    )
+    return rows[rows["key"] == best.reindex(rows.index)]
+
+
+def _without_superseded(rows: Any) -> Any:
+    """Leave out a version of a list or a function if another version has all its graphs, and more."""
+    superseded = []
+    for _, point in rows[rows["point"].notna()].groupby(["name", "options"]):
+        versions = [version for _, version in point.groupby("content")]
+        graphs = [set(version["content_sha256"]) for version in versions]
+        for version, own in zip(versions, graphs, strict=True):
+            if any(own < other for other in graphs):
+                superseded += version.index.tolist()
+    return rows.drop(index=superseded)
+
+
+def _changed_members_apart(rows: Any) -> tuple[Any, list[str]]:
+    """Nothing says which content of a list's changed graph is the current one, so each is a point by itself."""
+    members = rows[rows["point"].notna()]
+    contents = members.groupby([*_IDENTITY, "graph"], dropna=False)["content_sha256"].transform("nunique")
+    changed = members[contents > 1]
+    notes = [
+        f"{name} is averaged without {counted(graphs.nunique(), 'graph')} that changed between sweeps; "
+        "for its current graphs, summarize the table that its last sweep returned"
+        for name, graphs in changed.groupby("name", sort=False)["graph"]
+    ]
+    rows.loc[changed.index, "name"] = changed["graph"]
+    rows.loc[changed.index, "content"] = changed["content_sha256"]
+    rows.loc[changed.index, "is_sample"] = False
+    return rows, notes
+
+
+def _on_changed_points(rows: Any) -> list[str]:
+    versions = rows.groupby(["name", "options"], sort=False, dropna=False)["content"].nunique()
+    names = versions[versions > 1].index.get_level_values("name").unique()
+    if not len(names):
+        return []
+    others = f" and {counted(len(names) - 1, 'other')}" if len(names) > 1 else ""
+    return [f"{names[0]}{others} changed between sweeps, so each version is a point; content_sha256 tells them apart"]

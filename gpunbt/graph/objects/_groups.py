@@ -1,0 +1,81 @@
+"""Whether a container holds several graphs, or the edges or the rows of one."""
+
+import itertools
+import os
+from collections.abc import Iterable, Mapping, Set, ValuesView
+from typing import Any
+
+import numpy as np
+
+from gpunbt.graph.objects._libraries import is_graph, is_view
+
+#: So many items of a container are looked at.
+_SAMPLE = 8
+_CONTAINERS = (str, bytes, bytearray, list, tuple, Set, Mapping, ValuesView)
+#: By one of these, `unwrapped` takes an object for an array, a table or a mapping.
+_PROTOCOLS = ("shape", "__array__", "columns", "schema", "keys", "__dask_graph__")
+
+
+def is_function(item: Any) -> bool:
+    """NetworkX's views can be called too."""
+    return callable(item) and not isinstance(item, Iterable)
+
+
+def is_frame(item: Any) -> bool:
+    """Return whether it is a table of any library, or a Series on a MultiIndex."""
+    if hasattr(type(item), "iloc"):
+        return getattr(item, "ndim", 2) != 1 or getattr(item.index, "nlevels", 1) != 1
+    return hasattr(type(item), "columns")
+
+
+def is_stream(item: Any) -> bool:
+    """Return whether all that it offers is iteration, which may work only once."""
+    if isinstance(item, _CONTAINERS) or is_graph(item) or is_view(item) or "DegreeView" in type(item).__name__:
+        return False
+    return isinstance(item, Iterable) and not any(hasattr(type(item), name) for name in _PROTOCOLS)
+
+
+def sort_out(item: Any) -> tuple[Any, bool]:
+    """Return the item, and whether it is a group of graphs. A stream is returned with its first item put back."""
+    if is_stream(item):
+        rest = iter(item)
+        head = list(itertools.islice(rest, 1))
+        return itertools.chain(head, rest), any(map(_is_whole_graph, head))
+    if is_frame(item) or is_view(item) or is_graph(item):
+        return item, False
+    if isinstance(item, Mapping):
+        head = list(itertools.islice(item.values(), _SAMPLE))
+        return item, any(is_graph(value) or isinstance(value, os.PathLike) for value in head)
+    is_flat = isinstance(item, list | tuple | Set | ValuesView) or hasattr(type(item), "iloc")
+    if not (is_flat or (isinstance(item, np.ndarray) and item.ndim == 1)):
+        return item, False
+    head = list(itertools.islice(item, _SAMPLE))
+    return item, any(map(_is_whole_graph, head)) and not _are_columns_of_tuples(head) and not _are_ends(item)
+
+
+def _is_whole_graph(item: Any) -> bool:
+    """Return whether it can be no edge, row or column of a graph."""
+    if isinstance(item, str | os.PathLike) or is_graph(item) or is_view(item) or is_function(item):
+        return True
+    if is_frame(item) or len(getattr(item, "shape", ())) == 2:
+        return True
+    if isinstance(item, Mapping):  # neighbours or weighted edges, and not the fields of one edge
+        has_neighbours = all(isinstance(value, list | Set | Mapping | bool) for value in item.values())
+        return bool(item) and (has_neighbours or all(isinstance(key, tuple) for key in item))
+    # Two tuples may be the ends of one edge.
+    is_long = isinstance(item, list | Set) and len(item) > 2
+    return is_long and all(isinstance(edge, tuple | list) for edge in itertools.islice(item, _SAMPLE))
+
+
+def _are_columns_of_tuples(items: list[Any]) -> bool:
+    """Return whether these are sources and targets whose labels are tuples. Those repeat, as edges seldom do."""
+    if len(items) != 2 or not all(isinstance(each, list) and len(each) == len(items[0]) for each in items):
+        return False
+    are_tuples = all(isinstance(label, tuple) and len(label) == 2 for each in items for label in each)
+    return are_tuples and any(len(set(map(repr, each))) < len(each) for each in items)
+
+
+def _are_ends(item: Any) -> bool:
+    """Return whether it is a named Series of text on a named index, which holds the two ends of edges."""
+    is_named = hasattr(type(item), "iloc") and item.name is not None and item.index.name is not None
+    return is_named and isinstance(item.iloc[0], str)

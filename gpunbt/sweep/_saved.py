@@ -1,0 +1,56 @@
+"""A sweep's table on the disk: the CSV file of the command, and reading that or a folder of results."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from gpunbt._errors import InputError, MissingFileError
+from gpunbt._output import replacing
+from gpunbt._text import from_spreadsheet, spreadsheet_text
+from gpunbt.sweep._columns import COLUMNS, from_rows, to_pandas
+from gpunbt.sweep._grids import parameters_of
+from gpunbt.sweep._store import read_folder
+
+_TEXT_COLUMNS = [name for name, kind in COLUMNS.items() if kind == "string"]
+
+
+def write_csv(table: Any, path: str) -> None:
+    texts = {name: table[name].map(spreadsheet_text) for name in _TEXT_COLUMNS if name in table}
+    with replacing(path) as file:
+        file.write(table.assign(**texts).to_csv(index=False).encode(errors="backslashreplace"))
+
+
+def open_table(path: str | os.PathLike[str]) -> Any:
+    """Return the table of a folder of results, or of a CSV file."""
+    if Path(path).expanduser().is_dir():
+        return _open_folder(path)
+    import pandas
+
+    try:
+        with open(Path(path).expanduser(), "rb") as file:  # pandas would take a name for a URL
+            table = pandas.read_csv(
+                file,
+                dtype=dict.fromkeys(_TEXT_COLUMNS, object),
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip",
+                low_memory=False,
+            )
+    except FileNotFoundError:
+        raise MissingFileError(f"{path}: no such file or folder") from None
+    except (OSError, ValueError) as error:
+        cause = str(error).strip()
+        raise InputError(f"{path} is neither a folder of results nor the CSV file of a sweep: {cause}") from error
+    texts = {name: table[name].map(from_spreadsheet, na_action="ignore") for name in _TEXT_COLUMNS if name in table}
+    return table.assign(**texts)
+
+
+def _open_folder(folder: str | os.PathLike[str]) -> Any:
+    """Return every stored row as a sweep would: those of formats 1 and 2 gain their generator's parameters."""
+    import pyarrow
+    import pyarrow.compute
+
+    table = read_folder(folder)
+    lacks = pyarrow.compute.and_(table["model"].is_null(), table["generator"].is_valid())
+    rows = [row | parameters_of(row["generator"]) for row in table.filter(lacks).to_pylist()]
+    return to_pandas(pyarrow.concat_tables([table.filter(pyarrow.compute.invert(lacks)), from_rows(rows)]))
