@@ -10,6 +10,7 @@ from bench import (
     cost,
     directed,
     ensembles,
+    errors,
     estimates,
     high_orders,
     methods,
@@ -45,6 +46,7 @@ PARTS: dict[str, Callable[[Setup], object]] = {
     "reading": reading.reading,
     "scale": scale.scale,
     "scaling": scaling.scaling,
+    "errors": errors.errors,
     "sweeps": lambda setup: [part(setup) for part in (ensembles.ensembles, sweeps.sweeps)],
 }
 

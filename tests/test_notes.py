@@ -37,7 +37,7 @@ def test_no_advice_names_an_option_that_is_refused(function):
 
 
 def test_a_scaling_keeps_the_notes_of_its_graphs():
-    assert "graph 0, and likewise 5 more: edge directions ignored" in gpunbt.scaling(rings(), runs=16, orders=0).notes
+    assert "3/0, and likewise 5 more: edge directions ignored" in gpunbt.scaling(rings(), runs=16, orders=0).notes
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from gpunbt.cluster import Died, cluster_of, deaths, in_flight
 from gpunbt.ensemble._crossings import Curves, judge
 from gpunbt.ensemble._floor import lasting_bound
 from gpunbt.ensemble._result import Scaling
-from gpunbt.ensemble._sizes import RUNS, Size, sizes_of
+from gpunbt.ensemble._sizes import RUNS, Size, check_size, sizes_of
 from gpunbt.graph import Graph, GraphSize, as_graph, refuse_weights_and_directions
 from gpunbt.io import ReadOptions
 from gpunbt.percolation import (
@@ -102,6 +102,8 @@ def scaling(
     cluster = cluster_of(client)
     with before_reading(device, threads, cluster is not None):
         sizes, of_input = sizes_of(graphs, replicates, simulation.seed, reading)
+        for size in reversed(sizes):
+            check_size(size, cluster is not None)
         p = grid_for(max(max(size.edges, size.nodes) for size in sizes))
         kept = sum(_BYTES_PER_MEAN * len(p) * len(size.graphs) for size in sizes)
         CPU.allow(kept, kept, f"keeping the curves of {sum(len(size.graphs) for size in sizes):,} graphs", None)

@@ -9,6 +9,7 @@ from gpunbt._errors import GpunbtError, InputError
 from gpunbt._wording import option
 from gpunbt.graph import (
     Graph,
+    check_generated,
     for_generators,
     is_function,
     is_spec,
@@ -82,6 +83,15 @@ def _is_drawn_at_random(size: Size) -> bool:
     return size.is_random and isinstance(size.graphs[0], str)
 
 
+def check_size(size: Size, has_cluster: bool) -> None:
+    """Refuse generated graphs that are too large. A cluster's workers make those of a random model, in their memory."""
+    if isinstance(size.graphs[0], str):
+        try:
+            check_generated(size.edges, is_made_here=not has_cluster or len(size.graphs) == 1)
+        except GpunbtError as error:
+            raise type(error)(f"{size.name}: {error}") from None
+
+
 def _summarised(notes: list[tuple[str, Note]]) -> list[str]:
     """Return one sentence for each kind of note: that of the first graph, and how many more have one like it."""
     by_kind: dict[Kind, list[tuple[str, Note]]] = {}
@@ -118,10 +128,6 @@ def _drawn(spec: str, replicates: int | None, seed: int) -> Iterator[Size]:
         raise InputError(f"{spec}: in a scaling only the size may vary, and {several[0]} has several values")
     for draw, _ in draws(spec, 1):
         recipe = point_of(draw.point).recipe
-        try:
-            recipe.check_size()
-        except GpunbtError as error:
-            raise type(error)(f"{draw.point}: {error}") from None
         count = (replicates or RUNS // recipe.cost) if recipe.is_random else 1
         # With one seed, a smaller graph that grows would be a part of the larger.
         seeds = [derived_seed(seed, draw.checked_seed, recipe.nodes, k) for k in range(count)]

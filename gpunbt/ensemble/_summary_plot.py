@@ -12,6 +12,7 @@ from gpunbt.sweep import PARAMETERS
 _MOST_PANELS = 12
 _MOST_NAMES = 40
 _LONGEST_NAME = 40
+_PARTIAL = "hollow: not every graph"
 _MEANS = ("threshold", "simulated", "onset")
 _NEEDED = ("graph", "order", "graphs", "parameters", "content_sha256", *_MEANS)
 #: Sizes and probabilities that span this factor get a logarithmic axis.
@@ -48,6 +49,8 @@ def draw_summary(summary: Any, path: Any) -> Any:
     orders = sorted(summary["order"].dropna().unique())
     for place, panel in enumerate(panels, 1):
         legend |= _draw_panel(figure.add_subplot(down, across, place), panel, orders)
+    if _PARTIAL in legend:
+        legend[_PARTIAL] = legend.pop(_PARTIAL)  # so that it comes last
     if legend:
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=5, frameon=False)
     if path is not None:
@@ -106,26 +109,26 @@ def _draw_panel(ax: Any, panel: _Panel, orders: list[int]) -> dict[str, Any]:
         style = {"color": shade(k, len(orders)), "marker": "s^vD"[k % 4], "ls": "--"}
         series[f"order {order}"] = (panel.rows[panel.rows["order"].isin([order])], "threshold", style)
     legend = {}
-    for label, (rows, column, style) in series.items():
+    for k, (label, (rows, column, style)) in enumerate(series.items()):
         if rows[column].notna().any():
             line = style if panel.names is None else style | {"ls": "none"}
             errors = rows[f"{column}_se"].fillna(0)
             legend[label] = ax.errorbar(rows["x"], rows[column], errors, ms=5, capsize=2, label=label, **line)
-            legend |= _mark_partial(ax, rows, column, style)
+            legend |= _mark_partial(ax, rows, column, style, is_left=k % 2 == 1)
     _label_axes(ax, panel)
-    return dict(sorted(legend.items(), key=lambda entry: entry[0].startswith("some")))
+    return legend
 
 
-def _mark_partial(ax: Any, rows: Any, column: str, style: dict[str, Any]) -> dict[str, Any]:
+def _mark_partial(ax: Any, rows: Any, column: str, style: dict[str, Any], is_left: bool) -> dict[str, Any]:
     """Hollow out the means that leave out some graphs of their point, and return the legend's entry for that."""
     partial = rows[rows[column].notna() & (rows[f"{column}_graphs"] < rows["graphs"])]
     if not len(partial):
         return {}
     (marks,) = ax.plot(partial["x"], partial[column], ms=7, mfc="white", zorder=3, **style | {"ls": "none"})
+    where = {"xytext": (-7 if is_left else 7, 3), "textcoords": "offset points", "ha": "right" if is_left else "left"}
     for x, y, some, every in partial[["x", column, f"{column}_graphs", "graphs"]].itertuples(index=False):
-        where = {"xytext": (7, 3), "textcoords": "offset points"}
         ax.annotate(f"{some} of {every}", (x, y), color=style["color"], fontsize=8, **where)
-    return {"some of the graphs": marks}
+    return {_PARTIAL: marks}
 
 
 def _label_axes(ax: Any, panel: _Panel) -> None:

@@ -3,7 +3,7 @@
 from gpunbt.graph._batch import SMALL_EDGES, SMALL_NODES, GraphBatch, Growth, as_keys
 from gpunbt.graph._build import build
 from gpunbt.graph._digraph import Digraph, StrongCore
-from gpunbt.graph._generators import Recipe
+from gpunbt.graph._generators import Recipe, check_generated
 from gpunbt.graph._graph import Graph, first_labels, is_weighted, notes_for, on_device, records_of, size_of
 from gpunbt.graph._input import as_graph, generate, read_graph
 from gpunbt.graph._load import (
@@ -40,6 +40,7 @@ __all__ = [
     "as_graph",
     "as_keys",
     "build",
+    "check_generated",
     "find_edges",
     "find_nodes",
     "first_labels",

@@ -28,12 +28,8 @@ class Recipe(NamedTuple):
     #: Making one takes no longer than about so many runs on it.
     cost: int = 48
 
-    def check_size(self) -> None:
-        """Refuse graphs that are too large to make here."""
-        _check_size(self.edges)
-
     def pairs(self, seed: int) -> Pairs:
-        self.check_size()
+        check_generated(self.edges)
         made, density = self.make(seed), math.inf
         while isinstance(made, Growth):
             (n,), (m,), keys, _ = interruptible(lambda made=made: lay_out(CPU, [self.nodes], [made]))  # type: ignore[misc]
@@ -41,7 +37,9 @@ class Recipe(NamedTuple):
                 return np.column_stack((keys[:m] >> NODE_BITS, keys[:m] & (2**NODE_BITS - 1)))
             # Past q = 1/2 a fire burns a fixed share of the graph, so the edges grow as the square of the nodes.
             earlier, density = density, m / n**2
-            _check_size(int(density * self.nodes**2) if made.value > 0.5 and density > 0.8 * earlier else 2 * made.room)
+            check_generated(
+                int(density * self.nodes**2) if made.value > 0.5 and density > 0.8 * earlier else 2 * made.room
+            )
             made = made._replace(room=2 * made.room)
         return made
 
@@ -139,8 +137,9 @@ def nodes(n: int, fewest: int) -> int:
     return whole_number("n", n, fewest, MAX_NODES)
 
 
-def _check_size(edges: int) -> None:
-    if edges > 1_000_000:
+def check_generated(edges: int, is_made_here: bool = True) -> None:
+    """Refuse a graph that is too large to generate."""
+    if is_made_here and edges > 1_000_000:
         CPU.require(100 * edges, f"generating about {edges:,} edges")
     whole_number("the number of edges", edges, 0, MAX_EDGES)
 

@@ -1,45 +1,47 @@
 """A sweep's table on the disk: the CSV file of the command, and reading that or a folder of results."""
 
+import csv
 import os
 from pathlib import Path
 from typing import Any
 
 from gpunbt._errors import InputError, MissingFileError
 from gpunbt._output import replacing
-from gpunbt._text import from_spreadsheet, spreadsheet_text
+from gpunbt._text import from_spreadsheet, harmless, spreadsheet_text
 from gpunbt.sweep._columns import COLUMNS, from_rows, to_pandas
 from gpunbt.sweep._grids import parameters_of
 from gpunbt.sweep._store import read_folder
 
 _TEXT_COLUMNS = [name for name, kind in COLUMNS.items() if kind == "string"]
+#: Arrow quotes the line that it cannot read.
+_LONGEST_CAUSE = 100
 
 
 def write_csv(table: Any, path: str) -> None:
     texts = {name: table[name].map(spreadsheet_text) for name in _TEXT_COLUMNS if name in table}
+    # Not every Python quotes a carriage return by itself.
+    has_returns = any("\r" in text for column in texts.values() for text in column.dropna().unique())
+    quoting = csv.QUOTE_NONNUMERIC if has_returns else csv.QUOTE_MINIMAL
     with replacing(path) as file:
-        file.write(table.assign(**texts).to_csv(index=False).encode(errors="backslashreplace"))
+        file.write(table.assign(**texts).to_csv(index=False, quoting=quoting).encode(errors="backslashreplace"))
 
 
 def open_table(path: str | os.PathLike[str]) -> Any:
     """Return the table of a folder of results, or of a CSV file."""
     if Path(path).expanduser().is_dir():
         return _open_folder(path)
-    import pandas
+    import pyarrow.csv
 
+    parsing = pyarrow.csv.ParseOptions(newlines_in_values=True)
+    types = dict.fromkeys(_TEXT_COLUMNS, "string")
+    converting = pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True)
     try:
-        with open(Path(path).expanduser(), "rb") as file:  # pandas would take a name for a URL
-            table = pandas.read_csv(
-                file,
-                dtype=dict.fromkeys(_TEXT_COLUMNS, object),
-                keep_default_na=False,
-                na_values=[""],
-                float_precision="round_trip",
-                low_memory=False,
-            )
+        with open(Path(path).expanduser(), "rb") as file:
+            table = pyarrow.csv.read_csv(file, parse_options=parsing, convert_options=converting).to_pandas()
     except FileNotFoundError:
         raise MissingFileError(f"{path}: no such file or folder") from None
     except (OSError, ValueError) as error:
-        cause = str(error).strip()
+        cause = harmless(str(error)[:_LONGEST_CAUSE])
         raise InputError(f"{path} is neither a folder of results nor the CSV file of a sweep: {cause}") from error
     texts = {name: table[name].map(from_spreadsheet, na_action="ignore") for name in _TEXT_COLUMNS if name in table}
     return table.assign(**texts)

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import sys
 
 import networkx as nx
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 
 import gpunbt
 from gpunbt.backend import CPU, select
+from gpunbt.graph import percolating_part
 from gpunbt.percolation import Batch, Process
 from gpunbt.percolation.schedules import _directed, tally
 from tests import reference
@@ -101,8 +103,40 @@ def test_an_acyclic_graph_does_not_percolate(kind, run, write):
     assert "strong component" in errors and "may still reach many others" in errors and "estimate" not in output
 
 
-def test_the_report_takes_the_largest_weak_component(tmp_path):
-    graph = nx.disjoint_union(complete(5), chained(ring(4), ring(3)))
+def test_a_long_path_does_not_displace_a_small_part_with_cycles(device, run, write, tmp_path):
+    graph = nx.disjoint_union_all([nx.path_graph(30, nx.DiGraph), ring(3), complete(4)])
+    graph.add_edge(36, 37)
+    report = gpunbt.threshold(graph, directed=True, runs=8, orders=0, device=device)
+    assert (report.nodes, report.edges, report.spectral[0].radius) == (5, 13, pytest.approx(3))
+    assert set(report.spectral[0].centrality) == {*range(33, 38)} and "largest strong one; 33 nodes" in report.notes[0]
+    assert gpunbt.as_graph(graph, directed=True).largest_component().n_nodes == 30
+    path = write("".join(f"{u} {v}\n" for u, v in graph.edges))
+    assert "5 nodes, 13 arcs (around the largest strong" in run("threshold", path, "--directed", "--device", device)[1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_part_of_a_digraph_against_networkx(seed):
+    graph = nx.disjoint_union_all(nx.gnm_random_graph(n, n + 1, seed + n, directed=True) for n in (4, 7, 9, 14))
+
+    def rank(nodes):
+        part = graph.subgraph(nodes)
+        return max(map(len, nx.strongly_connected_components(part))), len(nodes), part.size(), -min(nodes)
+
+    part = percolating_part(gpunbt.as_graph(graph, directed=True))
+    assert set(part.labels.tolist()) == max(nx.weakly_connected_components(graph), key=rank)
+
+
+def test_a_stored_row_of_the_largest_weak_component_is_computed_again(tmp_path, monkeypatch):
+    call = {"graphs": nx.disjoint_union(nx.path_graph(30, nx.DiGraph), complete(4)), "directed": True, "orders": 0}
+    with monkeypatch.context() as earlier:
+        earlier.setattr(sys.modules["gpunbt.sweep._rows"], "__version__", "0.2.0")
+        earlier.setattr("gpunbt.report._threshold.percolating_part", gpunbt.Graph.largest_component)
+        assert gpunbt.sweep(**call, runs=0, out=tmp_path).nodes[0] == 30
+    assert gpunbt.sweep(**call, runs=0, out=tmp_path).nodes.tolist() == gpunbt.summarize(tmp_path).nodes.tolist() == [4]
+
+
+def test_the_report_takes_a_whole_weak_component(tmp_path):
+    graph = nx.disjoint_union(complete(3), chained(ring(4), ring(3)))
     report = gpunbt.threshold(graph, directed=True, orders=range(4))
     assert (report.nodes, report.edges, [bound.radius for bound in report.spectral]) == (7, 8, [1, 1, 1, 0])
     found = json.loads(json.dumps(report.to_dict()))

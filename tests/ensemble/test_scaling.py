@@ -1,3 +1,4 @@
+import functools
 import json
 import math
 
@@ -128,3 +129,36 @@ def test_the_table_and_the_plot(run, tmp_path):
 def test_bad_input(graphs, options, message):
     with pytest.raises(gpunbt.InputError, match=message):
         gpunbt.scaling(graphs, **options)
+
+
+@pytest.mark.parametrize("orders", [(), (0, 1, 2)])
+def test_crossings_cannot_fall_through_bounds_that_have_settled(orders):
+    found = gpunbt.scaling("random-regular:n=100,400,1600,k=4", runs=4096, orders=orders)
+    assert "they fall" in found.reason and "close to 0.333" in found.reason and "or 0" not in found.reason
+    assert 0.33 < found.interval[0] < 1 / 3 < found.interval[1]
+    assert [name for name in found.table if name.startswith("order")] == [f"order_{order}" for order in orders]
+
+
+def test_a_function_is_a_size():
+    seeds = []
+
+    def regular(n, seed):
+        seeds.append(seed)
+        return nx.random_regular_graph(3, n, np.random.RandomState(seed))
+
+    sizes = {n: functools.partial(regular, n) for n in (60, 240, 960)}
+    found = gpunbt.scaling(sizes, replicates=8, runs=2048, orders=1)
+    assert found.threshold == pytest.approx(0.5, abs=0.03) and found.table.graphs.tolist() == [8] * 3
+    assert len(set(seeds)) == 24 and found.notes == ()
+    assert gpunbt.scaling(list(sizes.values()), replicates=2, runs=8, orders=()).table.graphs.tolist() == [2] * 3
+
+
+def test_replicates_that_do_nothing_get_a_note():
+    (note,) = gpunbt.scaling(["ring:n=5,9", "erdos-renyi:n=20,k=4"], replicates=2, runs=8, orders=()).notes
+    assert note.startswith("replicates=2 applies only") and note.endswith("not to ring:n=5, ring:n=9")
+
+
+def test_the_largest_size_is_checked_before_the_smallest_runs(run, monkeypatch):
+    monkeypatch.setattr("gpunbt.ensemble._scaling._means", None)
+    status, _, errors = run("scaling", "square-lattice:side=8,16,40000")
+    assert status and errors.startswith("error: square-lattice:side=40000: ") and errors.count("\n") == 1

@@ -19,19 +19,6 @@ from tests.gallery import GALLERY
 _compute = sys.modules["gpunbt.sweep._compute"]
 
 
-@pytest.fixture
-def computed(monkeypatch):
-    """The names of the graphs that were really worked on."""
-    names, run_tasks = [], _compute.run_tasks
-
-    def record(batch, settings):
-        names.extend(task.name for task in batch.tasks)
-        return run_tasks(batch, settings)
-
-    monkeypatch.setattr(_compute, "run_tasks", record)
-    return names
-
-
 def test_rows_equal_single_reports(write, tmp_path):
     write("1 2\n2 3\n3 1\n", "a.txt"), write("not a graph at all", "README.md")
     table = sweep([tmp_path, "forest-fire:q=0.1,0.3,n=60,seed=5", GALLERY["karate"]], replicates=2, runs=50, seed=3)
@@ -130,7 +117,7 @@ def test_pandas_opens_the_folder_without_gpunbt(tmp_path):
     row = next(row for row in rows if row["nodes"] == 5)
     assert len(rows) == 5 and json.loads(row["parameters"])["orders"] == [0, 1, 2]
     assert [row[key] for key in ("format_version", "seed", "device", "gpunbt_version")] == [
-        3,
+        4,
         4,
         "cpu",
         gpunbt.__version__,
@@ -161,12 +148,12 @@ def test_a_folder_of_format_1_resumes(tmp_path, computed):
     assert computed == [] and table.radius.tolist() == pytest.approx([3, 1.81053571, 1])
 
     (path,) = out.iterdir()
-    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=4)), path)
+    pyarrow.parquet.write_table(pyarrow.Table.from_pandas(table.assign(format_version=5)), path)
     with pytest.raises(gpunbt.InputError, match="newer gpunbt"):
         sweep("triangle-ring:n=5", out=out, runs=10)
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_folder_of_a_later_format_resumes(version, tmp_path, computed):
     out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
     table = sweep("triangle-ring:n=5", out=out, runs=10)
@@ -176,22 +163,21 @@ def test_a_folder_of_a_later_format_resumes(version, tmp_path, computed):
 
 def test_a_folder_of_all_formats_opens_whole(tmp_path, computed):
     out, old = tmp_path / "out", {}
-    for version in (1, 2):
-        old[version] = pandas.read_parquet(
-            shutil.copytree(Path(__file__).with_name(f"format_{version}"), out, dirs_exist_ok=True)
-        ).query(f"format_version == {version}")
-    table = sweep(["triangle-ring:n=5", "ring:n=4,5,6,7,8,9"], out=out, runs=10)
+    for version in (1, 2, 3):
+        fixture = Path(__file__).with_name(f"format_{version}")
+        old[version] = pandas.read_parquet(fixture)
+        shutil.copytree(fixture, out, dirs_exist_ok=True)
+    rings = [f"ring:n={n}" for n in range(4, 10)]
+    table = sweep({"old": "triangle-ring:n=5", "rings": rings}, out=out, runs=10)
     stored = pandas.read_parquet(out)
-    assert len(computed) == 6 and len(table) == 21 and len(stored) == 24 and stored.onset.notna().sum() == 21
-    assert stored.method.value_counts().to_dict() == {"batch": 18} and sorted(stored.n.dropna().unique()) == [
-        *range(4, 10)
-    ]
+    assert len(computed) == 6 and len(table) == 21 and len(stored) == 30 and stored.onset.notna().sum() == 27
+    assert stored.point.value_counts().to_dict() == {"rings": 18} and set(stored.n.dropna()) == {*range(4, 10)}
     for version, rows in old.items():
-        found = stored[stored.format_version == version].reset_index()
+        found = stored[(stored.format_version == version) & (stored.graph == rows.graph[0])].reset_index()
         columns = rows.columns[rows.notna().any()]
-        pandas.testing.assert_frame_equal(
-            found[columns], rows[columns].reset_index(drop=True), check_dtype=False, check_exact=True
-        )
+        pandas.testing.assert_frame_equal(found[columns], rows[columns], check_dtype=False, check_exact=True)
+    sweep(["triangle-ring:n=5", *rings], out=out, runs=10)
+    assert len(computed) == 6
 
 
 def test_an_error_that_is_mended_leaves_the_folder(tmp_path, monkeypatch):
@@ -205,7 +191,7 @@ def test_an_error_that_is_mended_leaves_the_folder(tmp_path, monkeypatch):
     assert sorted(pandas.read_parquet(out).error.notna()) == [False, True]
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_folder_resumes_on_another_device(version, tmp_path, computed, emulator):
     out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
     for device in ("cpu", "cuda"):
@@ -249,7 +235,7 @@ def test_no_flipped_bit_changes_a_result(tmp_path):
     assert all(rows is None or rows.equals(whole) for rows in outcomes)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 @pytest.mark.parametrize("damage", [lambda rows: rows[:2], lambda rows: rows.assign(radius=rows.radius - 0.5)])
 def test_a_file_that_was_changed_or_lost_rows_is_computed_again(version, damage, tmp_path, computed):
     out = shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "out")
