@@ -1,12 +1,10 @@
 """The CPU back end: NumPy, and the kernels compiled into a threaded extension."""
 
-import contextlib
 import functools
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,12 +12,12 @@ import numpy as np
 from gpunbt._progress import report
 from gpunbt.backend import _native  # type: ignore[attr-defined]
 from gpunbt.backend._base import Array, Backend, Rows
+from gpunbt.backend._limits import free_memory, usable_cores
 from gpunbt.backend._signatures import ordered_arguments, signature
 
 #: Below this many steps, waking a second thread costs more than it saves.
 _STEPS_PER_THREAD = 15_000
 _PARALLEL_SORT, _LONGEST_SORT = 150_000, 16_000_000
-_CGROUP = Path("/sys/fs/cgroup")
 
 thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
@@ -82,15 +80,7 @@ class CpuBackend(Backend):
         return None
 
     def free_memory(self) -> int:
-        import psutil
-
-        free = psutil.virtual_memory().available
-        # In a container, the machine's free memory is not ours. File cache counts as used but can be dropped.
-        with contextlib.suppress(OSError, ValueError, KeyError):
-            ceiling = int((_CGROUP / "memory.max").read_text())
-            usage = dict(line.split() for line in (_CGROUP / "memory.stat").read_text().splitlines())
-            free = min(free, ceiling - int(usage["anon"]))
-        return int(free)
+        return free_memory()
 
     def to_host(self, array: Array) -> Array:
         return array
@@ -109,16 +99,3 @@ class CpuBackend(Backend):
 def _split_at_median(keys: Array) -> tuple[Array, Array]:
     keys.partition(keys.size // 2)
     return keys[: keys.size // 2], keys[keys.size // 2 :]
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def worker_threads() -> int:
-    """The kernel threads for one task on a Dask worker: as many as Dask allows OpenMP there, normally one.
-
-    Dask runs a task for each core that it was given, so more would oversubscribe the machine.
-    """
-    allowed = os.environ.get("OMP_NUM_THREADS", "1")
-    return min(int(allowed), usable_cores()) or 1 if allowed.isdigit() else 1

@@ -50,7 +50,7 @@ def spectral_radius(
         Bytes, or text such as ``"4GB"``. By default, most of what is free.
     device : {"auto", "cpu", "cuda"}
     threads : int, optional
-        CPU threads; by default, every core.
+        CPU threads; by default, every core that is allowed.
     progress : bool
         Show on standard error how far the solver is.
 
