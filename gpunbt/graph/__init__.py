@@ -4,7 +4,16 @@ from gpunbt.graph._batch import SMALL_EDGES, SMALL_NODES, GraphBatch, Growth, as
 from gpunbt.graph._build import build
 from gpunbt.graph._digraph import Digraph, StrongCore
 from gpunbt.graph._generators import Recipe
-from gpunbt.graph._graph import Graph, first_labels, is_weighted, notes_for, on_device, records_of, size_of
+from gpunbt.graph._graph import (
+    Graph,
+    first_labels,
+    is_weighted,
+    notes_for,
+    on_device,
+    records_of,
+    size_of,
+    without_labels,
+)
 from gpunbt.graph._input import as_graph, generate, read_graph
 from gpunbt.graph._load import (
     for_generators,
@@ -63,4 +72,5 @@ __all__ = [
     "summarise",
     "two_sets",
     "walk",
+    "without_labels",
 ]

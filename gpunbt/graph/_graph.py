@@ -1,5 +1,6 @@
 """The Graph type."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from gpunbt.graph._digraph import Digraph
 from gpunbt.graph._size import GraphSize
 from gpunbt.graph._topology import NODE_BITS, Topology
 from gpunbt.io import Numbered, ReadOptions
-from gpunbt.notes import READER, Note, Verb, kinds, sentences
+from gpunbt.notes import READER, Note, Verb, fill, kinds, sentences
 
 
 class Origin(NamedTuple):
@@ -126,7 +127,8 @@ class Graph:
         return self._copies[backend.name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._on(CPU).keys, self.labels, self._origin, self._home.weights, self.directed)
+        labels = self._labels if isinstance(self._labels, Numbered) else self.labels
+        return _restore, (self._on(CPU).keys, labels, self._origin, self._home.weights, self.directed)
 
     def __repr__(self) -> str:
         edge = "weighted " * (self.weights is not None) + ("arc" if self.directed else "edge")
@@ -160,6 +162,39 @@ def first_labels(graph: Graph, count: int) -> list[Any]:
     """Without making them all."""
     labels = graph._labels if isinstance(graph._labels, Numbered) else graph.labels
     return labels[np.arange(min(count, graph.n_nodes))].tolist()
+
+
+def without_labels(graph: Graph) -> Graph:
+    """Return the same graph with its nodes numbered from 0, and with notes that read the same.
+
+    It pickles with no object of the user's, so a process that cannot import the labels' class can still take it.
+    """
+    origin = graph._origin
+    own_options = [name for name, value in origin.options.given().items() if not _is_plain(value)]
+    notes = tuple(map(_with_plain_facts, origin.notes))
+    return Graph(graph._home, None, origin._replace(notes=notes, options=origin.options.without(own_options)))
+
+
+def _with_plain_facts(note: Note) -> Note:
+    """Return the note itself if its facts are plain, and else one whose templates have been filled in."""
+    kind, facts = note
+    if _is_plain(facts):
+        return note
+    sentence = fill(kind.sentence, facts)
+    if not isinstance(kind.value, str):
+        return dataclasses.replace(kind, sentence="{sentence}")(sentence=sentence)
+    filled = dataclasses.replace(kind, sentence="{sentence}", value="{value}")
+    return filled(sentence=sentence, value=fill(kind.value, facts))
+
+
+def _is_plain(value: Any) -> bool:
+    """Return whether a value is made of Python's and NumPy's own types. A subclass may be the user's."""
+    if type(value) is dict:
+        return all(map(_is_plain, value.items()))
+    if type(value) in (list, tuple):
+        return all(map(_is_plain, value))
+    is_numpy_number = isinstance(value, np.number) and type(value).__module__ == "numpy"
+    return is_numpy_number or value is None or type(value) in (str, int, float, bool)
 
 
 def _restore(keys: Array, labels: Array, origin: Any, weights: Array = None, directed: bool = False) -> Graph:

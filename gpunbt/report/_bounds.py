@@ -18,6 +18,7 @@ from gpunbt.spectral import (
     is_plainly_zero,
     node_scores,
     radius_on,
+    relabelled,
     triangle_free_radius,
 )
 
@@ -62,6 +63,12 @@ def solve_bounds_on_worker(
     for bound in fields["spectral"]:
         node_scores(bound, exact=True)
     return notes, fields
+
+
+def with_labels(solved: tuple[list[str], dict[str, Any]], graph: Graph) -> tuple[list[str], dict[str, Any]]:
+    """Return what a worker solved, with bounds that name their nodes by the labels of the driver's graph."""
+    notes, fields = solved
+    return notes, fields | {"spectral": tuple(relabelled(bound, graph) for bound in fields["spectral"])}
 
 
 class _Solver:

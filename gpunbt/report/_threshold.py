@@ -13,7 +13,7 @@ from gpunbt.cluster import cluster_of, sharing
 from gpunbt.graph import Graph, as_graph, is_weighted, notes_for, size_of
 from gpunbt.notes import percolating
 from gpunbt.percolation import Axis, Percolation, simulate
-from gpunbt.report._bounds import solve_bounds, solve_bounds_on_worker
+from gpunbt.report._bounds import solve_bounds, solve_bounds_on_worker, with_labels
 from gpunbt.report._job import main_job
 from gpunbt.report._options import Options
 from gpunbt.report._report import Report
@@ -136,7 +136,7 @@ def _solve_where_placed(
     peaks = simulation and dataclasses.replace(simulation, _mean_cluster=None)  # which holds the graph
     with progress_bar(progress, "solving", None), sharing(graph, placement.cluster) as shared:
         ((_, solved),) = shared.map("cuda", solve_bounds_on_worker, [placement.for_part()], options, peaks)
-    return solved
+    return with_labels(solved, graph)
 
 
 def _precision_note(simulation: Percolation, precision: float | None, is_rate: bool) -> list[str]:

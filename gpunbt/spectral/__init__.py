@@ -2,7 +2,7 @@
 
 from gpunbt.spectral._job import batched_radii_job, radii_job
 from gpunbt.spectral._radius import check_bracket, is_plainly_zero, radius_on, spectral_radius, triangle_free_radius
-from gpunbt.spectral._result import SpectralRadius, node_scores
+from gpunbt.spectral._result import SpectralRadius, node_scores, relabelled
 from gpunbt.spectral.methods._batch import CORNERLESS, solve_batch
 from gpunbt.spectral.operators._matrices import nonbacktracking_matrix, reduced_matrix
 from gpunbt.spectral.operators._trie import OutOfTimeError
@@ -19,6 +19,7 @@ __all__ = [
     "radii_job",
     "radius_on",
     "reduced_matrix",
+    "relabelled",
     "solve_batch",
     "spectral_radius",
     "triangle_free_radius",

@@ -1,7 +1,7 @@
 """The result of `spectral_radius`."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -69,3 +69,8 @@ def node_scores(result: SpectralRadius, exact: bool = False) -> NDArray[np.float
     if result._scores is None:
         return np.zeros(result._graph.n_nodes)
     return result._scores.exact if exact else result._scores.rough
+
+
+def relabelled(result: SpectralRadius, graph: Graph) -> SpectralRadius:
+    """Return a result that was found on a copy of a graph without its labels, as that of the graph itself."""
+    return replace(result, _graph=graph, _scores=result._scores and result._scores.finished_on(graph))

@@ -64,6 +64,10 @@ class Scores:
         scores /= scores.max()
         return scores / math.sqrt(float((scores * scores).sum()))
 
+    def finished_on(self, graph: Graph) -> "Scores":
+        """Return the finished vectors as those of a graph that differs from this one only in its labels."""
+        return _restore(graph, self.order, self.solution, self.exact, self.rough)
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Another device numbers the core differently, so what travels is the finished vector."""
         return _restore, (self.graph, self.order, self.solution._replace(scores=None), self.exact, self.rough)
