@@ -1,6 +1,5 @@
 """The entry point: one line and an exit status for every error."""
 
-import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -13,6 +12,8 @@ from gpunbt.cli._attack import attack
 from gpunbt.cli._doctor import doctor
 from gpunbt.cli._info import info
 from gpunbt.cli._scaling import scaling
+from gpunbt.cli._signals import stopping_on_signals, was_stopped
+from gpunbt.cli._streams import forgiving_streams
 from gpunbt.cli._sweep import sweep
 from gpunbt.cli._terminal import log_as_notes, say
 from gpunbt.cli._threshold import threshold
@@ -41,26 +42,31 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> NoReturn:
-    """Exit with 0, with 1 if some of the work failed, or with 2 for bad input."""
-    if hasattr(sys.stdout, "reconfigure"):  # a label may not exist in the terminal's encoding
-        sys.stdout.reconfigure(errors="backslashreplace")
+    """Exit with 0, with 1 if some of the work failed, with 2 for bad input, or with 130 or 143 if it was stopped."""
+    with stopping_on_signals(), forgiving_streams() as output:
+        status = _run(arguments)
+        output.flush()
+        if output.failure is not None:
+            if not isinstance(output.failure, BrokenPipeError):  # a reader such as head has all that it wants
+                say("error", f"cannot write the output: {output.failure.strerror}")
+            status = status or 1
+    sys.exit(status)
+
+
+def _run(arguments: list[str] | None) -> int:
+    """Return the exit status of the verb, whose error has been printed."""
     try:
         with for_command(), log_as_notes():
-            status = app(arguments, prog_name="gpunbt", standalone_mode=False)
-        sys.stdout.flush()
-    except GpunbtError as error:
-        say("error", str(error))
-        status = 2 if isinstance(error, InputError | DeviceError) else 1
+            return app(arguments, prog_name="gpunbt", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
-        status = _INTERRUPTED
-    except (OSError, MemoryError) as error:
-        if not isinstance(error, BrokenPipeError):
-            say("error", str(error) or "out of memory")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush would fail again, with a traceback
-        status = 1
+        return _INTERRUPTED
     except Exception as error:
+        if was_stopped():  # a library may turn the interruption into an error of its own
+            return _INTERRUPTED
+        if isinstance(error, GpunbtError | OSError | MemoryError):
+            say("error", str(error) or "out of memory")
+            return 2 if isinstance(error, InputError | DeviceError) else 1
         if not hasattr(error, "format_message"):  # a usage error; Typer's versions differ on its class
             raise
         say("error", error.format_message())
-        status = 2
-    sys.exit(status or 0)
+        return 2
