@@ -63,6 +63,11 @@ def progress_bar(shown: bool, label: str, total: int | None) -> Iterator[Callabl
 
 def interruptible(job: Callable[[], T]) -> T:
     """Make a long library call that releases the GIL on another thread, so that Ctrl-C is heard on this one."""
+    return in_background(job).result()
+
+
+def in_background(job: Callable[[], T]) -> Future[T]:
+    """Start a job on a thread that nothing waits for at exit, and return its future."""
     future: Future[T] = Future()
 
     def work() -> None:
@@ -72,4 +77,4 @@ def interruptible(job: Callable[[], T]) -> T:
             future.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    return future.result()
+    return future

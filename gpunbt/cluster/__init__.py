@@ -2,7 +2,7 @@
 
 from gpunbt.cluster._cluster import Cluster, cluster_of
 from gpunbt.cluster._connect import connect
-from gpunbt.cluster._sharing import DIED, Shared, deaths, sharing
+from gpunbt.cluster._sharing import Shared, deaths, sharing
 from gpunbt.cluster._tasks import Died, in_flight
 
-__all__ = ["DIED", "Cluster", "Died", "Shared", "cluster_of", "connect", "deaths", "in_flight", "sharing"]
+__all__ = ["Cluster", "Died", "Shared", "cluster_of", "connect", "deaths", "in_flight", "sharing"]

@@ -5,14 +5,15 @@ import time
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from gpunbt._errors import DeviceError, GpuError, GpuLostError, InputError, NoGpuError
+from gpunbt._errors import DeviceError, GpuError, GpuLostError, NoGpuError
 from gpunbt.backend import Cores, Gpu, Survey, thread_limit, worker_threads
 from gpunbt.cluster import _worker
+from gpunbt.cluster._roster import Roster
+from gpunbt.cluster._scheduler import Scheduler, TaskLostError
+from gpunbt.cluster._versions import require_same_version, through_gate
 
-_SECONDS_TO_JOIN = 600
 #: For a nanny to start a worker in the place of one that died.
 _SECONDS_TO_RETURN = 30
-LACKS_GPUNBT = "a worker lacks gpunbt or what it needs"
 _DRIVERS_DIED = "the workers that had a GPU have died"
 
 
@@ -20,26 +21,21 @@ class Cluster:
     """Of the workers that see the same GPU, one drives it, and the others take no context there."""
 
     def __init__(self, client: Any) -> None:
-        if not hasattr(client, "submit") or not hasattr(client, "nthreads"):
-            raise InputError(f"client must be a dask.distributed.Client, got a {type(client).__name__}")
         self.client = client
+        self.scheduler = Scheduler(client)
+        self.roster = Roster(self.scheduler)
         #: The addresses of the workers that drive a GPU, and whether those are all the workers.
         self._drivers: list[str] = []
         self._all_drive = False
         #: For each GPU whose context has died during this job, the worker that was replaced for it.
         self._replaced: dict[str, str] = {}
-        self._wait_for_a_worker()
-
-    def _wait_for_a_worker(self) -> None:
-        try:
-            self.client.wait_for_workers(1, timeout=_SECONDS_TO_JOIN)
-        except TimeoutError as error:
-            raise DeviceError(f"no Dask worker joined the cluster in {_SECONDS_TO_JOIN // 60} minutes") from error
+        found = self.scheduler.call(client.run_on_scheduler, *through_gate("installed"))
+        require_same_version("scheduler", self.scheduler.address, found)
+        self._checked_workers()
 
     def slots(self, device: str) -> int:
-        """Return how many tasks for this device run at once."""
-        self._wait_for_a_worker()
-        threads = self.client.nthreads()
+        """Return how many tasks for this device run at once now. If there is no worker, wait for one."""
+        threads = self.roster.threads()
         if device == "cpu":
             return max(sum(threads.values()), 1)
         return max(len(self.allowed(device) or threads), 1)
@@ -55,7 +51,6 @@ class Cluster:
 
     def survey(self, families: Collection[str]) -> Survey:
         """Also choose the drivers. Workers that have no GPU are passed over."""
-        self._wait_for_a_worker()
         answers = self._ask(_worker.survey, list(families), tolerated=NoGpuError)
         by_gpu: dict[str, str] = {}
         for address in sorted(answers):
@@ -88,8 +83,8 @@ class Cluster:
         self._replaced[error.gpu] = error.worker
         try:
             with contextlib.suppress(KeyError):  # it has died meanwhile
-                self.client.restart_workers([error.worker])
-        except (ValueError, OSError) as refusal:  # it has no nanny, or did not come back
+                self.scheduler.call(self.client.restart_workers, [error.worker])
+        except (ValueError, TaskLostError) as refusal:  # it has no nanny, or did not come back
             raise error from refusal
         self.choose_drivers_anew()
 
@@ -109,14 +104,25 @@ class Cluster:
         tolerated: type[Exception] | tuple[()] = (),
     ) -> dict[str, Any]:
         """Return the answer of each worker that is still alive. An error that is not tolerated is raised."""
-        answers = self.client.run(function, *arguments, workers=workers, on_error="return")
-        answers = {address: answer for address, answer in answers.items() if not isinstance(answer, OSError)}
-        for answer in answers.values():
+        answers = self._run_on(self._checked_workers() if workers is None else workers, function, *arguments)
+        for address, answer in answers.items():
             if isinstance(answer, ImportError):
-                raise DeviceError(f"{LACKS_GPUNBT}: {answer}") from answer
+                raise DeviceError(f"the Dask worker at {address} lacks what gpunbt needs: {answer}") from answer
             if isinstance(answer, Exception) and not isinstance(answer, tolerated):
                 raise answer
         return answers
+
+    def _checked_workers(self) -> list[str]:
+        """Return the workers that are there now, once there are any. Raise unless all have the driver's gpunbt."""
+        answers = self._run_on(self.roster.threads(is_fresh=True), *through_gate("installed"))
+        for address in sorted(answers):
+            require_same_version("worker", address, str(answers[address]))
+        return list(answers)
+
+    def _run_on(self, workers: Collection[str], *call: Any) -> dict[str, Any]:
+        """Return what a function returns or raises on each of these workers that is still alive."""
+        answers = self.scheduler.call(self.client.run, *call, workers=list(workers), on_error="return")
+        return {address: answer for address, answer in answers.items() if not isinstance(answer, OSError)}
 
 
 def cluster_of(client: Any) -> Cluster | None:

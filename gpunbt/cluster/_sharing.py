@@ -7,16 +7,18 @@ from typing import Any
 
 from gpunbt._errors import DeviceError, GpuError
 from gpunbt.cluster._cluster import Cluster
-from gpunbt.cluster._tasks import Died, TaskLostError, in_flight
+from gpunbt.cluster._scheduler import TaskLostError
+from gpunbt.cluster._tasks import Died, in_flight
+from gpunbt.cluster._worker import sealed
 from gpunbt.graph import Graph
 
 _MOST_SENDINGS = 4
-DIED = "every worker that took this graph died"
+_DIED = "every worker that took this graph died"
 
 
-def deaths(device: str, what: str = DIED) -> DeviceError:
+def deaths(device: str, what: str = _DIED) -> DeviceError:
     """Return the error for a job that kills its workers. It may be the GPU that does, so ``auto`` tries the CPU."""
-    return GpuError(what) if device == "cuda" else DeviceError(what)
+    return GpuError(what) if device == "cuda" else DeviceError(f"{what}, most likely for lack of memory")
 
 
 class Shared:
@@ -32,11 +34,8 @@ class Shared:
         """Yield each item with ``function(item, graph, *arguments)``, as they finish."""
         waiting = list(items)
         for _ in range(_MOST_SENDINGS):
-            if self.future is None:
-                self.cluster.slots(device)  # which waits for a worker
-                (self.future,) = self.cluster.client.scatter([self.graph], broadcast=True, hash=False)
-            sent = in_flight(self.cluster, device, function, iter(waiting.copy()), self.future, *arguments)
             try:
+                sent = in_flight(self.cluster, device, function, iter(waiting.copy()), *arguments, graph=self._sent())
                 with contextlib.closing(sent):
                     for item, result in sent:
                         if isinstance(result, Died):
@@ -47,6 +46,14 @@ class Shared:
             except TaskLostError:
                 self.future = None
         raise deaths(device)
+
+    def _sent(self) -> Any:
+        """Return the future of the graph on the workers. Its labels stay here."""
+        if self.future is None:
+            self.cluster.roster.threads(is_fresh=True)  # which waits for a worker
+            scatter = self.cluster.client.scatter
+            (self.future,) = self.cluster.scheduler.call(scatter, [sealed(self.graph)], broadcast=True, hash=False)
+        return self.future
 
 
 _shared: ContextVar[Shared | None] = ContextVar("shared", default=None)

@@ -28,13 +28,14 @@ class Batch:
 
 
 def in_batches(tasks: Iterable[Task], costs: Costs, total: float | None, placement: Placement) -> Iterator[Batch]:
-    """`total` is the seconds of all the tasks, if that is known."""
-    most_seconds, most_items = _limits(placement, total)
+    """`total` is the seconds of all the tasks, if that is known. Each batch suits the cluster as it is by then."""
     is_here = placement.cluster is None
     may_choose = is_here and placement.device == "cpu" and not placement.notes
     own = dataclasses.replace(placement, cluster=None, notes=placement.notes.copy())
     batch, seconds, items = list[Task](), 0.0, 0
     for task in tasks:
+        if not batch:
+            most_seconds, most_items = _limits(placement, total)
         cost = costs.of(task.data)
         batch.append(task)
         seconds += cost.seconds

@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from gpunbt._errors import DeviceError, GpuError
-from gpunbt.cluster import DIED, Cluster, Died, in_flight
+from gpunbt._errors import GpuError
+from gpunbt.cluster import Cluster, Died, deaths, in_flight
 from gpunbt.sweep._batches import Batch
 from gpunbt.sweep._columns import from_rows
 from gpunbt.sweep._rows import failed_row
@@ -60,7 +60,7 @@ def _in_halves(cluster: Cluster, device: str, batch: Batch, settings: Settings) 
         elif len(tasks) > 1:
             yield from _in_halves(cluster, device, half, settings)
         else:
-            row = failed_row(tasks[0], settings, DeviceError(DIED))
+            row = failed_row(tasks[0], settings, deaths("cpu"))  # a GPU has been cleared by the harmless graph
             yield Finished(from_rows([row]), np.array([tasks[0].position]), 1)
 
 

@@ -9,6 +9,7 @@ import re
 import sys
 
 import dask
+import networkx
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -16,7 +17,7 @@ from distributed import Client, LocalCluster
 import gpunbt
 from gpunbt.backend import FAMILIES, Placement, _current, gpu_backend
 from gpunbt.cluster import Cluster, connect, in_flight
-from gpunbt.cluster._connect import PATIENCE
+from gpunbt.cluster._local import PATIENCE, start_cluster
 from gpunbt.percolation._process import Batch
 from gpunbt.percolation._runner import split
 from gpunbt.report import Options
@@ -102,6 +103,18 @@ def test_the_workers_do_everything_with_one_copy_of_the_graph(device, cluster, e
     assert report.spectral[2].radius == pytest.approx(4.7694914337)
 
 
+def test_bounds_from_a_worker_get_their_labels_back(cluster, emulator):
+    class Unsendable:
+        def __reduce__(self):
+            raise AssertionError("a label left the driver")
+
+    clique_with_tail = networkx.relabel_nodes(networkx.lollipop_graph(12, 300), lambda node: Unsendable())
+    there = gpunbt.threshold(clique_with_tail, runs=70, device="cuda", client=cluster[0])
+    here = gpunbt.threshold(clique_with_tail, runs=70, device="cpu")
+    assert there.spectral[1].centrality == pytest.approx(here.spectral[1].centrality)
+    assert there.localized_on == here.localized_on != ()
+
+
 @pytest.mark.parametrize("job", JOBS)
 def test_a_dead_context_costs_a_worker_and_no_task(cluster, job):
     client, folder = cluster
@@ -153,7 +166,10 @@ def test_a_gpu_that_kills_its_workers_gets_no_graph_blamed(cluster, tempting):
 def test_a_graph_that_kills_its_workers_is_blamed_alone(cluster, device):
     graphs = {"fatal": GALLERY["karate"], "sound": GALLERY["petersen"]}
     table = gpunbt.sweep(graphs, runs=0, orders=0, device=device, client=cluster[0])
-    assert table.error.fillna("").tolist() == ["every worker that took this graph died", ""]
+    assert table.error.fillna("").tolist() == [
+        "every worker that took this graph died, most likely for lack of memory",
+        "",
+    ]
     assert table.device[1] == device
 
 
@@ -218,12 +234,11 @@ def test_each_gpu_gets_one_part_and_the_pilot_is_whole():
     assert split(pilot := Batch(0, 0, 64, 9), 4, "cuda") == [pilot]
 
 
-def test_our_gpu_cluster_has_no_memory_limit_and_the_driver_no_context(emulator, monkeypatch):
-    def refuse(**options):
-        raise LookupError(f"memory_limit={options['memory_limit']}")
-
-    monkeypatch.setitem(sys.modules, "dask_cuda", cupy.module("dask_cuda", LocalCUDACluster=refuse))
-    with pytest.raises(gpunbt.DeviceError, match="memory_limit=0"), connect(None, gpus=True):
+def test_our_gpu_cluster_has_no_memory_limit_and_the_driver_no_context(emulator, monkeypatch, tmp_path):
+    refusal = "def LocalCUDACluster(memory_limit, **options): raise LookupError(f'{memory_limit=}')"
+    (tmp_path / "dask_cuda.py").write_text(refusal)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(gpunbt.DeviceError, match=r"could not start.*memory_limit=0"), connect(None, gpus=True):
         pass
     assert not emulator.has_context
 
@@ -232,12 +247,12 @@ def test_our_gpu_cluster_has_no_memory_limit_and_the_driver_no_context(emulator,
     ("missing", "words"),
     [("dask_cuda", "install gpunbt's dask-cuda extra"), ("cuda.bindings", "installed, but.*bindings")],
 )
-def test_only_a_missing_dask_cuda_is_said_to_be_missing(missing, words, emulator, monkeypatch):
+def test_only_a_missing_dask_cuda_is_said_to_be_missing(missing, words, monkeypatch, tmp_path):
     def failing_import(name, *arguments, real=builtins.__import__, **keywords):
         if name == "dask_cuda":
             raise ModuleNotFoundError(f"No module named {missing!r}", name=missing)
         return real(name, *arguments, **keywords)
 
     monkeypatch.setattr(builtins, "__import__", failing_import)
-    with pytest.raises(gpunbt.DeviceError, match=words), connect(None, gpus=True):
-        pass
+    with pytest.raises(gpunbt.DeviceError, match=words):
+        start_cluster(None, 1, str(tmp_path))
