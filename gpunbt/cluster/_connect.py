@@ -54,8 +54,10 @@ def _leave(client: Any) -> None:
 
 @contextlib.contextmanager
 def _without_logs() -> Iterator[None]:
+    """Dask gives handlers of their own to some loggers below these, such as the client's."""
+    below = [name for name in list(logging.root.manager.loggerDict) if name.partition(".")[0] in _LOGGERS]
     with contextlib.ExitStack() as stack:
-        for logger in map(logging.getLogger, _LOGGERS):
+        for logger in map(logging.getLogger, {*_LOGGERS, *below}):
             stack.callback(setattr, logger, "handlers", logger.handlers)
             stack.callback(setattr, logger, "propagate", logger.propagate)
             logger.handlers = [logging.NullHandler()]

@@ -18,8 +18,6 @@ from tests.cluster.conftest import eventually
 
 pytestmark = pytest.mark.slow
 LIMIT = 400_000_000
-#: Its few edges pass the check of a generator's size, and then its nodes take the memory.
-GREEDY = "erdos-renyi:n=30000000,m=900000"
 
 
 @contextlib.contextmanager
@@ -58,10 +56,15 @@ def test_a_workers_limit_is_the_budget_of_its_tasks():
 
 @pytest.mark.parametrize(("workers", "threads"), [(1, 2), (2, 1)])
 def test_only_the_graph_that_exhausts_a_worker_fails(workers, threads):
-    with limited(workers, threads) as client:
-        table = gpunbt.sweep(["ring:n=10", GREEDY, "ring:n=20", "ring:n=30"], runs=10, orders=0, client=client)
-    assert table.error.notna().tolist() == [False, True, False, False]
-    assert table.error[1] == "every worker that took this graph died, most likely for lack of memory"
+    """The large ring passes the check before it is generated, and then needs more to be cleaned and solved."""
+    graphs = ["ring:n=10", "ring:n=2700000", "ring:n=20", "ring:n=30"]
+    # At the first death, Dask now gives up on every task that the worker held.
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), limited(workers, threads) as client:
+        table = gpunbt.sweep(graphs, runs=10, client=client)
+    assert table.dropna(subset="error")[["n", "error"]].to_numpy().tolist() == [
+        [2700000, "every worker that took this graph died, most likely for lack of memory"]
+    ]
+    assert table.dropna(subset="radius").n.unique().tolist() == [10, 20, 30]
 
 
 def test_a_cluster_that_stays_paused_is_restarted(impatient, caplog):
