@@ -23,7 +23,12 @@ _SECONDS_TO_REPEAT = 0.01
 _received: list[int] = []
 
 
+class _Stopped(KeyboardInterrupt):
+    """Once a plain `KeyboardInterrupt` has passed through ``exec``, Python ends by SIGINT, whatever the exit status."""
+
+
 def was_stopped() -> bool:
+    """Return whether the running command has had a signal."""
     return bool(_received)
 
 
@@ -58,7 +63,7 @@ def _handle_with(handler: Callable[[int, Any], None]) -> dict[int, Any]:
 
 def _interrupt(number: int, frame: Any) -> None:
     _received.append(number)
-    raise KeyboardInterrupt
+    raise _Stopped
 
 
 def _interrupt_again() -> None:

@@ -167,6 +167,17 @@ def test_a_signal_that_lands_in_a_finalizer_still_stops_the_command(run, monkeyp
     assert run("threshold", "ring:n=9") == (143, "", "")
 
 
+def test_a_signal_that_lands_in_exec_keeps_its_status(tmp_path):
+    """Imports spend much of their time there, making dataclasses and named tuples."""
+    (tmp_path / "stopped.py").write_text(
+        "import signal\n"
+        "from gpunbt.cli import _threshold, main\n"
+        "_threshold.run_job = lambda *arguments: exec('signal.raise_signal(signal.SIGTERM)')\n"
+        "main(['threshold', 'ring:n=9'])\n"
+    )
+    assert subprocess.run([sys.executable, "-m", "stopped"], cwd=tmp_path).returncode == 143
+
+
 def in_shell(line, **streams):
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     return subprocess.run(["bash", "-c", f"{shlex.join(COMMAND)} {line}"], text=True, timeout=90, **streams)
