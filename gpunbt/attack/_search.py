@@ -15,7 +15,6 @@ _EFFORT, _FEWEST_SWEEPS, _MOST_SWEEPS = 11_000_000, 40, 2000
 _LARGEST_DEGREE = 10_000_000
 #: For one core, each node or edge and each sweep, on the machine of docs/benchmarks.md.
 _SECONDS_PER_ITEM = 0.2e-6
-_PARTS_PER_THREAD = 4
 
 
 def recomputed_degree(graph: Graph, seed: int) -> Found:
@@ -55,7 +54,7 @@ def search(
 def _on_cluster(
     cluster: Cluster, device: str, graph: Graph, starts: Starts, most: tuple[int, int], advance: Callable[[float], None]
 ) -> list[Found | None]:
-    count = cluster.slots(device) * (1 if device == "cuda" else _PARTS_PER_THREAD)
+    count = cluster.parts(device, search_job(size_of(graph), starts.end).seconds)
     step = -(-starts.end // count)
     parts = [replace(starts, first=first, end=min(first + step, starts.end)) for first in range(0, starts.end, step)]
     found = []

@@ -1,6 +1,7 @@
 """A Dask client's workers as the machines of one job: their cores, and which worker drives each GPU."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
@@ -14,6 +15,10 @@ from gpunbt.cluster._versions import require_same_version, through_gate
 
 #: For a nanny to start a worker in the place of one that died.
 _SECONDS_TO_RETURN = 30
+#: CPUs even out over many parts of a job.
+_PARTS_PER_THREAD = 4
+#: The most work of one part, in a core's seconds, so that a long job has parts left for workers that join later.
+_PART_SECONDS = 2.0
 _DRIVERS_DIED = "the workers that had a GPU have died"
 
 
@@ -39,6 +44,12 @@ class Cluster:
         if device == "cpu":
             return max(sum(threads.values()), 1)
         return max(len(self.allowed(device) or threads), 1)
+
+    def parts(self, device: str, seconds: float) -> int:
+        """Return into how many tasks to cut work that takes a core so long. A GPU needs all its share to be full."""
+        if device == "cuda":
+            return self.slots(device)
+        return max(_PARTS_PER_THREAD * self.slots(device), math.ceil(seconds / _PART_SECONDS))
 
     def allowed(self, device: str) -> list[str] | None:
         """Return the workers that may take a task for this device; None for any, even those that join later."""

@@ -136,7 +136,8 @@ def _means_in_parts(
     size: Size, seeds: list[int], options: RunOptions, p: Floats, placement: Placement, advance: Any
 ) -> Floats:
     count, cluster, device = len(size.graphs), placement.cluster, placement.device
-    most = count if cluster is None else count // (2 * cluster.slots(device))
+    seconds = means_job(GraphSize(size.nodes, size.edges), count, options.runs).seconds
+    most = count if cluster is None else count // cluster.parts(device, seconds)
     step = max(min(_PART_EDGES // (size.edges + 1), most), 1)
     parts = (_Part(k, size.graphs[k : k + step], seeds[k : k + step]) for k in range(0, count, step))
     if cluster is None:

@@ -7,14 +7,14 @@ from typing import Any
 
 from gpunbt.backend import Backend, Placement, using
 from gpunbt.cluster import Shared, sharing
-from gpunbt.graph import Graph, Topology, on_device
+from gpunbt.graph import Graph, Topology, on_device, size_of
+from gpunbt.percolation._job import runs_job
 from gpunbt.percolation._process import GROUPS, Advance, Batch, Process, Sums
 from gpunbt.percolation.schedules import tally
 
 #: Makes the process on whichever device has the graph. It must pickle.
 Recipe = Callable[[Topology], Process]
 Runner = Callable[[Batch], Sums]
-_PARTS_PER_THREAD = 4
 
 
 @contextlib.contextmanager
@@ -36,15 +36,16 @@ def runner(
     yield lambda batch: placement.run(lambda: tally(process_on(placement.backend), batch, batch_size, advance))
 
 
-def split(batch: Batch, slots: int, device: str) -> list[Batch]:
-    """CPUs even out over many parts. A GPU needs all its runs at once to be full, and a pilot does not fill one."""
+def split(batch: Batch, parts: int, device: str) -> list[Batch]:
+    """Return at most so many parts. A pilot does not fill a GPU, so there it stays whole."""
     runs = batch.end - batch.first
-    size = max(-(-runs // slots), GROUPS) if device == "cuda" else -(-runs // (_PARTS_PER_THREAD * slots))
+    size = max(-(-runs // parts), GROUPS if device == "cuda" else 1)
     return [batch._replace(first=r, end=min(r + size, batch.end)) for r in range(batch.first, batch.end, size)]
 
 
 def _on_cluster(shared: Shared, batch: Batch, device: str, arguments: tuple[Any, ...], advance: Advance) -> Sums:
-    parts = split(batch, shared.cluster.slots(device), device)
+    seconds = runs_job(size_of(shared.graph), batch.end - batch.first).seconds
+    parts = split(batch, shared.cluster.parts(device, seconds), device)
     total: Any = 0
     for part, sums in shared.map(device, _work, parts, device, *arguments):
         total = total + sums

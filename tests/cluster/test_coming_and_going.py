@@ -41,6 +41,24 @@ def test_threads_that_join_late_are_filled_while_no_task_finishes(machines, tmp_
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "threshold square-lattice:side=100 --runs 10000000",
+        "scaling erdos-renyi:n=1000,2000,4000,k=4 --runs 100000000 --replicates 200",
+        "attack square-lattice:side=100 --by search --runs 1000",
+    ],
+)
+def test_a_job_that_began_on_one_thread_has_parts_for_twelve_more(machines, arguments):
+    machines.scheduler()
+    machines.worker()
+    machines.processes.append(subprocess.Popen([*COMMAND, *arguments.split(), "--scheduler", machines.address]))
+    eventually(lambda: has_tasks(machines.client))
+    _, address = machines.worker(threads=12)
+    eventually(lambda: len(machines.client.processing()[address]) >= 12)
+
+
+@pytest.mark.slow
 def test_batches_shrink_as_the_cluster_grows(machines, monkeypatch):
     machines.scheduler()
     machines.worker()
