@@ -6,6 +6,7 @@ WORKDIR /opt/source
 COPY pyproject.toml CMakeLists.txt README.md LICENSE ./
 COPY kernels kernels
 COPY gpunbt gpunbt
+COPY _gpunbt_command _gpunbt_command
 RUN python -m venv /opt/gpunbt \
     && /opt/gpunbt/bin/pip install --no-cache-dir ".[cuda${CUDA_MAJOR},${EXTRAS}]"
 

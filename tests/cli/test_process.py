@@ -122,6 +122,14 @@ def test_the_workers_of_a_killed_command_end_too(start, tmp_path):
     eventually(lambda: job.processes() == [])
 
 
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_the_installed_command_imports_the_package_is_silent(start, tmp_path, monkeypatch, number):
+    (tmp_path / "numpy.py").write_text(f"import signal; signal.raise_signal({int(number)})")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    job = start(os.path.join(os.path.dirname(sys.executable), "gpunbt"), "--version")
+    assert job.outcome() == (128 + number, "")
+
+
 def test_sigterm_stops_process_1(start):
     in_namespace = ["unshare", "--pid", "--fork", "--kill-child"]
     try:
