@@ -31,7 +31,7 @@ MemoryLimit = Annotated[
 ]
 TimeBudget = Annotated[float, Option(metavar="SECONDS", help="For the orders above 2, with --orders auto.")]
 Device = Annotated[str, Option(metavar="auto|cpu|cuda", help="Where to compute.")]
-Threads = Annotated[int | None, Option(help="CPU threads. Default: every core.")]
+Threads = Annotated[int | None, Option(help="CPU threads. Default: every core that is allowed.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler (or scheduler file).")]
 Workers = Annotated[int | None, Option(help="Run on this many local Dask worker processes.")]
 Gpus = Annotated[bool, Option("--gpus", help="Run on dask-cuda, with a worker for each GPU.")]

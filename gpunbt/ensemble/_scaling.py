@@ -1,5 +1,6 @@
 """`scaling`: the threshold of the infinite network, from graphs of several sizes."""
 
+import contextvars
 import dataclasses
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -155,7 +156,8 @@ def _means_in_parts(
     size: Size, seeds: list[int], options: RunOptions, p: Floats, placement: Placement, advance: Any
 ) -> Floats:
     count, cluster, device = len(size.graphs), placement.cluster, placement.device
-    most = count if cluster is None else count // (2 * cluster.slots(device))
+    seconds = means_job(GraphSize(size.nodes, size.edges), count, options.runs).seconds
+    most = count if cluster is None else count // cluster.parts(device, seconds)
     step = max(min(_PART_EDGES // (size.edges + 1), most), 1)
     parts = (_Part(k, size.graphs[k : k + step], seeds[k : k + step]) for k in range(0, count, step))
     if cluster is None:
@@ -174,7 +176,9 @@ def _means_in_parts(
 def _run(part: _Part, options: RunOptions, p: Floats, device: str) -> Floats:
     pool = ThreadPoolExecutor(CPU.workers())
     try:
-        graphs = list(pool.map(_made, part.graphs, [1] * len(part.graphs)))
+        # A thread starts without this call's limit on memory.
+        made = [pool.submit(contextvars.copy_context().run, _made, graph, 1) for graph in part.graphs]
+        graphs = [each.result() for each in made]
     finally:
         pool.shutdown(cancel_futures=True)
     with using(device):

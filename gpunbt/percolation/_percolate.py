@@ -74,7 +74,7 @@ def percolate(
         curves then end early, and on road networks their start is the pilot's.
     device : {"auto", "cpu", "cuda"}
     threads : int, optional
-        CPU threads; by default, every core.
+        CPU threads; by default, every core that is allowed.
     batch_size : int, optional
         The most runs in one launch; by default, what suits the device and its free memory.
     client : dask.distributed.Client, optional

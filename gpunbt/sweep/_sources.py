@@ -23,6 +23,7 @@ from gpunbt.graph import (
     load_table,
     records_of,
     size_of,
+    without_labels,
 )
 from gpunbt.io import EdgeTable, ReadOptions, is_konect_name, read_bytes, telling_suffix
 from gpunbt.notes import Note, kinds
@@ -222,7 +223,7 @@ class _Object(Source):
 
     def __init__(self, data: Any, reading: ReadOptions) -> None:
         graph, self.unused = load_among_files(data, reading)
-        self.graph = graph
+        self.graph = without_labels(graph)  # no row has them, and a worker may not know their class
         self.held_items = size_of(graph).items
         self.digest = _sha256(
             graph.edges.tobytes(),
