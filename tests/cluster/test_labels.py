@@ -57,11 +57,14 @@ def test_labels_stay_with_the_driver(machines):
     machines.scheduler()
     machines.worker()
     graph = networkx.relabel_nodes(networkx.karate_club_graph(), Station)
+    rings = [networkx.cycle_graph(map(Station, range(n))) for n in (5, 9)]
     ends = [Station(0)], [Station(33)]
     for job in (
         lambda **where: gpunbt.percolate(graph, runs=20, between=ends, **where).spanning.tolist(),
         lambda **where: gpunbt.threshold(graph, runs=20, **where).spectral[1].centrality,
         lambda **where: gpunbt.attack(graph, runs=20, **where).order.tolist(),
         lambda **where: gpunbt.attack(graph, by="search", runs=3, **where).order.tolist(),
+        lambda **where: gpunbt.sweep({"a": graph, "b": lambda seed: graph}, runs=20, **where).onset.tolist(),
+        lambda **where: gpunbt.scaling([graph, graph, *rings, *rings], runs=8, **where).ratios.tolist(),
     ):
         assert job(client=machines.client) == job()
