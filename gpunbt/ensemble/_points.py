@@ -69,13 +69,14 @@ def _checked(table: Any) -> Any:
     if not len(table):
         raise InputError("the table has no rows to summarize")
     rows = table.reindex(columns=list(dict.fromkeys((*_NEEDED, *_OTHER_TEXTS, *_NUMBERS)))).reset_index(drop=True)
-    if lacking := [name for name in ("graph", "key", "content_sha256", "parameters") if rows[name].isna().any()]:
+    if lacking := [name for name in ("key", "content_sha256", "parameters") if rows[name].isna().any()]:
         raise InputError(f"some rows have no {lacking[0]!r}, so the table is cut short or has been changed")
     for name in _NUMBERS:
         try:
             rows[name] = rows[name].astype(np.float64)
         except (TypeError, ValueError) as error:
             raise InputError(f"the column {name!r} of a sweep must hold numbers: {error}") from None
+    rows["graph"] = rows["graph"].astype(object).fillna("NA")  # pandas reads that name from a CSV file as missing
     return rows.astype({"generator": object, "point": object, "point_sha256": object})
 
 
