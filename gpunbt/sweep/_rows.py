@@ -16,9 +16,13 @@ from gpunbt.sweep._tasks import Settings, Task
 _PEAKS = ("simulated", "simulated_low", "simulated_high", "onset", "onset_low", "onset_high", "late_peak")
 
 
-def named(task: Task) -> Row:
-    """Return the columns that say which graph it is."""
-    return task.label._asdict() | task.source.columns | {"content_sha256": task.source.digest, "key": task.key}
+def labelled(task: Task) -> Row:
+    """Return the columns that say what the user called the graph, and how it was made."""
+    return task.label._asdict() | task.source.columns
+
+
+def _named(task: Task) -> Row:
+    return labelled(task) | {"content_sha256": task.source.digest, "key": task.key}
 
 
 def _shared(settings: Settings) -> Row:
@@ -33,12 +37,14 @@ def _shared(settings: Settings) -> Row:
 
 def failed_row(task: Task, settings: Settings, error: BaseException) -> Row:
     message = str(error) if isinstance(error, GpunbtError) else f"{type(error).__name__}: {error}"
-    return named(task) | _shared(settings) | {"seed": settings.seed_of(task), "error": message}
+    return _named(task) | _shared(settings) | {"seed": settings.seed_of(task), "error": message}
 
 
 def report_rows(task: Task, settings: Settings, report: dict[str, Any], seconds: float) -> list[Row]:
     """From `Report.to_dict`."""
-    shared = named(task) | _shared(settings) | {name: report[name] for name in ("nodes", "edges", "directed", "device")}
+    shared = (
+        _named(task) | _shared(settings) | {name: report[name] for name in ("nodes", "edges", "directed", "device")}
+    )
     shared |= {"notes": "; ".join(report["notes"]), "seconds": seconds, "seed": settings.seed_of(task)}
     for name in ("finite_size", "degree_moment", "triangle_free"):
         shared[name] = report[name] and _or_infinite(report[name]["threshold"])
@@ -74,7 +80,7 @@ def batch_rows(
     """The same rows as a table, for the graphs that the batch finished. `more` is notes for all of them."""
     import pyarrow
 
-    done, rows, orders = report.is_done, list(map(named, tasks)), settings.options.orders or ()
+    done, rows, orders = report.is_done, list(map(_named, tasks)), settings.options.orders or ()
     columns: dict[str, Any] = {name: [row.get(name) for row in rows] for name in set().union(*rows)}
     outside = zip(
         (graphs.given_nodes - graphs.nodes)[done].tolist(),

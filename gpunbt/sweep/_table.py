@@ -6,7 +6,7 @@ import numpy as np
 
 from gpunbt._errors import InputError
 from gpunbt.sweep._columns import Label, Row, from_rows, labels_of, to_pandas
-from gpunbt.sweep._rows import named
+from gpunbt.sweep._rows import labelled
 from gpunbt.sweep._store import Store, Stored
 from gpunbt.sweep._tasks import Task
 
@@ -33,7 +33,7 @@ class Results:
     def resume(self, task: Task, stored: Stored) -> None:
         if (is_renamed := stored.label != task.label) or len(stored.table) == stored.size:
             rows, positions = self._copied[is_renamed]
-            rows += [row | named(task) for row in stored.rows()]
+            rows += [row | labelled(task) for row in stored.rows()]
         else:
             _, wanted, positions = self._resumed.setdefault(id(stored.table), (stored.table, [], []))
             wanted += range(stored.start, stored.start + stored.size)
