@@ -12,6 +12,8 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, lambda number, frame: os._exit(_SIGNAL_STATUS + number))
+    # Arrow's own allocator reserves a gigabyte of addresses, and crashes if `ulimit -v` then leaves too few.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     from gpunbt import cli
 
     cli.main()

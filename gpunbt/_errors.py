@@ -13,6 +13,10 @@ class MissingFileError(FileNotFoundError, InputError):
     """The named file does not exist."""
 
 
+class NoEdgesError(InputError):
+    """The input is a graph, but has no edges."""
+
+
 class ConvergenceError(GpunbtError, ArithmeticError):
     """The solver reached no answer that passes its checks."""
 

@@ -6,15 +6,14 @@ The child is ``python -m gpunbt.checks``. It prints one line before each check, 
 import contextlib
 import json
 import math
-import os
 import queue
 import signal
 import subprocess
-import sys
 import threading
 from collections.abc import Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from gpunbt._child import start_child
 from gpunbt.backend._gpu import Gpu
 
 #: For one check, with all that it compiles. That is seconds of work, and this leaves room for a crowded machine.
@@ -86,18 +85,7 @@ def _next_line(lines: "queue.SimpleQueue[str | None]") -> str | None:
 
 
 def _start(gpu: Gpu, families: Sequence[str], is_thorough: bool) -> "subprocess.Popen[str]":
-    """The child finds its modules where this process does, and nowhere else."""
-    request = {"number": gpu.number, "families": families, "is_thorough": is_thorough}
-    folders = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]  # Python ignores the others
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "gpunbt.checks", json.dumps(request)],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(folders)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    )
+    return start_child("gpunbt.checks", {"number": gpu.number, "families": families, "is_thorough": is_thorough})
 
 
 def _forward(output: Any, lines: "queue.SimpleQueue[str | None]") -> None:

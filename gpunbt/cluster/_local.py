@@ -18,6 +18,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
+from gpunbt._child import start_child
 from gpunbt._errors import DeviceError
 
 #: A local cluster would give up on a worker 15 s after it died, and one that loads CUDA can take longer to return.
@@ -33,7 +34,9 @@ def local_cluster(workers: int | None, threads: int) -> Iterator[str]:
     """Yield the address of a new scheduler with so many workers, or for None with a worker for each GPU."""
     with tempfile.TemporaryDirectory(prefix="gpunbt-", ignore_cleanup_errors=True) as folder:
         answers: queue.SimpleQueue[dict[str, str]] = queue.SimpleQueue()
-        child = _start({"workers": workers, "threads": threads, "folder": folder})
+        child = start_child(
+            "gpunbt.cluster", {"workers": workers, "threads": threads, "folder": folder}, is_own_session=True
+        )
         reader = threading.Thread(target=_read, args=(child.stdout, answers), daemon=True)
         try:
             reader.start()
@@ -43,21 +46,6 @@ def local_cluster(workers: int | None, threads: int) -> Iterator[str]:
             yield answer["address"]
         finally:
             _end(child, reader)
-
-
-def _start(request: dict[str, Any]) -> "subprocess.Popen[str]":
-    """The child finds its modules where this process does, and nowhere else."""
-    folders = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]  # Python ignores the others
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "gpunbt.cluster", json.dumps(request)],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(folders)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        start_new_session=True,
-    )
 
 
 def _read(output: Any, answers: "queue.SimpleQueue[dict[str, str]]") -> None:

@@ -12,7 +12,7 @@ from gpunbt._version import __version__
 from gpunbt.sweep import generation, open_table, without_device
 
 _NEEDED = ("graph", "order", "threshold", "error", "generator", "parameters", "content_sha256", "key")
-_OTHER_TEXTS = ("point", "point_sha256", "late_peak", "kind", "seed", "gpunbt_version")
+_OTHER_TEXTS = ("point", "late_peak", "kind", "seed", "gpunbt_version")
 _PEAKS = ("simulated", "onset", "simulated_rate", "onset_rate")
 _NUMBERS = (
     *("order", "threshold", "rate", "relative_error", "nodes", "edges", "runs"),
@@ -24,36 +24,40 @@ _NUMBER = re.compile(r"(\d+(?:\.\d+)?(?:e-?\d+)?)")
 
 
 def rows_by_point(table: Any) -> tuple[Any, list[str]]:
-    """Return each graph's rows once, and notes on any that have changed between sweeps.
+    """Return each graph's rows once, and notes on graphs that have changed or are alike.
 
     The rows gain their point's ``name``, ``content`` and ``number``, and ``is_sample``, which is whether they stand
     for more graphs than themselves.
     """
-    rows = _checked(_opened(table) if isinstance(table, str | os.PathLike) else table)
+    notes: list[str] = []
+    if isinstance(table, str | os.PathLike):
+        table, notes = _opened(table)
+    rows = _checked(table)
     # The device is no part of a point, since a sweep resumes from the rows of any.
     rows["options"] = rows["parameters"].map({text: _without_device(text) for text in rows["parameters"].unique()})
-    rows = _best_attempts(rows).drop_duplicates(["graph", "key", "point_sha256", "order"]).copy()
+    rows = _best_attempts(rows).drop_duplicates(["graph", "key", "point", "order"]).copy()
 
     is_member, is_drawn = rows["point"].notna(), rows["generator"].notna()
     graph = rows["graph"].astype(str)
     rows["name"] = graph.where(~is_drawn, graph.str.replace(r",seed=[^,]*$", "", regex=True))
-    rows["content"] = rows["content_sha256"].astype(object).where(~is_drawn, "")
+    rows["content"] = rows["content_sha256"].astype(object).where(~(is_drawn | is_member), "")
     rows.loc[is_member, "name"] = rows["point"][is_member].astype(str)
-    rows.loc[is_member, "content"] = rows["point_sha256"][is_member]
     rows.loc[is_member, "generator"] = None
     rows["is_sample"] = is_member | is_drawn
-    rows, notes = _changed_members_apart(_without_superseded(rows))
     rows["number"] = rows.groupby(_IDENTITY, sort=False, dropna=False).ngroup()
-    return rows, notes + _on_changed_points(rows)
+    return rows, notes + _on_changed_points(rows) + _on_members(rows[is_member])
 
 
-def _opened(path: str | os.PathLike[str]) -> Any:
+def _opened(path: str | os.PathLike[str]) -> tuple[Any, list[str]]:
     """A folder's files have no order, so its rows are sorted by name, with any numbers by their value."""
     table = open_table(path)
-    if not os.path.isdir(os.path.expanduser(path)):
-        return table
-    places = {name: place for place, name in enumerate(sorted(table["graph"].unique(), key=_by_value))}
-    return table.assign(place=table["graph"].map(places)).sort_values(["place", "parameters", "key"], kind="stable")
+    notes = table.attrs.pop("notes", [])
+    if os.path.isdir(os.path.expanduser(path)):
+        places = {name: place for place, name in enumerate(sorted(table["graph"].unique(), key=_by_value))}
+        table = table.assign(place=table["graph"].map(places)).sort_values(
+            ["place", "parameters", "key"], kind="stable"
+        )
+    return table, notes
 
 
 def _by_value(name: str) -> list[Any]:
@@ -77,7 +81,7 @@ def _checked(table: Any) -> Any:
         except (TypeError, ValueError) as error:
             raise InputError(f"the column {name!r} of a sweep must hold numbers: {error}") from None
     rows["graph"] = rows["graph"].astype(object).fillna("NA")  # pandas reads that name from a CSV file as missing
-    return rows.astype({"generator": object, "point": object, "point_sha256": object})
+    return rows.astype({"generator": object, "point": object})
 
 
 def _without_device(parameters: Any) -> Any:
@@ -94,38 +98,25 @@ def _best_attempts(rows: Any) -> Any:
     has_error = rows["error"].notna().groupby([rows["graph"], rows["key"]], dropna=False).transform("any")
     ranks = {"generation": -generations, "has_error": has_error, "is_older": rows["gpunbt_version"] != __version__}
     ranked = rows.assign(**ranks).sort_values(list(ranks), kind="stable")
-    best = ranked.groupby(["graph", "content_sha256", "point_sha256", "options"], dropna=False)["key"].transform(
-        "first"
-    )
+    best = ranked.groupby(["graph", "content_sha256", "point", "options"], dropna=False)["key"].transform("first")
     return rows[rows["key"] == best.reindex(rows.index)]
 
 
-def _without_superseded(rows: Any) -> Any:
-    """Leave out a version of a list or a function if another version has all its graphs, and more."""
-    superseded = []
-    for _, point in rows[rows["point"].notna()].groupby(["name", "options"]):
-        versions = [version for _, version in point.groupby("content")]
-        graphs = [set(version["content_sha256"]) for version in versions]
-        for version, own in zip(versions, graphs, strict=True):
-            if any(own < other for other in graphs):
-                superseded += version.index.tolist()
-    return rows.drop(index=superseded)
-
-
-def _changed_members_apart(rows: Any) -> tuple[Any, list[str]]:
-    """Nothing says which content of a list's changed graph is the current one, so each is a point by itself."""
-    members = rows[rows["point"].notna()]
-    contents = members.groupby([*_IDENTITY, "graph"], dropna=False)["content_sha256"].transform("nunique")
-    changed = members[contents > 1]
-    notes = [
-        f"{name} is averaged without {counted(graphs.nunique(), 'graph')} that changed between sweeps; "
-        "for its current graphs, summarize the table that its last sweep returned"
-        for name, graphs in changed.groupby("name", sort=False)["graph"]
+def _on_members(members: Any) -> list[str]:
+    """Refuse rows of several versions of one list or function. Return a note on each whose graphs repeat."""
+    graphs = members.drop_duplicates(["number", "graph", "content_sha256"])
+    changed = graphs[graphs.duplicated(["number", "graph"])]
+    if len(changed):
+        point, graph = changed[["name", "graph"]].iloc[0]
+        raise InputError(
+            f"the rows are of several versions of {point}, in which {graph} differs; "
+            "give the table of one sweep, or the path of a folder in which its last sweep has ended"
+        )
+    repeats = graphs[graphs.duplicated(["number", "content_sha256"]) & (graphs["edges"] > 0)]
+    return [
+        f"{name} has {counted(count, 'repeat')} of a graph; unless that is by chance, its errors are too small"
+        for (_, name), count in repeats.groupby(["number", "name"]).size().items()
     ]
-    rows.loc[changed.index, "name"] = changed["graph"]
-    rows.loc[changed.index, "content"] = changed["content_sha256"]
-    rows.loc[changed.index, "is_sample"] = False
-    return rows, notes
 
 
 def _on_changed_points(rows: Any) -> list[str]:

@@ -74,7 +74,7 @@ def sizes_of(graphs: Any, replicates: int | None, seed: int, reading: ReadOption
             )
     fixed = [size.name for size in sizes if size.name not in loader.replicated and not _is_drawn_at_random(size)]
     if replicates is not None and fixed:
-        idle = f"{option('replicates', replicates)} applies only to random generators and functions"
+        idle = f"{option('replicates', replicates)} applies only to a size that is one random generator or a function"
         return sizes, [*_summarised(notes), f"{idle}, and so not to {', '.join(fixed)}"]
     return sizes, _summarised(notes)
 

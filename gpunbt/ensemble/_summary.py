@@ -1,5 +1,6 @@
 """`summarize`: from a row for each graph to a row for each point."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from gpunbt._wording import option
 from gpunbt.ensemble._noise import Noise, noise_of
 from gpunbt.ensemble._points import rows_by_point
-from gpunbt.sweep import PARAMETERS, parameters_of, point_of
+from gpunbt.sweep import PARAMETERS, open_table, parameters_of, point_of
 
 _MEANS = ("threshold", "simulated", "onset", "relative_error")
 _RATES = ("rate", "simulated_rate", "onset_rate")
@@ -108,6 +109,7 @@ def _on_noise(summary: Any, noise: dict[str, Noise]) -> list[str]:
     if not peaks:
         return []
     is_shared = np.any([noise[name].shared > noise[name].scatter for name in peaks], axis=0)
+    is_shared &= ~summary["parameters"].astype(str).str.contains("independent_runs").to_numpy(bool)
     # The peak of a noisy curve is off by about its variance over its value, however many such peaks are averaged.
     shifts = {name: noise[name].of_runs / summary[name] for name in peaks}
     is_shifted = np.any([shifts[name] > summary[f"{name}_se"] for name in peaks], axis=0)
@@ -156,5 +158,7 @@ def plot_summary(table: Any, path: Any = None) -> Any:
     """
     from gpunbt.ensemble._summary_plot import draw_summary  # Matplotlib is slow to load
 
+    if isinstance(table, str | os.PathLike) and os.path.isfile(table):  # which may hold a summary
+        table = open_table(table)
     is_summary = "threshold_se" in getattr(table, "columns", ())
     return draw_summary(table if is_summary else summarize(table), path)

@@ -134,6 +134,7 @@ def _mark_partial(ax: Any, rows: Any, column: str, style: dict[str, Any], is_lef
 def _label_axes(ax: Any, panel: _Panel) -> None:
     places = panel.rows["x"]
     if panel.names is None:
+        ax.margins(x=0.15 if ax.texts else 0.05)  # room for the counts beside the outer points
         if panel.along in ("n", "side", "p", "point") and 0 < _WIDE_RANGE * places.min() <= places.max():
             ax.set_xscale("log")
     elif len(panel.names) <= _MOST_NAMES:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpunbt._errors import InputError
+from gpunbt._errors import InputError, NoEdgesError
 from gpunbt._wording import option
 from gpunbt.backend import CPU, Backend, Placement, choose, holding, using
 from gpunbt.graph._clean import clean
@@ -50,7 +50,7 @@ def _cleaned(table: EdgeTable, placement: Placement, weight: Any, options: ReadO
             empty = Topology(backend, len(labels), backend.xp.zeros(0, dtype=np.int64))
         return Graph(empty, labels, Origin(tuple(table.notes), options))
     if not len(pairs):
-        raise InputError(f"{prefix}the graph has no edges")
+        raise NoEdgesError(f"{prefix}the graph has no edges")
     weights = None
     if weight is not None:
         try:
@@ -70,7 +70,7 @@ def _cleaned(table: EdgeTable, placement: Placement, weight: Any, options: ReadO
     table.noting(*lookalikes(labels))
     if not cleaned.topology.n_edges:
         dropped = "self-loops" if weight is None else "self-loops and those of weight 0"
-        raise InputError(f"{prefix}the graph has no edges other than {dropped}")
+        raise NoEdgesError(f"{prefix}the graph has no edges other than {dropped}")
     notes = (*table.notes, *cleaned.notes, *(kinds.REMARK(text=text) for text in placement.notes))
     has_lost_directions = not (directed or cleaned.is_mirrored or np.all(table.two_way))
     origin = Origin(notes, options, has_lost_directions)

@@ -16,9 +16,8 @@ class Label(NamedTuple):
     """The columns that say what the user called a graph."""
 
     graph: str
-    #: The name of its list or function, and the digest of the first graph there.
+    #: The name of its list or function.
     point: str | None = None
-    point_sha256: str | None = None
 
 
 #: The generators' parameters.
@@ -38,7 +37,6 @@ PARAMETERS = {
 #: For lists and functions, and for weights.
 _OCCASIONAL = {
     "point": "string",
-    "point_sha256": "string",
     "simulated_rate_low": "float64",
     "simulated_rate_high": "float64",
     "onset_rate_low": "float64",
@@ -152,7 +150,7 @@ def to_pandas(table: Any) -> Any:
     import pandas
 
     unused = [name for name in (*PARAMETERS, *_OCCASIONAL) if table[name].null_count == len(table)]
-    frame = table.drop_columns(unused).to_pandas()
+    frame = table.drop_columns(unused).to_pandas(use_threads=False)
     if table["graph_seed"].null_count and has_long_seeds(table):
         frame["graph_seed"] = pandas.array(table["graph_seed"].to_pylist(), dtype="Int64")
     for count in ("nodes", "edges", "order"):  # a bad graph has none, which would make them floats

@@ -10,6 +10,7 @@ from gpunbt._output import replacing
 from gpunbt._text import from_spreadsheet, harmless, spreadsheet_text
 from gpunbt.sweep._columns import COLUMNS, from_rows, to_pandas
 from gpunbt.sweep._grids import parameters_of
+from gpunbt.sweep._members import without_former_members
 from gpunbt.sweep._store import read_folder
 
 _TEXT_COLUMNS = [name for name, kind in COLUMNS.items() if kind == "string"]
@@ -27,24 +28,29 @@ def write_csv(table: Any, path: str) -> None:
 
 
 def open_table(path: str | os.PathLike[str]) -> Any:
-    """Return the table of a folder of results, or of a CSV file."""
-    if Path(path).expanduser().is_dir():
-        return _open_folder(path)
+    """Return the table of a folder of results, or of a CSV file, with any notes in its ``attrs``."""
+    if (folder := Path(path).expanduser()).is_dir():
+        table, notes = without_former_members(_open_folder(path), folder)
+        table.attrs["notes"] = notes
+        return table
     import pyarrow.csv
 
+    reading = pyarrow.csv.ReadOptions(use_threads=False)
     parsing = pyarrow.csv.ParseOptions(newlines_in_values=True)
     types = dict.fromkeys(_TEXT_COLUMNS, "string")
     converting = pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True)
     try:
         with open(Path(path).expanduser(), "rb") as file:
-            table = pyarrow.csv.read_csv(file, parse_options=parsing, convert_options=converting).to_pandas()
+            table = pyarrow.csv.read_csv(file, reading, parsing, converting).to_pandas(use_threads=False)
     except FileNotFoundError:
         raise MissingFileError(f"{path}: no such file or folder") from None
     except (OSError, ValueError) as error:
         cause = harmless(str(error)[:_LONGEST_CAUSE])
         raise InputError(f"{path} is neither a folder of results nor the CSV file of a sweep: {cause}") from error
-    texts = {name: table[name].map(from_spreadsheet, na_action="ignore") for name in _TEXT_COLUMNS if name in table}
-    return table.assign(**texts)
+    given = {name: table[name].dropna() for name in _TEXT_COLUMNS if name in table}
+    texts = {name: column.map(from_spreadsheet) for name, column in given.items()}
+    is_ours = all(texts[name].map(spreadsheet_text).tolist() == given[name].tolist() for name in given)
+    return table.assign(**texts) if is_ours else table  # pandas writes no apostrophes
 
 
 def _open_folder(folder: str | os.PathLike[str]) -> Any:

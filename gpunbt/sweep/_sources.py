@@ -1,5 +1,6 @@
 """Where one graph of a sweep comes from. `Opener` asks which kind it is, and all other code sees a `Source`."""
 
+import contextlib
 import hashlib
 import inspect
 import os
@@ -8,7 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpunbt._errors import GpunbtError, InputError, MissingFileError
+import numpy as np
+
+from gpunbt._errors import GpunbtError, InputError, MissingFileError, NoEdgesError
 from gpunbt._lazy import lazy
 from gpunbt.graph import (
     SMALL_EDGES,
@@ -51,18 +54,21 @@ class Call(NamedTuple):
 
 
 def takes_seed_by_name(function: Callable[..., Any]) -> bool:
-    """Return whether it has a parameter called ``seed``. Raise if it cannot be called with a seed alone."""
+    """Return whether it is given ``seed=``. Raise if it cannot be called with a seed alone."""
     try:
         signature = inspect.signature(function)
     except ValueError:  # a compiled function
         return False
     named = signature.parameters.get("seed")
-    is_named = named is not None and named.kind is not named.POSITIONAL_ONLY
     try:
-        signature.bind(seed=0) if is_named else signature.bind(0)
+        if named is None or named.kind is named.POSITIONAL_ONLY:
+            with contextlib.suppress(TypeError):  # it may still take any keyword
+                signature.bind(0)
+                return False
+        signature.bind(seed=0)
     except TypeError as error:
         raise InputError(f"a function that makes graphs must take a seed, and need nothing else: {error}") from None
-    return is_named
+    return True
 
 
 class Outline(NamedTuple):
@@ -264,10 +270,15 @@ class Opener:
     def _for_generators(self) -> tuple[ReadOptions, list[Note]]:
         return for_generators(self.reading)
 
-    def open(self, name: str, item: Any) -> Source:
-        """Return the source of a `Draw`, a `Call`, a file's name or an object. Bad input fails when it is loaded."""
+    def open(self, name: str, item: Any, is_draw: bool = False) -> Source:
+        """Return the source of a `Draw`, a `Call`, a file's name or an object. Bad input fails when it is loaded.
+
+        An object without edges is bad input, unless it `is_draw` from an ensemble: then it does not percolate.
+        """
         try:
             source = self._source_of(item)
+        except NoEdgesError as error:
+            source = _Object(_edgeless(self.reading), ReadOptions()) if is_draw else _Unreadable(name, error)
         except GpunbtError as error:
             source = _Unreadable(name, error)
         if isinstance(item, Call):
@@ -284,6 +295,12 @@ class Opener:
         if isinstance(item, str | os.PathLike) and not is_spec(item):
             return _File(item, self.reading)
         return _Object(item, self.reading)
+
+
+def _edgeless(reading: ReadOptions) -> Graph:
+    """Return the largest component of any graph without edges."""
+    table = EdgeTable.numbered(np.empty((0, 2), dtype=np.int64), 1, first=0).directing(False)
+    return build(table.noting(kinds.NO_EDGES()), "cpu", ReadOptions(directed=reading.directed))
 
 
 def _made_by(call: Call) -> Any:

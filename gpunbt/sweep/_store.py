@@ -14,6 +14,7 @@ from gpunbt.sweep._columns import FORMAT_VERSION, Label, Row, in_todays_columns,
 from gpunbt.sweep._files import format_of, read_file, rewrite_file, write_file
 from gpunbt.sweep._keys import without_device
 from gpunbt.sweep._lock import locked, refusal_to_write, unusable
+from gpunbt.sweep._members import Members, save_members
 
 
 class Stored(NamedTuple):
@@ -25,6 +26,10 @@ class Stored(NamedTuple):
     label: Label
     #: Whether this version of gpunbt computed them.
     is_current: bool
+
+    @property
+    def digest(self) -> str:
+        return self.table["content_sha256"][self.start].as_py()
 
     def rows(self) -> list[Row]:
         return self.table.slice(self.start, self.size).to_pylist()
@@ -121,6 +126,12 @@ class Store:
         """Store some rows, and then take the errors that they replace out of the folder."""
         self.require_writable()
         self.drop_errors(table, spared=write_file(table, self.folder))
+
+    def save_points(self, points: dict[str, Members], parameters: str) -> None:
+        """Record which graphs each list or function has now."""
+        if self._refusal is None:
+            for point, members in points.items():
+                save_members(self.folder, point, parameters, members)
 
     def drop_errors(self, successors: Any, spared: Path | None = None) -> None:
         """Take out the failed attempts that these rows follow.

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,9 @@ from gpunbt.io import ReadOptions
 from gpunbt.report import Options
 from gpunbt.sweep._compute import Computation
 from gpunbt.sweep._entries import Entry, Expansion, count_entries, entries
+from gpunbt.sweep._members import Members
 from gpunbt.sweep._stale import look_up
-from gpunbt.sweep._store import open_store
+from gpunbt.sweep._store import Store, open_store
 from gpunbt.sweep._table import Results
 from gpunbt.sweep._tasks import Settings, Task, tasks_of
 from gpunbt.sweep._work import Finished
@@ -148,17 +149,7 @@ def run_sweep(
                     unreplicated.append(entry.name)
                 yield entry
 
-        def unfinished() -> Iterator[Task]:
-            for task in tasks_of(listed(), settings):
-                results.note(task.position, task.note)
-                if store is not None:
-                    task, stored = look_up(task, store, settings)
-                    if stored is not None:
-                        results.resume(task, stored)
-                        advance(1)
-                        continue
-                    store.require_writable()
-                yield task
+        unfinished = _unfinished(tasks_of(listed(), settings), settings, store, results, advance)
 
         def keep(finished: Finished) -> None:
             results.add(finished.table, finished.positions)
@@ -166,14 +157,38 @@ def run_sweep(
 
         computation = Computation(settings, cluster, keep)
         if isinstance(graphs, Iterator):
-            computation.of_stream(unfinished())
+            computation.of_stream(unfinished)
         else:
-            computation.of_all(unfinished())
+            computation.of_all(unfinished)
         table = results.to_pandas()
     table.attrs["notes"] += [*computation.notes, *_on_idle_options(settings, replicates, unreplicated)]
     if store is not None and not settings.is_command:  # which has printed them already
         table.attrs["notes"] += store.notes
     return table
+
+
+def _unfinished(
+    tasks: Iterator[Task], settings: Settings, store: Store | None, results: Results, advance: Callable[[int], None]
+) -> Iterator[Task]:
+    """Yield the tasks that have no stored rows, and hand the others to `results`."""
+    points: dict[str, Members] = {}
+    for task in tasks:
+        results.note(task.position, task.note)
+        if store is None:
+            yield task
+            continue
+        task, stored = look_up(task, store, settings)
+        if task.label.point is not None:
+            digest = task.source.digest if stored is None else stored.digest
+            points.setdefault(task.label.point, {})[task.name] = digest
+        if stored is None:
+            store.require_writable()
+            yield task
+        else:
+            results.resume(task, stored)
+            advance(1)
+    if store is not None:
+        store.save_points(points, settings.json)
 
 
 def _on_idle_options(settings: Settings, replicates: int, unreplicated: list[str]) -> list[str]:
@@ -194,6 +209,9 @@ def _on_idle_options(settings: Settings, replicates: int, unreplicated: list[str
         notes.append(f"{option('independent_runs', True)} does nothing, as there are no runs")
     if options.orders is not None and options.time_budget != TIME_BUDGET:
         notes.append(f"{option('time_budget')} does nothing without {option('orders', 'auto')}")
-    if options.orders == () and options.bracket:
-        notes.append(f"{option('bracket', True)} does nothing, as there are no orders")
+    if options.orders == ():
+        given = [name for name in ("bracket", "memory_limit") if getattr(options, name)]
+        notes += [f"{option(name)} does nothing, as there are no orders" for name in given]
+    if settings.reading.combine is not None and settings.reading.weight is None:
+        notes.append(f"{option('combine')} does nothing without {option('weight')}")
     return notes

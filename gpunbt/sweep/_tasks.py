@@ -70,12 +70,9 @@ class Settings:
 def tasks_of(entries: Iterable[Entry], settings: Settings) -> Iterator[Task]:
     """Open each graph in turn."""
     opener = Opener(settings.reading)
-    first_digests: dict[str, str] = {}
     for position, entry in enumerate(entries):
-        source = opener.open(entry.name, entry.item)
-        label = Label(valid(entry.name))
-        if entry.point is not None:
-            label = Label(label.graph, valid(entry.point), first_digests.setdefault(entry.point, source.digest))
+        source = opener.open(entry.name, entry.item, is_draw=entry.point is not None)
+        label = Label(valid(entry.name), None if entry.point is None else valid(entry.point))
         note = entry.note
         if source.unused:
             note = "; ".join(filter(None, (note, *sentences(source.unused, ON_ANY_GRAPH))))

@@ -132,3 +132,16 @@ def test_names_stay_text_in_a_picture(run, write, tmp_path):
     paths = [write("1 2\n2 3\n", name) for name in ("a\x1b[31m", "$\\frac{$", "<&\uffff", "\udcff")]
     assert run("sweep", *paths, "--runs", 8, "--plot", tmp_path / "a.svg", "--csv", tmp_path / "a.csv")[0] == 0
     assert "a\\x1b[31m" in xml.dom.minidom.parse(str(tmp_path / "a.svg")).toxml()
+
+
+def test_a_csv_file_that_pandas_wrote(tmp_path):
+    table = gpunbt.sweep({"=x": ["ring:n=4"], "'=x": ["ring:n=5"]}, runs=8, orders=0)
+    table.to_csv(tmp_path / "table.csv")
+    (summary := gpunbt.summarize(tmp_path / "table.csv")).to_csv(tmp_path / "summary.csv")
+    (ax,) = plot_summary(tmp_path / "summary.csv", tmp_path / "a.png").axes
+    assert summary.graph.tolist() == [label.get_text() for label in ax.get_xticklabels()] == ["=x", "'=x"]
+
+
+def test_characters_that_the_font_lacks_get_one_note(run, write, tmp_path):
+    errors = run("sweep", write("1 2\n", "网络"), "--plot", tmp_path / "a.png")[2]
+    assert errors.startswith("note: the picture's font lacks") and errors.count("\n") == 1

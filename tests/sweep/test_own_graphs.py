@@ -26,6 +26,9 @@ GROUPS = {
     "tuple": lambda: tuple(RINGS),
     "generator": lambda: (ring for ring in RINGS),
     "dict": lambda: dict(zip("abc", RINGS, strict=True)),
+    "dict of names": lambda: {n: f"ring:n={n}" for n in (4, 6, 8)},
+    "dict of matrices": lambda: dict(enumerate(map(nx.to_numpy_array, RINGS))),
+    "named series": lambda: pandas.Series([f"ring:n={n}" for n in (4, 6, 8)], name="path").rename_axis("id"),
     "values": lambda: dict(enumerate(RINGS)).values(),
     "series": lambda: pandas.Series(map(gpunbt.as_graph, RINGS)),
     "edge lists": lambda: [list(ring.edges) for ring in RINGS],
@@ -35,6 +38,15 @@ GROUPS = {
     "frames": lambda: list(map(nx.to_pandas_edgelist, RINGS)),
     "neighbours": lambda: list(map(nx.to_dict_of_lists, RINGS)),
     "generators' names": lambda: ["ring:n=4,6", "ring:n=8"],
+}
+FILES = ["0.txt", "1.txt", "2.txt"]
+CHANGES = {
+    "the files are spelt otherwise": (FILES, [f"./{name}" for name in FILES]),
+    "one is another": (FILES[:2], FILES[::2]),
+    "one is dropped": (RINGS, RINGS[:2]),
+    "they are reordered": (RINGS, RINGS[::-1]),
+    "a function gives the same": (RINGS, lambda seed: RINGS[seed]),
+    "the function changes": (random_graph, functools.partial(random_graph, m=60)),
 }
 SINGLES = {
     "pairs": lambda: EDGES,
@@ -72,7 +84,13 @@ def test_files_and_folders_in_a_list(write, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "make", [random_graph, lambda k: random_graph(k), functools.partial(nx.gnm_random_graph, n=20, m=40)]
+    "make",
+    [
+        random_graph,
+        lambda k: random_graph(k),
+        lambda **k: random_graph(**k),
+        functools.partial(nx.gnm_random_graph, n=20, m=40),
+    ],
 )
 def test_a_function_is_called_with_consecutive_seeds(make):
     table = sweep({"own": make}, replicates=4, runs=20, orders=1)
@@ -97,19 +115,53 @@ def test_more_replicates_resume_and_stay_one_point(tmp_path, computed):
     pandas.testing.assert_frame_equal(gpunbt.summarize(tmp_path), gpunbt.summarize(table), check_exact=True)
 
 
-def test_a_changed_function_or_list_is_not_averaged_with_its_past(tmp_path):
-    for m, last in ((40, RINGS[2]), (60, nx.cycle_graph(20))):
-        own = {"function": functools.partial(random_graph, m=m), "list": [*RINGS[:2], last]}
-        sweep(own, replicates=3, out=tmp_path, **QUICK)
-    summary = gpunbt.summarize(tmp_path)
-    assert sorted(summary[["graph", "graphs", "edges"]].values.tolist()) == [
-        ["function", 3, 40],
-        ["function", 3, 60],
-        ["list", 2, 5],
-        ["list/2", 1, 8],
-        ["list/2", 1, 20],
-    ]
-    assert "list is averaged without 1 graph that changed" in summary.attrs["notes"][0]
+@pytest.mark.parametrize("then", CHANGES)
+def test_a_folders_summary_is_that_of_a_points_last_sweep(then, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for k, ring in enumerate(RINGS):
+        nx.write_edgelist(ring, f"{k}.txt", data=False)
+    first, second = CHANGES[then]
+    notes = []
+    for own in (first, second, first):
+        expected = gpunbt.summarize(sweep({"own": own}, replicates=3, out="out", **QUICK))
+        summary = gpunbt.summarize("out")
+        pandas.testing.assert_frame_equal(summary, expected)
+        notes += summary.attrs["notes"]
+    assert notes and all(note.startswith("own is as it was last swept") for note in notes)
+
+
+def test_fewer_replicates_leave_a_functions_other_graphs_in_its_point(tmp_path):
+    for count in (5, 2):
+        sweep({"own": random_graph}, replicates=count, out=tmp_path, **QUICK)
+    assert gpunbt.summarize(tmp_path).graphs.tolist() == [5]
+
+
+def test_rows_of_two_versions_are_not_averaged(tmp_path):
+    for m in (40, 60):
+        sweep({"own": functools.partial(random_graph, m=m)}, out=tmp_path, **QUICK)
+    with pytest.raises(gpunbt.InputError, match="several versions of own"):
+        gpunbt.summarize(pandas.read_parquet(tmp_path))
+    (members,) = tmp_path.glob("_point-*.json")
+    members.write_text("{")
+    with pytest.raises(gpunbt.InputError, match="run its sweep again"):
+        gpunbt.summarize(tmp_path)
+    sweep({"own": random_graph}, out=tmp_path, **QUICK)
+    assert gpunbt.summarize(tmp_path).edges.tolist() == [40]
+
+
+def test_graphs_that_repeat_get_a_note():
+    table = sweep({"same": lambda seed: RINGS[0]}, replicates=4, runs=8, independent_runs=True)
+    (note,) = gpunbt.summarize(table).attrs["notes"]
+    assert note.startswith("same has 3 repeats of a graph")
+
+
+@pytest.mark.parametrize("options", [{}, {"directed": True}, {"orders": 3}])
+@pytest.mark.parametrize("convert", [nx.Graph, nx.to_numpy_array, nx.to_pandas_edgelist, lambda g: list(g.edges)])
+def test_a_draw_without_edges_does_not_percolate(convert, options):
+    table = sweep({"own": lambda seed: convert(random_graph(seed, 40 * seed))}, replicates=2, runs=8, **options)
+    summary = gpunbt.summarize(table)
+    assert set(summary.failed) == {0} and table.threshold[0] == np.inf and "no edges" in table.notes[0]
+    assert "no edges" in sweep({"alone": nx.empty_graph(3)}).error[0]
 
 
 def test_a_list_whose_first_file_is_supplied_stays_one_point(write, tmp_path):
@@ -133,7 +185,8 @@ def test_names_that_are_numbers_are_an_axis(tmp_path):
         ({"runs": 0, "seed": 4}, "seed=4 is the seed of the runs, and there are none"),
         ({"runs": 0, "independent_runs": True}, "independent_runs=True does nothing"),
         ({"time_budget": 1}, 'time_budget= does nothing without orders="auto"'),
-        ({"orders": (), "bracket": True}, "bracket=True does nothing"),
+        ({"orders": (), "bracket": True}, "bracket= does nothing"),
+        ({"combine": "max"}, "combine= does nothing without weight="),
     ],
 )
 def test_an_option_that_does_nothing_gets_a_note(options, note):

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from gpunbt.graph._specs import is_spec
 from gpunbt.graph.objects._libraries import is_graph, is_view
+from gpunbt.io import is_konect_name
 
 #: So many items of a container are looked at.
 _SAMPLE = 8
@@ -45,7 +47,7 @@ def sort_out(item: Any) -> tuple[Any, bool]:
         return item, False
     if isinstance(item, Mapping):
         head = list(itertools.islice(item.values(), _SAMPLE))
-        return item, any(is_graph(value) or isinstance(value, os.PathLike) for value in head)
+        return item, bool(head) and all(map(_is_plainly_a_graph, head))
     is_flat = isinstance(item, list | tuple | Set | ValuesView) or hasattr(type(item), "iloc")
     if not (is_flat or (isinstance(item, np.ndarray) and item.ndim == 1)):
         return item, False
@@ -53,11 +55,16 @@ def sort_out(item: Any) -> tuple[Any, bool]:
     return item, any(map(_is_whole_graph, head)) and not _are_columns_of_tuples(head) and not _are_ends(item)
 
 
-def _is_whole_graph(item: Any) -> bool:
-    """Return whether it can be no edge, row or column of a graph."""
+def _is_plainly_a_graph(item: Any) -> bool:
+    """Return whether its type alone says that it is a graph, or names or makes one."""
     if isinstance(item, str | os.PathLike) or is_graph(item) or is_view(item) or is_function(item):
         return True
-    if is_frame(item) or len(getattr(item, "shape", ())) == 2:
+    return is_frame(item) or len(getattr(item, "shape", ())) == 2
+
+
+def _is_whole_graph(item: Any) -> bool:
+    """Return whether it can be no edge, row or column of a graph."""
+    if _is_plainly_a_graph(item):
         return True
     if isinstance(item, Mapping):  # neighbours or weighted edges, and not the fields of one edge
         has_neighbours = all(isinstance(value, list | Set | Mapping | bool) for value in item.values())
@@ -76,6 +83,12 @@ def _are_columns_of_tuples(items: list[Any]) -> bool:
 
 
 def _are_ends(item: Any) -> bool:
-    """Return whether it is a named Series of text on a named index, which holds the two ends of edges."""
+    """Return whether it is a named Series on a named index that holds the two ends of edges, and no files."""
     is_named = hasattr(type(item), "iloc") and item.name is not None and item.index.name is not None
-    return is_named and isinstance(item.iloc[0], str)
+    return is_named and all(_is_label(cell) for cell in itertools.islice(item, _SAMPLE))
+
+
+def _is_label(cell: Any) -> bool:
+    return isinstance(cell, str) and not (
+        is_spec(cell) or is_konect_name(cell) or os.path.exists(os.path.expanduser(cell))
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpunbt._errors import InputError
+from gpunbt._errors import InputError, NoEdgesError
 from gpunbt.io._edges import EdgeTable, from_columns, is_missing, label_array
 from gpunbt.io._entries import from_dense, is_symmetric
 from gpunbt.io._labels import refuse_edges_as_ends, text_of, with_numbers_merged
@@ -79,7 +79,7 @@ class Columns(Table):
         if self.width < 2:
             raise InputError(f"a table of edges needs two columns, got {self.width}")
         if not self.length:
-            raise InputError("the graph has no edges")
+            raise NoEdgesError("the graph has no edges")
         if self.names and options.header is False:
             refuse_options(["header"], "a table whose columns have names")
         if options.header and not self.names:
@@ -192,7 +192,7 @@ def from_array(array: NDArray[Any], options: ReadOptions) -> EdgeTable:
     if array.dtype.names and array.ndim == 1:
         return Columns.of(list(array.dtype.names), [array[name] for name in array.dtype.names]).read(options)
     if 0 in array.shape:
-        raise InputError("the graph has no edges")
+        raise NoEdgesError("the graph has no edges")
     if array.ndim != 2:
         raise InputError(f"an array must have shape (E, 2), (2, E) or (N, N), got {array.shape}")
     is_open = options.columns is None and not options.header and options.format != "adjlist"
