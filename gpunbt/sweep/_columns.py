@@ -134,8 +134,9 @@ def in_todays_columns(table: Any) -> Any:
     return pyarrow.Table.from_arrays(columns, schema=schema())
 
 
-def labels_of(table: Any) -> list[Label]:
-    return list(map(Label, *(table[name].to_pylist() for name in Label._fields)))
+def identities(table: Any) -> list[tuple[Any, ...]]:
+    """Return each row's key, followed by the fields of its `Label`."""
+    return list(zip(*(table[name].to_pylist() for name in ("key", *Label._fields)), strict=True))
 
 
 def has_long_seeds(table: Any) -> bool:

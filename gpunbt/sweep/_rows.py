@@ -1,5 +1,6 @@
 """From a report to the rows of a sweep: one for each order; or one with the error, if the graph is bad."""
 
+import functools
 import math
 from typing import Any
 
@@ -64,6 +65,7 @@ def _or_infinite(value: float | None) -> float:
     return math.inf if value is None else value
 
 
+@functools.lru_cache(4096)
 def _outside(nodes: int, edges: int) -> tuple[str, ...]:
     return sentences([kinds.OUTSIDE(nodes=nodes, edges=edges)], ON_ANY_GRAPH) if nodes else ()
 

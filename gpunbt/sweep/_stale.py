@@ -22,11 +22,13 @@ def look_up(task: Task, store: Store, settings: Settings) -> tuple[Task, Stored 
 
 
 def _under(digest: str, task: Task, store: Store, settings: Settings) -> tuple[str, Stored | None]:
+    """Return the first rows under a digest that are about the task's graph, or else the key for new ones."""
     keys = [key_of(digest, parameters) for parameters in settings.json_for_each_device]
     while found := {key: stored for key in keys if (stored := store.find(key, task.label))}:
         for key, stored in found.items():
-            # This version stores a graph under its own digest alone, so current rows under another are not about it.
-            if digest == task.source.digest if stored.is_current else not _is_stale(stored, task, settings):
+            # This version stores a graph under its own digest alone, so its rows under another are of another reading.
+            is_usable = digest == task.source.digest if stored.is_current else not _is_stale(stored, task, settings)
+            if is_usable:
                 return key, stored
         keys = [next_key(key) for key in keys]
     return keys[0], None

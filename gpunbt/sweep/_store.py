@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gpunbt._errors import InputError
 from gpunbt._progress import tell
 from gpunbt._version import __version__
-from gpunbt.sweep._columns import FORMAT_VERSION, Label, Row, in_todays_columns, labels_of
+from gpunbt.sweep._columns import FORMAT_VERSION, Label, Row, identities, in_todays_columns
 from gpunbt.sweep._files import format_of, read_file, rewrite_file, write_file
 from gpunbt.sweep._keys import without_device
 from gpunbt.sweep._lock import locked, refusal_to_write, unusable
@@ -107,14 +107,14 @@ class Store:
         has_error = table["error"].is_valid().to_pylist()
         versions = list(zip(table["gpunbt_version"].to_pylist(), table["format_version"].to_pylist(), strict=True))
         start = 0
-        for (key, label), rows in itertools.groupby(zip(table["key"].to_pylist(), labels_of(table), strict=True)):
+        for (key, *label), rows in itertools.groupby(identities(table)):
             size = len(list(rows))
             if any(has_error[start : start + size]):
                 (row,) = table.slice(start, 1).to_pylist()
                 self._failed.setdefault(_attempt(row), set()).add(path)
             else:
                 is_current = versions[start] == (__version__, FORMAT_VERSION)
-                self._found.setdefault(key, []).append(Stored(table, start, size, label, is_current))
+                self._found.setdefault(key, []).append(Stored(table, start, size, Label(*label), is_current))
             start += size
 
     def find(self, key: str, label: Label) -> Stored | None:

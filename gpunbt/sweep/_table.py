@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt.sweep._columns import Label, Row, from_rows, labels_of, to_pandas
+from gpunbt.sweep._columns import Row, from_rows, identities, to_pandas
 from gpunbt.sweep._rows import labelled
 from gpunbt.sweep._store import Store, Stored
 from gpunbt.sweep._tasks import Task
@@ -65,9 +65,7 @@ class Results:
 
 def _once_each(table: Any, positions: Any) -> Any:
     """A graph that a sweep names twice is stored once."""
-    first: dict[tuple[str, Label], int] = {}
-    graphs = zip(table["key"].to_pylist(), labels_of(table), strict=True)
-    is_first = [
-        first.setdefault(graph, at) == at for graph, at in zip(graphs, np.asarray(positions).tolist(), strict=True)
-    ]
+    first: dict[tuple[Any, ...], int] = {}
+    places = zip(identities(table), np.asarray(positions).tolist(), strict=True)
+    is_first = [first.setdefault(graph, at) == at for graph, at in places]
     return table if all(is_first) else table.filter(is_first)
