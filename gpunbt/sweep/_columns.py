@@ -139,6 +139,17 @@ def identities(table: Any) -> list[tuple[Any, ...]]:
     return list(zip(*(table[name].to_pylist() for name in ("key", *Label._fields)), strict=True))
 
 
+def first_rows(table: Any) -> Any:
+    """Return the position of each graph's first row, in a table whose graphs each have a stretch of rows."""
+    import pyarrow.compute
+
+    is_first = np.arange(len(table)) == 0
+    for name in ("key", *Label._fields):
+        column = table[name].fill_null("")
+        is_first[1:] |= pyarrow.compute.not_equal(column[1:], column[:-1]).to_numpy()
+    return np.flatnonzero(is_first)
+
+
 def has_long_seeds(table: Any) -> bool:
     """Return whether a float would round the seed of some graph."""
     import pyarrow.compute

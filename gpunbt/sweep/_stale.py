@@ -14,6 +14,9 @@ from gpunbt.sweep._tasks import Settings, Task, load
 
 def look_up(task: Task, store: Store, settings: Settings) -> tuple[Task, Stored | None]:
     """Return a task's rows, whichever device made them, and the task under their key or under that for new rows."""
+    stored = store.find(task.key, task.label)
+    if stored is not None and stored.is_current:
+        return task, stored
     key, stored = _under(task.source.digest, task, store, settings)
     if stored is None and task.source.earlier_digest is not None:
         earlier_key, stored = _under(task.source.earlier_digest, task, store, settings)

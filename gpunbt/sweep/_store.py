@@ -1,16 +1,17 @@
 """The folder of results: which rows it holds, and which errors new rows replace."""
 
 import contextlib
-import itertools
 import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpunbt._errors import InputError
 from gpunbt._progress import tell
 from gpunbt._version import __version__
-from gpunbt.sweep._columns import FORMAT_VERSION, Label, Row, identities, in_todays_columns
+from gpunbt.sweep._columns import FORMAT_VERSION, Label, Row, first_rows, in_todays_columns
 from gpunbt.sweep._files import format_of, read_file, rewrite_file, write_file
 from gpunbt.sweep._keys import without_device
 from gpunbt.sweep._lock import locked, refusal_to_write, unusable
@@ -104,23 +105,26 @@ class Store:
         tell(self.notes[-1])
 
     def _index(self, path: Path, table: Any) -> None:
-        has_error = table["error"].is_valid().to_pylist()
-        versions = list(zip(table["gpunbt_version"].to_pylist(), table["format_version"].to_pylist(), strict=True))
-        start = 0
-        for (key, *label), rows in itertools.groupby(identities(table)):
-            size = len(list(rows))
-            if any(has_error[start : start + size]):
-                (row,) = table.slice(start, 1).to_pylist()
-                self._failed.setdefault(_attempt(row), set()).add(path)
+        starts = first_rows(table)
+        sizes = np.diff(starts, append=len(table)).tolist()
+        have_errors = np.logical_or.reduceat(table["error"].is_valid().to_numpy(), starts).tolist()
+        first = table.select(["key", *Label._fields, "gpunbt_version", "format_version"]).take(starts)
+        graphs = zip(starts.tolist(), sizes, have_errors, *first.to_pydict().values(), strict=True)
+        for start, size, has_error, key, graph, point, version, format_version in graphs:
+            if has_error:
+                attempt = _attempt({"graph": graph, "parameters": table["parameters"][start].as_py()})
+                self._failed.setdefault(attempt, set()).add(path)
             else:
-                is_current = versions[start] == (__version__, FORMAT_VERSION)
-                self._found.setdefault(key, []).append(Stored(table, start, size, Label(*label), is_current))
-            start += size
+                is_current = version == __version__ and format_version == FORMAT_VERSION
+                self._found.setdefault(key, []).append(Stored(table, start, size, Label(graph, point), is_current))
 
     def find(self, key: str, label: Label) -> Stored | None:
         """Return the rows of a graph that finished without error: under this label, or else under another."""
         found = self._found.get(key, [])
-        return next((each for each in found if each.label == label), found[0] if found else None)
+        for each in found:
+            if each.label == label:
+                return each
+        return found[0] if found else None
 
     def save(self, table: Any) -> None:
         """Store some rows, and then take the errors that they replace out of the folder."""
