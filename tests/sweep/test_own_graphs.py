@@ -61,6 +61,7 @@ SINGLES = {
     "tuples as labels": lambda: GRID,
     "lists of two tuples": lambda: list(map(list, GRID)),
     "columns of tuples": lambda: ([u for u, _ in GRID], [v for _, v in GRID]),
+    "those and weights": lambda: ([u for u, _ in GRID], [v for _, v in GRID], [0.5] * len(GRID)),
 }
 
 

@@ -1,6 +1,7 @@
 """Whether a container holds several graphs, or the edges or the rows of one."""
 
 import itertools
+import numbers
 import os
 from collections.abc import Iterable, Mapping, Set, ValuesView
 from typing import Any
@@ -75,11 +76,17 @@ def _is_whole_graph(item: Any) -> bool:
 
 
 def _are_columns_of_tuples(items: list[Any]) -> bool:
-    """Return whether these are sources and targets whose labels are tuples. Those repeat, as edges seldom do."""
-    if len(items) != 2 or not all(isinstance(each, list) and len(each) == len(items[0]) for each in items):
+    """Return whether these are sources and targets whose labels are tuples.
+
+    Such labels repeat, as edges seldom do; or else a column of weights follows them.
+    """
+    if len(items) not in (2, 3) or not all(isinstance(each, list) and len(each) == len(items[0]) for each in items):
         return False
-    are_tuples = all(isinstance(label, tuple) and len(label) == 2 for each in items for label in each)
-    return are_tuples and any(len(set(map(repr, each))) < len(each) for each in items)
+    if not all(isinstance(label, tuple) for each in items[:2] for label in each):
+        return False
+    if len(items) == 3:
+        return all(isinstance(weight, numbers.Real) for weight in items[2])
+    return any(len(set(map(repr, each))) < len(each) for each in items)
 
 
 def _are_ends(item: Any) -> bool:
