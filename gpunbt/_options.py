@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from gpunbt._errors import InputError
 
@@ -59,6 +59,11 @@ def format_size(size: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_and_others(names: Sequence[str]) -> str:
+    """Return ``a``, or ``a and 2 others``."""
+    return f"{names[0]} and {counted(len(names) - 1, 'other')}" if len(names) > 1 else names[0]
 
 
 def shown(text: str) -> str:

@@ -14,8 +14,8 @@ from gpunbt.cli._terminal import on_terminal, print_table, say, threshold_text
 from gpunbt.cluster import connect
 from gpunbt.ensemble import plot_summary, summarize
 from gpunbt.io import ReadOptions
-from gpunbt.report import Options
-from gpunbt.sweep import TIME_BUDGET, Settings, run_sweep, write_csv
+from gpunbt.report import TIME_BUDGET, Options
+from gpunbt.sweep import Settings, run_sweep, write_csv
 
 _SHOWN_GRAPHS = 50
 _SHOWN_ERRORS = 10

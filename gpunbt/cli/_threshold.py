@@ -22,7 +22,7 @@ from gpunbt.cluster import connect
 from gpunbt.graph import load_graph, percolating_part, records_of
 from gpunbt.io import ReadOptions
 from gpunbt.notes import kinds
-from gpunbt.report import Options, run_job
+from gpunbt.report import TIME_BUDGET, Options, run_job
 
 
 @with_reading()
@@ -40,7 +40,7 @@ def threshold(
     ] = None,
     centrality: Annotated[str | None, typer.Option(metavar="FILE", help="Write each node's score as CSV.")] = None,
     memory_limit: o.MemoryLimit = None,
-    time_budget: o.TimeBudget = 10.0,
+    time_budget: o.TimeBudget = TIME_BUDGET,
     device: o.Device = "auto",
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,

@@ -46,8 +46,10 @@ def noise_of(rows: Any, column: str, group: Any) -> Noise:
 
 def _error_of_runs(rows: Any, column: str) -> Any:
     """Return the standard error of each row's value, which is NaN where the row does not tell it."""
-    if column in ("threshold", "rate"):
-        return rows["order"].fillna(0) * 0
+    import pandas
+
+    if column in ("threshold", "rate"):  # a bound needs no runs
+        return pandas.Series(0.0, index=rows.index)
     if column != "relative_error":
         return _error_of_peak(rows, column)
     # It is 1 − bound / peak, against the onset if the peak is late, and between rates if there are weights.

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt._options import counted
+from gpunbt._options import counted, first_and_others
 from gpunbt._version import __version__
-from gpunbt.sweep import generation, open_table, without_device
+from gpunbt.sweep import generation, open_folder, read_csv, without_device
 
 _NEEDED = ("graph", "order", "threshold", "error", "generator", "parameters", "content_sha256", "key")
 _OTHER_TEXTS = ("point", "late_peak", "kind", "seed", "gpunbt_version")
@@ -50,14 +50,12 @@ def rows_by_point(table: Any) -> tuple[Any, list[str]]:
 
 def _opened(path: str | os.PathLike[str]) -> tuple[Any, list[str]]:
     """A folder's files have no order, so its rows are sorted by name, with any numbers by their value."""
-    table = open_table(path)
-    notes = table.attrs.pop("notes", [])
-    if os.path.isdir(os.path.expanduser(path)):
-        places = {name: place for place, name in enumerate(sorted(table["graph"].unique(), key=_by_value))}
-        table = table.assign(place=table["graph"].map(places)).sort_values(
-            ["place", "parameters", "key"], kind="stable"
-        )
-    return table, notes
+    if not os.path.isdir(os.path.expanduser(path)):
+        return read_csv(path), []
+    table, notes = open_folder(path)
+    places = {name: place for place, name in enumerate(sorted(table["graph"].unique(), key=_by_value))}
+    table["place"] = table["graph"].map(places)
+    return table.sort_values(["place", "parameters", "key"], kind="stable"), notes
 
 
 def _by_value(name: str) -> list[Any]:
@@ -124,5 +122,6 @@ def _on_changed_points(rows: Any) -> list[str]:
     names = versions[versions > 1].index.get_level_values("name").unique()
     if not len(names):
         return []
-    others = f" and {counted(len(names) - 1, 'other')}" if len(names) > 1 else ""
-    return [f"{names[0]}{others} changed between sweeps, so each version is a point; content_sha256 tells them apart"]
+    return [
+        f"{first_and_others(names)} changed between sweeps, so each version is a point; content_sha256 tells them apart"
+    ]

@@ -29,8 +29,8 @@ from gpunbt.percolation import (
     means_job,
     peaks_of,
 )
-from gpunbt.report import Options
-from gpunbt.sweep import TIME_BUDGET, Settings, reading_options, run_sweep
+from gpunbt.report import TIME_BUDGET, Options
+from gpunbt.sweep import Settings, reading_options, run_sweep
 
 _FEWEST_RUNS = 8
 #: The bounds of a size are the means over so many of its graphs. They hardly vary.

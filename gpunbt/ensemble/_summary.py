@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from gpunbt._options import first_and_others
 from gpunbt._wording import option
 from gpunbt.ensemble._noise import Noise, noise_of
 from gpunbt.ensemble._points import rows_by_point
-from gpunbt.sweep import PARAMETERS, open_table, parameters_of, point_of
+from gpunbt.sweep import PARAMETERS, parameters_of, point_of, read_csv
 
 _MEANS = ("threshold", "simulated", "onset", "relative_error")
 _RATES = ("rate", "simulated_rate", "onset_rate")
@@ -128,8 +129,7 @@ def _on_noise(summary: Any, noise: dict[str, Noise]) -> list[str]:
 
 
 def _points(summary: Any, is_meant: Any) -> str:
-    names = summary["graph"][is_meant].unique()
-    return str(names[0]) if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more"
+    return first_and_others(summary["graph"][is_meant].unique())
 
 
 def plot_summary(table: Any, path: Any = None) -> Any:
@@ -159,6 +159,6 @@ def plot_summary(table: Any, path: Any = None) -> Any:
     from gpunbt.ensemble._summary_plot import draw_summary  # Matplotlib is slow to load
 
     if isinstance(table, str | os.PathLike) and os.path.isfile(table):  # which may hold a summary
-        table = open_table(table)
+        table = read_csv(table)
     is_summary = "threshold_se" in getattr(table, "columns", ())
     return draw_summary(table if is_summary else summarize(table), path)

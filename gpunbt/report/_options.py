@@ -12,6 +12,8 @@ from gpunbt.backend import DEVICES
 from gpunbt.percolation import RunOptions
 
 _MAX_ORDERS = 10_000
+#: The default, in seconds.
+TIME_BUDGET = 10.0
 
 
 @dataclass(frozen=True)

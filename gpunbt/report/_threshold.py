@@ -15,7 +15,7 @@ from gpunbt.notes import percolating
 from gpunbt.percolation import Axis, Percolation, simulate
 from gpunbt.report._bounds import solve_bounds, solve_bounds_on_worker, with_labels
 from gpunbt.report._job import main_job
-from gpunbt.report._options import Options
+from gpunbt.report._options import TIME_BUDGET, Options
 from gpunbt.report._report import Report
 from gpunbt.spectral import check_bracket
 
@@ -34,7 +34,7 @@ def threshold(
     bracket: bool = False,
     curves: bool = False,
     memory_limit: float | str | None = None,
-    time_budget: float = 10.0,
+    time_budget: float = TIME_BUDGET,
     device: str = "auto",
     threads: int | None = None,
     client: Any = None,

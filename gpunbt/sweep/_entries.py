@@ -66,9 +66,10 @@ def entries_of(name: str, item: Any, expansion: Expansion) -> Iterator[Entry]:
         yield from _of_text(name, item, expansion)
         return
     if is_function(item):
-        takes_seed_by_name(item)
+        is_by_name = takes_seed_by_name(item)
         check_count(len(expansion.seeds))
-        yield from (Entry(f"{name}/seed={seed}", Call(item, seed), name, True) for seed in expansion.seeds)
+        for seed in expansion.seeds:
+            yield Entry(f"{name}/seed={seed}", Call(item, seed, is_by_name), point=name, is_replicate=True)
         return
     is_group = False
     if expansion.may_iterate or not is_stream(item):

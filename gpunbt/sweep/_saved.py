@@ -27,12 +27,8 @@ def write_csv(table: Any, path: str) -> None:
         file.write(table.assign(**texts).to_csv(index=False, quoting=quoting).encode(errors="backslashreplace"))
 
 
-def open_table(path: str | os.PathLike[str]) -> Any:
-    """Return the table of a folder of results, or of a CSV file, with any notes in its ``attrs``."""
-    if (folder := Path(path).expanduser()).is_dir():
-        table, notes = without_former_members(_open_folder(path), folder)
-        table.attrs["notes"] = notes
-        return table
+def read_csv(path: str | os.PathLike[str]) -> Any:
+    """Return the table of a CSV file that the command or pandas wrote."""
     import pyarrow.csv
 
     reading = pyarrow.csv.ReadOptions(use_threads=False)
@@ -53,12 +49,16 @@ def open_table(path: str | os.PathLike[str]) -> Any:
     return table.assign(**texts) if is_ours else table  # pandas writes no apostrophes
 
 
-def _open_folder(folder: str | os.PathLike[str]) -> Any:
-    """Return every stored row as a sweep would: those of formats 1 and 2 gain their generator's parameters."""
+def open_folder(folder: str | os.PathLike[str]) -> tuple[Any, list[str]]:
+    """Return the stored rows as a sweep would, and notes on those that have left their point.
+
+    Rows of formats 1 and 2 gain their generator's parameters.
+    """
     import pyarrow
     import pyarrow.compute
 
     table = read_folder(folder)
     lacks = pyarrow.compute.and_(table["model"].is_null(), table["generator"].is_valid())
     rows = [row | parameters_of(row["generator"]) for row in table.filter(lacks).to_pylist()]
-    return to_pandas(pyarrow.concat_tables([table.filter(pyarrow.compute.invert(lacks)), from_rows(rows)]))
+    frame = to_pandas(pyarrow.concat_tables([table.filter(pyarrow.compute.invert(lacks)), from_rows(rows)]))
+    return without_former_members(frame, Path(folder).expanduser())

@@ -46,11 +46,13 @@ class Call(NamedTuple):
 
     function: Callable[..., Any]
     seed: int
+    is_by_name: bool
 
     def make(self) -> Any:
-        if takes_seed_by_name(self.function):
-            return self.function(seed=self.seed)
-        return self.function(self.seed)
+        try:
+            return self.function(seed=self.seed) if self.is_by_name else self.function(self.seed)
+        except Exception as error:  # one graph must not end a night's sweep, whatever its function raises
+            raise InputError(f"its function raised {type(error).__name__}: {error}") from error
 
 
 def takes_seed_by_name(function: Callable[..., Any]) -> bool:
@@ -289,7 +291,7 @@ class Opener:
         if isinstance(item, Draw):
             return _Generated(item, *self._for_generators)
         if isinstance(item, Call):
-            return self._source_of(_made_by(item))
+            return self._source_of(item.make())
         if isinstance(item, str) and is_konect_name(item):
             return _Download(item, self.reading)
         if isinstance(item, str | os.PathLike) and not is_spec(item):
@@ -301,10 +303,3 @@ def _edgeless(reading: ReadOptions) -> Graph:
     """Return the largest component of any graph without edges."""
     table = EdgeTable.numbered(np.empty((0, 2), dtype=np.int64), 1, first=0).directing(False)
     return build(table.noting(kinds.NO_EDGES()), "cpu", ReadOptions(directed=reading.directed))
-
-
-def _made_by(call: Call) -> Any:
-    try:
-        return call.make()
-    except Exception as error:  # one graph must not end a night's sweep, whatever its function raises
-        raise InputError(f"its function raised {type(error).__name__}: {error}") from error

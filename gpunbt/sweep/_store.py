@@ -112,7 +112,7 @@ class Store:
         graphs = zip(starts.tolist(), sizes, have_errors, *first.to_pydict().values(), strict=True)
         for start, size, has_error, key, graph, point, version, format_version in graphs:
             if has_error:
-                attempt = _attempt({"graph": graph, "parameters": table["parameters"][start].as_py()})
+                attempt = Attempt(graph, without_device(table["parameters"][start].as_py()))
                 self._failed.setdefault(attempt, set()).add(path)
             else:
                 is_current = version == __version__ and format_version == FORMAT_VERSION
@@ -164,7 +164,7 @@ def _are_not_replaced(rows: list[Row], contents: dict[Attempt, str]) -> list[boo
 
 
 def _keep_rows(path: Path, table: Any, are_kept: list[bool]) -> None:
-    """A file of format 1 or 2 has one graph, so it is kept whole or not at all."""
+    """Leave only these rows in a file. One of format 1 or 2 has a single graph, so it is never rewritten."""
     if not any(are_kept):
         path.unlink()
     elif not all(are_kept):

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from gpunbt._errors import InputError
-from gpunbt._options import counted, whole_number
+from gpunbt._options import first_and_others, whole_number
 from gpunbt._progress import progress_bar
 from gpunbt._wording import option
 from gpunbt.backend import before_reading
 from gpunbt.cluster import cluster_of
 from gpunbt.io import ReadOptions
-from gpunbt.report import Options
+from gpunbt.report import TIME_BUDGET, Options
 from gpunbt.sweep._compute import Computation
 from gpunbt.sweep._entries import Entry, Expansion, count_entries, entries
 from gpunbt.sweep._members import Members
@@ -24,9 +24,6 @@ from gpunbt.sweep._store import Store, open_store
 from gpunbt.sweep._table import Results
 from gpunbt.sweep._tasks import Settings, Task, tasks_of
 from gpunbt.sweep._work import Finished
-
-#: The default, in seconds.
-TIME_BUDGET = 10.0
 
 
 def sweep(
@@ -195,10 +192,9 @@ def _on_idle_options(settings: Settings, replicates: int, unreplicated: list[str
     """Return a note for each option that was given and did nothing."""
     options, notes = settings.options, []
     if replicates > 1 and unreplicated:
-        others = f" and {counted(len(unreplicated) - 1, 'other')}" if unreplicated[1:] else ""
         notes.append(
             f"{option('replicates', replicates)} applies only to generators and functions, "
-            f"so {unreplicated[0]}{others} ran once"
+            f"so {first_and_others(unreplicated)} ran once"
         )
     if options.simulation.runs == 0 and options.simulation.seed != 0:
         notes.append(

@@ -227,3 +227,13 @@ def test_a_broken_standard_error_changes_nothing_else(write):
 def test_a_closed_standard_input_is_an_empty_one():
     status, errors = errors_of(in_shell("info - <&-"))
     assert status == 2 and len(errors) == 1
+
+
+@pytest.mark.slow
+def test_a_stored_sweep_with_a_plot_runs_under_a_small_limit_on_addresses(tmp_path):
+    for n in range(3, 8):
+        (tmp_path / f"{n}.txt").write_text("".join(f"{k} {(k + 1) % n}\n" for k in range(n)))
+    command = shlex.quote(os.path.join(os.path.dirname(sys.executable), "gpunbt"))
+    script = f"ulimit -v 1500000; OMP_NUM_THREADS=2 {command} sweep . --out out --plot figure.png"
+    done = subprocess.run(["bash", "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "") and (tmp_path / "figure.png").exists()
